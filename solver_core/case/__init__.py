@@ -1,0 +1,1 @@
+"""The request: its schema, its validation and its form as arrays."""

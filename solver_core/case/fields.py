@@ -1,0 +1,33 @@
+"""The base model and the field types that every input is built from."""
+
+from typing import Annotated, TypeAlias
+
+from pydantic import BaseModel, ConfigDict, Field
+
+# HiGHS takes anything from 1e15 up as an error or as infinity.
+LARGEST = 1e12
+
+
+class Input(BaseModel):
+    """Unknown fields are refused, so that a misspelt limit is never ignored."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class Output(BaseModel):
+    """Unknown fields are ignored, so that a client can read the results of a later release."""
+
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+
+Id = Annotated[str, Field(strict=True, min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]+$")]
+Flag = Annotated[bool, Field(strict=True)]
+Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
+NonNegative = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST)]
+Probability = Annotated[float, Field(strict=True, gt=0, lt=1)]
+Efficiency = Annotated[float, Field(strict=True, gt=0, le=1)]
+
+# One value for the whole horizon, or one for each period.
+Profile: TypeAlias = Number | list[Number]
+NonNegativeProfile: TypeAlias = NonNegative | list[NonNegative]

@@ -1,0 +1,121 @@
+"""A validated request as arrays. Tables are (component, period), in the request's order."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..arrays import Floats, Ints
+from ..result import Scenario, Table
+from .request import Request
+from .uncertainty import SeriesDays
+from .units import Units, tabulate
+
+
+class Identified(Protocol):
+    id: str
+
+
+def ids_of(components: Iterable[Identified]) -> list[str]:
+    return [component.id for component in components]
+
+
+def by_id(ids: Iterable[str], values: Floats) -> Table:
+    """A table for a result. Rounding to a milliwatt hides the solver's noise."""
+    return dict(zip(ids, (values.round(9) + 0.0).tolist(), strict=True))
+
+
+@dataclass(frozen=True)
+class Series:
+    """The forecast series: renewables first, then loads."""
+
+    ids: list[str]
+    farms: int
+    """How many of them are renewables."""
+    forecast: Floats
+    lowest_error: Floats
+    """What is physically possible. Infinite where a load has no bound."""
+    highest_error: Floats
+    placement: sp.csc_array
+    """(bus, series): the injection that one MW of each series makes. Negative for a load."""
+    must_take: Floats
+    """(farm, period): the share of the available output that cannot be curtailed."""
+
+    @property
+    def net_load_sign(self) -> Floats:
+        return np.where(np.arange(len(self.ids)) < self.farms, -1.0, 1.0)
+
+    def stack(self, days: SeriesDays) -> Floats:
+        """(day, series, period), with zeros for a series that is left out."""
+        rows = [days.renewables.get(name) for name in self.ids[: self.farms]]
+        rows += [days.loads.get(name) for name in self.ids[self.farms :]]
+        count = max((len(row) for row in rows if row), default=0)
+        stacked = np.zeros((count, *self.forecast.shape))
+        for index, row in enumerate(rows):
+            if row:
+                stacked[:, index] = row
+        return stacked
+
+    def scenario(self, series: Ints, errors: Floats) -> Scenario:
+        """Name the rows of `errors`, which belong to the given series."""
+        names, farm = np.array(self.ids, dtype=object)[series], series < self.farms
+        return Scenario(
+            renewables=by_id(names[farm], errors[farm]), loads=by_id(names[~farm], errors[~farm])
+        )
+
+
+class Case:
+    """The request, with ids turned into indices and defaults filled in."""
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.network = request.network
+        self.periods = request.forecast.periods
+        self.hours = request.forecast.period_minutes / 60
+        self.bus_ids = ids_of(self.network.buses)
+        self._bus_index = {bus: index for index, bus in enumerate(self.bus_ids)}
+        self.units = Units(request)
+        self.series = self._series()
+
+    def table(self, values: Iterable[float | Sequence[float] | None], none: float = 0.0) -> Floats:
+        return tabulate(values, self.periods, none)
+
+    def buses(self, ids: Iterable[str]) -> Ints:
+        return np.array([self._bus_index[bus] for bus in ids], dtype=np.int64)
+
+    def placement(self, shares: Sequence[Mapping[str, float]]) -> sp.csc_array:
+        """(bus, component), from each component's injection at its buses."""
+        buses = self.buses(bus for component in shares for bus in component)
+        values = np.array([value for component in shares for value in component.values()], float)
+        starts = np.cumsum([0, *map(len, shares)])
+        return sp.csc_array((values, buses, starts), shape=(len(self.bus_ids), len(shares)))
+
+    @property
+    def bus_load(self) -> Floats:
+        """(bus, period): the forecast load."""
+        farms = self.series.farms
+        return np.asarray(-self.series.placement[:, farms:] @ self.series.forecast[farms:])
+
+    def _series(self) -> Series:
+        farms, loads, forecast = self.network.renewables, self.network.loads, self.request.forecast
+        available = self.table(forecast.renewables[farm.id] for farm in farms)
+        capacity = self.table(farm.capacity_mw for farm in farms)
+        demand = self.table(forecast.loads[load.id] for load in loads)
+        shares = [{farm.bus: 1.0} for farm in farms]
+        for load in loads:
+            total = sum(load.bus_shares.values())
+            shares.append({bus: -share / total for bus, share in load.bus_shares.items()})
+        minimum = self.table(farm.min_mw for farm in farms)
+        return Series(
+            ids=ids_of(farms) + ids_of(loads),
+            farms=len(farms),
+            forecast=np.vstack([available, demand]),
+            lowest_error=np.vstack([-available, np.where(demand < 0, -np.inf, -demand)]),
+            highest_error=np.vstack(
+                [(capacity - available).clip(0), np.where(demand < 0, -demand, np.inf)]
+            ),
+            placement=self.placement(shares),
+            must_take=(minimum / np.where(available > 0, available, 1)).clip(0, 1),
+        )

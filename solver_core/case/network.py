@@ -1,0 +1,206 @@
+"""The schema of the grid and of everything connected to it."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from .fields import (
+    Efficiency,
+    Flag,
+    Id,
+    Input,
+    NonNegative,
+    NonNegativeProfile,
+    Number,
+    Positive,
+    Profile,
+)
+
+
+class Bus(Input):
+    """A node of the grid. Buses that no path of lines joins are in separate islands."""
+
+    id: Id
+
+
+class Line(Input):
+    """An AC line or transformer. Flow is positive from `from_bus` to `to_bus`."""
+
+    id: Id
+    from_bus: Id
+    to_bus: Id
+    reactance_pu: Number
+    """Not zero. Negative for a series capacitor."""
+    limit_mw: NonNegativeProfile | None = None
+    """In either direction. Null: no limit."""
+    emergency_limit_mw: NonNegativeProfile | None = None
+    """Applies after an outage. Default: `limit_mw`."""
+    tap_ratio: Positive = 1.0
+    """Multiplies the reactance."""
+    phase_shift_deg: Annotated[float, Field(strict=True, ge=-360, le=360)] = 0.0
+    """Flow is base_mva · (from angle − to angle − shift) / (reactance · tap)."""
+    overload_penalty_per_mwh: Positive | None = None
+    """Default: `penalties.overload_per_mwh`."""
+
+
+class HvdcLink(Input):
+    """A lossless controllable link. Flow is positive from `from_bus` to `to_bus`."""
+
+    id: Id
+    from_bus: Id
+    to_bus: Id
+    min_mw: Profile
+    """Negative if the link can reverse."""
+    max_mw: Profile
+    corrective_mw: NonNegative = 0.0
+    """How far a redispatch may move the flow from its schedule, either way."""
+
+
+class Interface(Input):
+    """A limit on a weighted sum of line flows, with every line in service."""
+
+    id: Id
+    line_weights: Annotated[dict[Id, Number], Field(min_length=1)]
+    min_mw: Profile | None = None
+    max_mw: Profile | None = None
+    overload_penalty_per_mwh: Positive | None = None
+    """Default: `penalties.overload_per_mwh`."""
+
+
+class CostPoint(Input):
+    """A corner of a piecewise linear cost curve."""
+
+    mw: NonNegativeProfile
+    cost_per_h: Profile
+
+
+class StartupTier(Input):
+    """The cost of a start after at least `offline_h` hours off."""
+
+    offline_h: NonNegative
+    cost: NonNegative
+
+
+class ThermalUnit(Input):
+    """A generator that is committed on or off in each period."""
+
+    id: Id
+    bus: Id
+    min_mw: NonNegativeProfile
+    max_mw: NonNegativeProfile
+    """In a list, a 0 below `min_mw` is an outage: the unit is off in that period."""
+    cost_curve: Annotated[list[CostPoint], Field(min_length=1)]
+    """Convex, from `min_mw` to `max_mw`. Where those vary, it covers each period's range."""
+    initial_status_h: Number
+    """Hours on (> 0) or off (< 0) before the first period."""
+    initial_mw: NonNegative = 0.0
+    """Output in the period before the first. Needed when on."""
+    startup_cost: NonNegative | Annotated[list[StartupTier], Field(min_length=1)] = 0.0
+    """One cost, or tiers that rise with time off. The first tier also prices shorter stops."""
+    shutdown_cost: NonNegative = 0.0
+    min_up_h: NonNegative = 0.0
+    """Rounded up to whole periods."""
+    min_down_h: NonNegative = 0.0
+    """Rounded up to whole periods."""
+    ramp_up_mw_per_h: NonNegative | None = None
+    """Null: no limit."""
+    ramp_down_mw_per_h: NonNegative | None = None
+    """Null: no limit."""
+    startup_limit_mw: NonNegativeProfile | None = None
+    """Most output in the first period on. Default: `max_mw`."""
+    shutdown_limit_mw: NonNegativeProfile | None = None
+    """Most output in the last period on. Default: `max_mw`."""
+    corrective_up_mw: NonNegative | None = None
+    """Reach above the base dispatch in a scenario. Default: ten minutes of ramp."""
+    corrective_down_mw: NonNegative | None = None
+    """Reach below the base dispatch in a scenario. Default: ten minutes of ramp."""
+    reserve_limit_mw: NonNegative | None = None
+    """Most spinning reserve that the unit may hold. Null: whatever it can ramp to."""
+    must_run: Flag = False
+    """On in every period, except in an outage or while its minimum down time still runs."""
+    fixed_commitment: list[Literal[0, 1] | None] | None = None
+    """For each period: 1 on, 0 off, null free."""
+
+
+class Renewable(Input):
+    """A farm whose available output is forecast. It can be curtailed."""
+
+    id: Id
+    bus: Id
+    capacity_mw: NonNegative
+    min_mw: NonNegativeProfile = 0.0
+    """Output that must be taken. In a scenario it keeps its share of the available output."""
+    cost_per_mwh: Profile = 0.0
+
+
+class Load(Input):
+    """A demand that is forecast as a whole and spread over buses."""
+
+    id: Id
+    bus_shares: Annotated[dict[Id, Number], Field(min_length=1)]
+    """Divided by their sum."""
+
+
+class ResponsiveLoad(Input):
+    """A demand served only where it is worth its price. It keeps its schedule in a scenario."""
+
+    id: Id
+    bus: Id
+    max_mw: NonNegativeProfile
+    value_per_mwh: Profile
+
+
+class Storage(Input):
+    """A store of energy. It keeps its schedule in a scenario. Power is measured at the bus."""
+
+    id: Id
+    bus: Id
+    max_level_mwh: NonNegativeProfile
+    max_charge_mw: NonNegativeProfile
+    max_discharge_mw: NonNegativeProfile
+    min_level_mwh: NonNegativeProfile = 0.0
+    min_charge_mw: NonNegativeProfile = 0.0
+    """Applies while charging."""
+    min_discharge_mw: NonNegativeProfile = 0.0
+    """Applies while discharging."""
+    initial_level_mwh: NonNegative = 0.0
+    final_min_level_mwh: NonNegative | None = None
+    final_max_level_mwh: NonNegative | None = None
+    charge_efficiency: Efficiency | list[Efficiency] = 1.0
+    discharge_efficiency: Efficiency | list[Efficiency] = 1.0
+    retention_per_h: Efficiency | list[Efficiency] = 1.0
+    """The share of the level that is left after an idle hour."""
+    charge_cost_per_mwh: Profile = 0.0
+    discharge_cost_per_mwh: Profile = 0.0
+    simultaneous: Flag = False
+    """Whether it may charge and discharge in the same period."""
+
+
+class Reserve(Input):
+    """A spinning reserve requirement. A unit's reserve counts towards each one that it is in."""
+
+    id: Id
+    requirement_mw: NonNegativeProfile
+    buses: list[Id] | None = None
+    """The zone. Null: the whole system."""
+    units: list[Id] | None = None
+    """The eligible units. Null: every unit in the zone."""
+    shortfall_penalty_per_mwh: Positive | None = None
+    """Default: `penalties.reserve_shortfall_per_mwh`."""
+
+
+class Network(Input):
+    """The grid, with everything connected to it. Ids are unique within each list."""
+
+    base_mva: Positive = 100.0
+    """The base of `reactance_pu`. It matters only with phase shifts."""
+    buses: Annotated[list[Bus], Field(min_length=1)]
+    lines: list[Line] = []
+    thermal_units: list[ThermalUnit]
+    renewables: list[Renewable] = []
+    loads: list[Load]
+    responsive_loads: list[ResponsiveLoad] = []
+    storage: list[Storage] = []
+    hvdc_links: list[HvdcLink] = []
+    interfaces: list[Interface] = []
+    reserves: list[Reserve] = []

@@ -1,0 +1,93 @@
+"""The schema of a request."""
+
+from typing import Annotated, Literal
+
+from pydantic import AwareDatetime, Field
+
+from .fields import Flag, Id, Input, NonNegative, Number, Positive
+from .network import Network
+from .uncertainty import Uncertainty
+
+
+class Forecast(Input):
+    """Tomorrow's series, in MW, with one value a period."""
+
+    start: AwareDatetime | None = None
+    period_minutes: Positive = 60.0
+    renewables: dict[Id, list[NonNegative]] = {}
+    loads: dict[Id, list[Number]]
+
+    @property
+    def periods(self) -> int:
+        return max(map(len, [*self.loads.values(), *self.renewables.values()]), default=0)
+
+
+class Contingencies(Input):
+    """Single outages to withstand, in the forecast case and in every scenario."""
+
+    lines: Literal["all"] | list[Id] = []
+    """Flows stay within the emergency limits, with no further redispatch."""
+    units: Literal["all"] | list[Id] = []
+    """The others make up the loss within their corrective reach and the emergency limits."""
+
+
+class Penalties(Input):
+    """Prices at which limits may be broken. Null: the limit is hard."""
+
+    unserved_load_per_mwh: Positive | None = None
+    surplus_per_mwh: Positive | None = None
+    """For generation that nothing can absorb."""
+    overload_per_mwh: Positive | None = None
+    """Paid on each line's or interface's largest overload in a period, outages included."""
+    outage_overload_per_mwh: Positive | None = None
+    """If set, overloads after a line outage are paid at this price, for each outage apart."""
+    reserve_shortfall_per_mwh: Positive | None = None
+
+
+class UnitState(Input):
+    """Where a unit stands between two days."""
+
+    status_h: Number
+    """Hours on (> 0) or off (< 0)."""
+    mw: NonNegative = 0.0
+
+
+class State(Input):
+    """What one day hands to the next."""
+
+    thermal_units: dict[Id, UnitState] = {}
+    storage_levels_mwh: dict[Id, NonNegative] = {}
+
+
+class Options(Input):
+    """How to solve."""
+
+    relative_gap: Annotated[float, Field(strict=True, ge=0, le=1)] = 0.001
+    """Stop when (upper bound − lower bound) / |upper bound| is at most this."""
+    time_limit_s: Positive = 600.0
+    objective: Literal["forecast_cost", "worst_case_cost"] = "forecast_cost"
+    redispatch: Literal["whole_day", "bands"] = "whole_day"
+    """`bands` accepts only schedules whose redispatch needs no knowledge of later periods."""
+    whole_day_method: Literal["cuts", "copies"] | None = None
+    """How whole-day scenarios enter the master. Null: the one that measures faster."""
+    search: Literal["fast", "kkt"] = "fast"
+    """`kkt` is the big-M search of Zhang et al. (2019), a reference for small cases."""
+    compare_deterministic: Flag = False
+    """Also solve without uncertainty, to report the price of robustness."""
+
+
+class Request(Input):
+    """One day to commit."""
+
+    name: Annotated[str, Field(strict=True, max_length=200, pattern=r"^[^\x00]*$")] | None = None
+    network: Network
+    forecast: Forecast
+    uncertainty: Uncertainty | None = None
+    """Null: a deterministic run."""
+    contingencies: Contingencies = Field(default_factory=Contingencies)
+    penalties: Penalties = Field(default_factory=Penalties)
+    initial_state: State | None = None
+    """Replaces the initial values in `network`. It takes a result's `end_state`."""
+    warm_start: dict[Id, list[Literal[0, 1]]] | None = None
+    """A commitment to try first. It takes a result's `commitment`."""
+    options: Options = Field(default_factory=Options)

@@ -1,0 +1,45 @@
+"""The schema of past errors and of the set that is fitted to them."""
+
+from datetime import date
+from typing import Literal
+
+from .fields import Id, Input, NonNegative, Number, Positive, Probability
+
+
+class SeriesDays(Input):
+    """MW by series, as [day][period]."""
+
+    renewables: dict[Id, list[list[Number]]] = {}
+    loads: dict[Id, list[list[Number]]] = {}
+
+
+class Errors(SeriesDays):
+    """Actual minus forecast, oldest day first. A series left out is certain."""
+
+    forecasts: SeriesDays | None = None
+    """The forecasts that these errors belong to."""
+    capacities_mw: dict[Id, list[NonNegative]] | None = None
+    """Each farm's capacity on each day."""
+    dates: list[date] | None = None
+    """The local date of each day."""
+    period_minutes: Positive | None = None
+    """If given, it must equal the forecast's."""
+
+
+class Uncertainty(Input):
+    """The errors that the schedule must survive."""
+
+    kind: Literal["calibrated", "budget", "polyhedral", "ellipsoidal"]
+    confidence: Probability
+    """For `calibrated`, the share of future days to survive. For the others, α of the set."""
+    errors: Errors
+    correlation: Literal["spatiotemporal", "temporal"] = "spatiotemporal"
+    """`temporal` makes every series a group of its own."""
+    radius: Positive | None = None
+    """Replaces K, U or √χ². Not for `calibrated`."""
+    time_confidence: Probability | None = None
+    """For `budget`. Default: `confidence`."""
+    space_confidence: Probability | None = None
+    """For `budget`. Default: `confidence`."""
+    coverage: Literal["marginal", "joint"] | None = None
+    """For `polyhedral`. Default: `marginal`."""

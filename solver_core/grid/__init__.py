@@ -1,0 +1,1 @@
+"""The DC network: flows, limits and outages."""

@@ -1,0 +1,214 @@
+"""The schema of a result. Periods count from 0, and tables map an id to one value a period."""
+
+from datetime import datetime
+from typing import Literal, TypeAlias
+
+from .case.fields import Output
+from .case.request import State
+
+Table: TypeAlias = dict[str, list[float]]
+Verdict: TypeAlias = Literal["certified", "unproven", "violated", "not_checked"]
+Outcome: TypeAlias = Literal["optimal", "feasible", "infeasible", "no_schedule"]
+StopReason: TypeAlias = Literal["finished", "time_limit", "cancelled"]
+Guarantee: TypeAlias = Literal["bands", "whole_day"]
+ProofMethod: TypeAlias = Literal["vertices", "affine", "kkt"]
+
+
+class Cost(Output):
+    """The cost of the forecast case, by kind."""
+
+    total: float
+    energy: float = 0.0
+    startup: float = 0.0
+    shutdown: float = 0.0
+    renewables: float = 0.0
+    storage: float = 0.0
+    responsive_load: float = 0.0
+    """Minus the value of the load served."""
+    penalties: float = 0.0
+
+
+class Band(Output):
+    """The range that a redispatch keeps to."""
+
+    low: list[float]
+    high: list[float]
+
+
+class StorageSchedule(Output):
+    """One store's schedule."""
+
+    charge_mw: list[float]
+    discharge_mw: list[float]
+    level_mwh: list[float]
+    """At the end of each period."""
+
+
+class Violation(Output):
+    """A limit that is broken, and by how much."""
+
+    kind: Literal["unserved_load", "surplus", "overload", "interface_overload", "reserve_shortfall"]
+    id: str
+    """The bus, line, interface or reserve. An island's imbalance names its first bus."""
+    period: int
+    mw: float
+    outage: str | None = None
+    """The line or unit whose loss causes it."""
+
+
+class Scenario(Output):
+    """One day of errors: actual minus forecast, in MW."""
+
+    renewables: Table = {}
+    loads: Table = {}
+
+
+class ScenarioCheck(Output):
+    """How a schedule fares in one scenario, with the best redispatch."""
+
+    name: str
+    scenario: Scenario
+    in_set: bool | None = None
+    passed: bool
+    violation_mwh: float
+    violations: list[Violation] = []
+
+
+class PeriodCheck(Output):
+    """The proof for one period."""
+
+    period: int
+    verdict: Verdict
+    method: ProofMethod | None = None
+    violation_bound_mwh: float | None = None
+    """No error in the set causes more than this."""
+    checks: int = 0
+    """Vertices tested, or rows of the affine rule."""
+
+
+class Security(Output):
+    """Whether the schedule survives the set, and how that is known."""
+
+    verdict: Verdict
+    guarantee: Guarantee | None = None
+    """`bands`: each period redispatches within `band_mw`, with no knowledge of later periods.
+    `whole_day`: a redispatch exists for each day of errors, known in advance."""
+    proof: str | None = None
+    """How the verdict was reached, in words."""
+    periods: list[PeriodCheck] = []
+    worst_scenario: ScenarioCheck | None = None
+    """The hardest scenario found in the set."""
+    extreme_scenarios: list[ScenarioCheck] = []
+    uncovered_outages: list[str] = []
+    """Lines whose loss would split the grid."""
+
+
+class SetSummary(Output):
+    """The fitted set, in brief."""
+
+    kind: str
+    confidence: float
+    history_days: int
+    share_of_history_inside: float
+    guarantee: str | None = None
+    """What the confidence promises, and what that assumes."""
+    warnings: list[str] = []
+
+
+class Margins(Output):
+    """System totals by period. Net load is load minus available renewable output."""
+
+    load_mw: list[float]
+    net_load_mw: list[float]
+    net_load_low_mw: list[float]
+    net_load_high_mw: list[float]
+    up_need_mw: list[float]
+    """The least rise of the units that covers the set, once curtailed output is released."""
+    up_room_mw: list[float]
+    down_need_mw: list[float]
+    """The least fall of the units that covers the set, once renewables are curtailed."""
+    down_room_mw: list[float]
+
+
+class PriceComponents(Output):
+    """Tables by bus that add up to `prices_per_mwh`."""
+
+    energy: Table
+    """The island's load-weighted mean, so it depends on no reference bus."""
+    congestion: Table
+    security: Table
+
+
+class Explanation(Output):
+    """Why no schedule exists."""
+
+    summary: str
+    conflicts: list[Violation] = []
+    """Limits which, if eased by these amounts, would admit a schedule."""
+    units: list[str] = []
+    """Units whose own limits take part."""
+    scenario: Scenario | None = None
+    highest_confidence: float | None = None
+    """Where the set is the cause: the highest confidence for which a schedule was proved."""
+
+
+class Iteration(Output):
+    """One solve of the master."""
+
+    number: int
+    phase: str
+    elapsed_s: float
+    objective: float | None = None
+    rows_added: int = 0
+    best_cost: float | None = None
+    lower_bound: float | None = None
+
+
+class Result(Output):
+    """The answer to a request. With no schedule, `cost` is null and the tables are empty."""
+
+    name: str | None = None
+    outcome: Outcome
+    stop_reason: StopReason = "finished"
+    objective: Literal["forecast_cost", "worst_case_cost"] = "forecast_cost"
+    cost: Cost | None = None
+    lower_bound: float | None = None
+    """Proved: no schedule that meets the request has a lower objective."""
+    upper_bound: float | None = None
+    """This schedule's objective: `cost.total`, or a proved bound on its worst-case cost."""
+    gap: float | None = None
+    deterministic_bound: float | None = None
+    """A lower bound on the cost without uncertainty. It caps the price of robustness."""
+    deterministic_cost: float | None = None
+    """With `options.compare_deterministic`."""
+    start: datetime | None = None
+    period_minutes: float = 60.0
+    commitment: dict[str, list[int]] = {}
+    dispatch_mw: Table = {}
+    band_mw: dict[str, Band] = {}
+    reserve_mw: Table = {}
+    renewable_dispatch_mw: Table = {}
+    curtailment_mw: Table = {}
+    responsive_load_mw: Table = {}
+    storage: dict[str, StorageSchedule] = {}
+    line_flows_mw: Table = {}
+    line_loading: Table = {}
+    """Flow as a share of the limit, for the twenty fullest lines."""
+    hvdc_flows_mw: Table = {}
+    interface_flows_mw: Table = {}
+    slack: list[Violation] = []
+    """Limits broken at a penalty, at their largest over the forecast case and the scenarios."""
+    unserved_load_mw: Table = {}
+    """By bus, in the forecast case. Only buses that have any."""
+    surplus_mw: Table = {}
+    """By bus, in the forecast case. Only buses that have any."""
+    security: Security
+    uncertainty: SetSummary | None = None
+    margins: Margins | None = None
+    prices_per_mwh: Table = {}
+    price_components: PriceComponents | None = None
+    explanation: Explanation | None = None
+    end_state: State | None = None
+    iterations: list[Iteration] = []
+    timings_s: dict[str, float] = {}
+    warnings: list[str] = []

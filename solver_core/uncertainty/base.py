@@ -1,0 +1,35 @@
+"""What the solver may ask of a set of errors, whatever its kind."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+from ..arrays import Bools, Floats, Ints
+
+
+class Extreme(NamedTuple):
+    """The maximum of a linear function over a set."""
+
+    point: Floats
+    """A point of the set, as (series, period), that attains the maximum up to rounding."""
+    bound: float
+    """A proved upper bound on the maximum."""
+
+
+class ErrorSet(ABC):
+    """A convex, bounded set of error days. A day is an array of (uncertain series, period)."""
+
+    series: Ints
+    """The uncertain series, as rising indices into the case's renewables followed by its loads."""
+    periods: int
+
+    @abstractmethod
+    def extreme(self, direction: Floats) -> Extreme:
+        """Maximise `(direction * x).sum()` over the set."""
+
+    @abstractmethod
+    def quick_bounds(self, period: int, directions: Floats) -> Floats:
+        """For each row of (count, series), a cheap upper bound on `row @ x[:, period]`."""
+
+    @abstractmethod
+    def contains(self, days: Floats) -> Bools:
+        """Which of (day, series, period) lie in the set."""
