@@ -1,0 +1,62 @@
+"""`scuc solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    request: Annotated[Path, typer.Argument(help="A request, as .json or .json.gz.")],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="Where to write the result; - for standard output."),
+    ] = None,
+    gap: Annotated[
+        float | None, typer.Option(min=0, max=1, help="Replaces options.relative_gap.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(min=0.001, help="Replaces options.time_limit_s.")
+    ] = None,
+    deterministic: Annotated[
+        bool, typer.Option("--deterministic", help="Leave the uncertainty out.")
+    ] = False,
+    after: Annotated[
+        Path | None, typer.Option(help="The day before's result: start from its end state.")
+    ] = None,
+    warm_start: Annotated[
+        Path | None, typer.Option(help="An earlier result whose commitment to try first.")
+    ] = None,
+) -> None:
+    """Solve a request here, with no server. Ctrl-C keeps the best schedule so far."""
+    import solver_core
+    from solver_core.case.validation import read_request
+
+    from . import console
+
+    console.check_writable(output)
+    data = read_request(request).model_dump(mode="json", exclude_unset=True)
+    given = {"relative_gap": gap, "time_limit_s": time_limit}
+    data.setdefault("options", {}).update({k: v for k, v in given.items() if v is not None})
+    if deterministic:
+        data["uncertainty"] = None
+    if after:
+        data["initial_state"] = _part_of_result(after, "end_state")
+    if warm_start:
+        data["warm_start"] = _part_of_result(warm_start, "commitment")
+    parsed = solver_core.parse_request(data)
+
+    with console.live_monitor() as monitor:
+        result = solver_core.solve(parsed, monitor)
+    if output:
+        console.write_json(result, output)
+    console.print_result(result, console.stderr if str(output) == "-" else console.stdout)
+
+
+def _part_of_result(path: Path, field: str) -> object:
+    from solver_core import Fault, InvalidInputError
+    from solver_core.case.validation import read_json
+
+    if part := read_json(path.read_bytes()).get(field):
+        return part
+    raise InvalidInputError([Fault(path=str(path), cause=f"is not a result with `{field}`")])

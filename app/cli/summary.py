@@ -1,0 +1,145 @@
+"""A result as text: the verdict first, then the commitment chart."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from solver_core import Result
+from solver_core.result import Violation
+
+MOST_UNITS = 60
+MOST_VIOLATIONS = 10
+VERDICTS = {
+    "certified": ("proved to survive every error in the set", "bold green"),
+    "unproven": ("no violation was found, but there is no proof", "bold yellow"),
+    "violated": ("a limit is broken", "bold red"),
+    "not_checked": ("a deterministic run", "bold"),
+}
+OUTCOMES = {
+    "optimal": "the requested gap is met",
+    "feasible": "a schedule, but the requested gap is not met",
+    "infeasible": "proved: no schedule meets the request",
+    "no_schedule": "none was found, and none was ruled out",
+}
+STOPS = {"finished": "", "time_limit": " (time limit)", "cancelled": " (cancelled)"}
+
+
+def print_result(result: Result, console: Console | None = None) -> None:
+    console = console or Console(markup=False, highlight=False, emoji=False)
+    if result.name:
+        console.print(Text(result.name, style="bold"))
+    facts = Table.grid(padding=(0, 2))
+    facts.add_column(style="dim", no_wrap=True)
+    facts.add_column(overflow="fold")
+    for label, value in [*_verdict(result), *_costs(result), *_troubles(result)]:
+        facts.add_row(label, Text(value) if isinstance(value, str) else value)
+    console.print(facts)
+    if result.commitment:
+        console.print()
+        console.print(_chart(result, console))
+
+
+def _verdict(result: Result) -> Iterator[tuple[str, str | Text]]:
+    yield "Outcome", f"{result.outcome}: {OUTCOMES[result.outcome]}{STOPS[result.stop_reason]}"
+    if result.cost:
+        meaning, style = VERDICTS[result.security.verdict]
+        yield "Security", Text.assemble((result.security.verdict, style), f": {meaning}")
+        if result.security.proof:
+            yield "Proof", result.security.proof
+    if fitted := result.uncertainty:
+        inside = f"{fitted.share_of_history_inside:.0%} of {fitted.history_days} past days"
+        yield "Set", f"{fitted.kind} at {fitted.confidence:g}, holding {inside}"
+        if fitted.guarantee:
+            yield "Guarantee", fitted.guarantee
+
+
+def _costs(result: Result) -> Iterator[tuple[str, str]]:
+    if not result.cost:
+        return
+    kinds = [
+        f"{kind.replace('_', ' ')} {value:,.0f}"
+        for kind, value in result.cost
+        if value and kind != "total"
+    ]
+    yield "Cost", f"{result.cost.total:,.2f}" + (f" ({', '.join(kinds)})" if kinds[1:] else "")
+    if result.objective == "worst_case_cost" and result.upper_bound is not None:
+        yield "Worst case", f"at most {result.upper_bound:,.2f}"
+    if result.lower_bound is not None:
+        gap = "" if result.gap is None else f", a gap of {result.gap:.3%}"
+        yield "Lower bound", f"{result.lower_bound:,.2f}{gap}"
+    if result.uncertainty and (plain := result.deterministic_cost):
+        extra = result.cost.total - plain
+        yield "Robustness", f"costs {extra:,.0f} ({extra / abs(plain):.2%}) over deterministic"
+    if curtailed := sum(map(sum, result.curtailment_mw.values())) * result.period_minutes / 60:
+        yield "Curtailed", f"{curtailed:,.1f} MWh"
+
+
+def _troubles(result: Result) -> Iterator[tuple[str, str | Text]]:
+    if explanation := result.explanation:
+        yield "Why", explanation.summary
+        yield from _violations("Conflicts", explanation.conflicts)
+        if explanation.highest_confidence is not None:
+            yield "Securable", f"up to a confidence of {explanation.highest_confidence:g}"
+    yield from _violations("Slack used", result.slack)
+    if (worst := result.security.worst_scenario) and not worst.passed:
+        yield from _violations("Worst scenario", worst.violations)
+    if result.security.uncovered_outages:
+        yield "Not covered", "outages of " + ", ".join(result.security.uncovered_outages)
+    fitted = result.uncertainty.warnings if result.uncertainty else []
+    for warning in dict.fromkeys([*result.warnings, *fitted]):
+        yield "Warning", Text(warning, style="yellow")
+
+
+def _violations(label: str, violations: list[Violation]) -> Iterator[tuple[str, str]]:
+    lines = [
+        f"period {each.period}: {each.kind.replace('_', ' ')} of {each.mw:,.3f} MW at {each.id}"
+        + (f" after the loss of {each.outage}" if each.outage else "")
+        for each in violations[:MOST_VIOLATIONS]
+    ]
+    if len(violations) > MOST_VIOLATIONS:
+        lines.append(f"and {len(violations) - MOST_VIOLATIONS} more")
+    if lines:
+        yield label, "\n".join(lines)
+
+
+def _chart(result: Result, console: Console) -> Table:
+    """A row for each unit that runs. A bar's height is its share of that unit's peak."""
+    running = [unit for unit, on in result.commitment.items() if any(on)]
+    idle = len(result.commitment) - len(running)
+    # With too many to show, those that start or stop matter most.
+    shown = set(sorted(running, key=lambda unit: all(result.commitment[unit]))[:MOST_UNITS])
+    periods = len(next(iter(result.commitment.values())))
+    width = 2 if 2 * periods + 36 <= console.width else 1
+    levels, off = ("#", ".") if console.options.ascii_only else ("▁▂▃▄▅▆▇", "·")
+
+    notes = [f"{off} off; height is output"]
+    if idle:
+        notes.append(f"{idle} off throughout")
+    if len(running) > len(shown):
+        notes.append(f"{len(running) - len(shown)} more running")
+    chart = Table(box=None, pad_edge=False, caption="; ".join(notes), caption_justify="left")
+    chart.add_column("Unit", max_width=20, no_wrap=True)
+    chart.add_column(_axis(result, periods, width), overflow="fold")
+    chart.add_column("Peak MW", justify="right")
+    for unit in filter(shown.__contains__, running):
+        power, row = result.dispatch_mw[unit], Text()
+        peak = max(power)
+        for on, mw in zip(result.commitment[unit], power, strict=True):
+            level = levels[round(max(mw, 0) / peak * (len(levels) - 1)) if peak > 0 else 0]
+            row.append(level * width if on else off.ljust(width), style="cyan" if on else "dim")
+        chart.add_row(Text(unit), row, f"{peak:,.0f}")
+    return chart
+
+
+def _axis(result: Result, periods: int, width: int) -> str:
+    step = 8 // width
+    labels = [
+        f"{result.start + timedelta(minutes=period * result.period_minutes):%H:%M}"
+        if result.start
+        else str(period)
+        for period in range(0, periods, step)
+    ]
+    return "".join(label.ljust(8) for label in labels).rstrip()
