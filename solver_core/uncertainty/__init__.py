@@ -1,0 +1,1 @@
+"""Sets of forecast errors, fitted to past days."""

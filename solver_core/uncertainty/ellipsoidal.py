@@ -1,0 +1,124 @@
+"""The ellipsoidal set: a ball in whitened coordinates."""
+
+from collections.abc import Iterator
+
+import clarabel
+import numpy as np
+import scipy.sparse as sp
+from scipy.optimize import nnls
+
+from ..arrays import Bools, Floats, Ints
+from .base import Extreme
+from .sample import MEMBERSHIP_TOLERANCE
+from .whitened import OVERSHOOT_MW, WhitenedSet
+
+_GAP_MW = 1e-7
+_ACTIVE_SET_STEPS = 40
+
+
+class EllipsoidalSet(WhitenedSet):
+    """x = Σ^½ v with ‖v‖ ≤ radius. A ball looks the same in any basis, so v is along Σ's axes."""
+
+    def _rows(self, entries: Ints) -> Floats:
+        return np.asarray(self._factor[entries])
+
+    def _dual_norm(self, gradients: Floats) -> Floats:
+        return np.asarray(np.sqrt((gradients**2).sum(axis=-1)))
+
+    def _in_ball(self, coordinates: Floats) -> Bools:
+        return self._dual_norm(coordinates) <= self.radius + MEMBERSHIP_TOLERANCE
+
+    def _maximise(self, direction: Floats) -> Extreme:
+        used = np.flatnonzero(direction)
+        gradient = direction[used] @ self._factor[used]
+        length = float(np.linalg.norm(gradient))
+        if length == 0:
+            return Extreme(np.zeros_like(direction), 0.0)
+        point = self._factor @ gradient * (self.radius / length)
+        if self._overshoot(point).max() <= OVERSHOOT_MW:
+            return Extreme(point, self.radius * length)
+
+        allowed_gap = _GAP_MW * abs(direction).max()
+        for found in self._active_set_guesses(gradient, point):
+            physical = self._overshoot(found.point).max() <= OVERSHOOT_MW
+            if physical and found.bound - direction @ found.point <= allowed_gap:
+                return found
+        return self._solve_as_cone(gradient)
+
+    def _active_set_guesses(self, gradient: Floats, point: Floats) -> Iterator[Extreme]:
+        """Points in the ball, each with a true bound, that close in on the maximum.
+
+        The maximiser is the projection of stretch·gradient on the limits, for the stretch that
+        puts it on the sphere. A projection tells which limits bind, and those give a new stretch.
+        """
+        stretch = self.radius / float(np.linalg.norm(gradient))
+        above, below = np.zeros(len(point), dtype=bool), np.zeros(len(point), dtype=bool)
+        for _ in range(_ACTIVE_SET_STEPS):
+            above |= point > self._high + OVERSHOOT_MW
+            below |= point < self._low - OVERSHOOT_MW
+            entries, signs, room = self._faces(above, below)
+            normals = self._factor[entries] * signs[:, None]
+            binding = _binding_faces(normals, normals @ gradient * stretch - room)
+            entries, signs, normals = entries[binding], signs[binding], normals[binding]
+            try:
+                targets = np.column_stack([room[binding], normals @ gradient])
+                shift, pull = np.linalg.solve(normals @ normals.T, targets).T
+            except np.linalg.LinAlgError:
+                return
+            centre, along = shift @ normals, gradient - pull @ normals
+            spare = self.radius**2 - centre @ centre
+            if spare <= 0:
+                stretch /= 2
+                continue
+            if along @ along > 1e-20 * (gradient @ gradient):
+                exact = np.sqrt(spare / (along @ along))
+                centre, pull = centre + exact * along, pull - shift / exact
+                stretch = min(exact, 16 * stretch)
+            else:  # the limits alone stop the gradient
+                stretch *= 4
+            point = self._factor @ centre * (self.radius / max(self.radius, np.linalg.norm(centre)))
+            bound = self._bound(gradient, entries, self._factor[entries], signs * pull.clip(0))
+            yield Extreme(point, bound)
+
+    def _faces(self, above: Bools, below: Bools) -> tuple[Ints, Floats, Floats]:
+        """The chosen limits as sign·x[entry] ≤ room."""
+        highs, lows = np.flatnonzero(above), np.flatnonzero(below)
+        signs = np.concatenate([np.ones(len(highs)), -np.ones(len(lows))])
+        room = np.concatenate([self._high[highs], -self._low[lows]])
+        return np.concatenate([highs, lows]), signs, room
+
+    def _solve_as_cone(self, gradient: Floats) -> Extreme:
+        reach = self.radius * self._dual_norm(self._factor)
+        entries, signs, room = self._faces(self._high < reach, -self._low < reach)
+        rows, scale = self._factor[entries], np.linalg.norm(gradient)
+        settings = clarabel.DefaultSettings()
+        settings.verbose = False
+        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-12
+        solution = clarabel.DefaultSolver(
+            sp.csc_array((self.rank, self.rank)),
+            -gradient / scale,
+            sp.csc_array(np.vstack([rows * signs[:, None], np.eye(self.rank + 1, self.rank, -1)])),
+            np.concatenate([room, [self.radius], np.zeros(self.rank)]),
+            [clarabel.NonnegativeConeT(len(room)), clarabel.SecondOrderConeT(self.rank + 1)],
+            settings,
+        ).solve()
+        whitened = np.array(solution.x)
+        whitened *= self.radius / max(self.radius, float(np.linalg.norm(whitened)))
+        multipliers = signs * np.array(solution.z[: len(room)]) * scale
+        return Extreme(self._factor @ whitened, self._bound(gradient, entries, rows, multipliers))
+
+
+def _binding_faces(normals: Floats, excess: Floats) -> Bools:
+    """The faces that bind in the shortest step s with normals·s ≥ excess.
+
+    This is least-distance programming (Lawson and Hanson, Solving Least Squares Problems, ch. 23).
+    """
+    lengths = np.linalg.norm(normals, axis=1)
+    distance = excess / lengths
+    system = np.vstack([normals.T / lengths, distance / (abs(distance).max() or 1.0)])
+    target = np.zeros(len(system))
+    target[-1] = 1
+    try:
+        return np.asarray(nnls(system, target)[0] > 0)
+    except RuntimeError:  # out of iterations: any guess will do, since the gap is checked
+        return excess > 0

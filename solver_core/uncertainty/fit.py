@@ -1,0 +1,84 @@
+"""From a request's past errors to its set."""
+
+import numpy as np
+from scipy.special import chdtri, ndtri
+
+from ..case.faults import Fault, InvalidInputError
+from ..case.indexed import Case
+from ..case.uncertainty import Uncertainty
+from ..grid.power_flow import Grid
+from ..result import SetSummary
+from .base import ErrorSet
+from .budget import BudgetSet
+from .ellipsoidal import EllipsoidalSet
+from .polyhedral import PolyhedralSet
+from .product import ProductSet
+from .sample import Limits, Sample
+from .whitened import WhitenedSet
+
+
+def fit_set(case: Case, grid: Grid) -> ErrorSet:
+    """The request's set. It has no series when nothing is uncertain. Not thread-safe."""
+    wanted = case.request.uncertainty
+    if wanted is None:
+        return ProductSet([], case.periods)
+    if wanted.kind == "calibrated":
+        raise InvalidInputError([Fault(path="$.uncertainty.kind", cause="not available yet")])
+    groups = _groups(sample_of(case, wanted), wanted, case.series.farms)
+    return ProductSet([_fit_group(group, wanted) for group in groups], case.periods)
+
+
+def summarise(case: Case, error_set: ErrorSet) -> SetSummary:
+    """The set of a request that has `uncertainty`, in brief."""
+    wanted = case.request.uncertainty
+    if wanted is None:
+        raise ValueError("a deterministic request has no set to summarise")
+    sample = sample_of(case, wanted)
+    inside = error_set.contains(sample.physical.clip(sample.errors))
+    return SetSummary(
+        kind=wanted.kind,
+        confidence=wanted.confidence,
+        history_days=len(inside),
+        share_of_history_inside=float(inside.mean()) if len(inside) else 1.0,
+        warnings=_flat_warnings(error_set, len(inside)),
+    )
+
+
+def sample_of(case: Case, wanted: Uncertainty) -> Sample:
+    """The history of the series that have ever been wrong."""
+    errors = case.series.stack(wanted.errors)
+    physical = Limits(case.series.lowest_error, case.series.highest_error)
+    everything = Sample(np.arange(errors.shape[1]), errors, physical)
+    return everything.select(np.flatnonzero(errors.any(axis=(0, 2))))
+
+
+def _groups(sample: Sample, wanted: Uncertainty, farms: int) -> list[Sample]:
+    label = sample.series if wanted.correlation == "temporal" else sample.series >= farms
+    return [sample.select(np.flatnonzero(label == each)) for each in np.unique(label)]
+
+
+def _fit_group(sample: Sample, wanted: Uncertainty) -> ErrorSet:
+    alpha = wanted.confidence
+    if wanted.kind == "budget":
+        radius = wanted.radius or (1 - alpha) ** -0.5
+        return BudgetSet(
+            sample, radius, wanted.time_confidence or alpha, wanted.space_confidence or alpha
+        )
+    if wanted.kind == "polyhedral":
+        draws = sample.dimensions if wanted.coverage == "joint" else 1
+        tail = -np.expm1(np.log(alpha) / draws) / 2
+        return PolyhedralSet(sample, wanted.radius or float(-ndtri(tail)))
+    radius = wanted.radius or float(np.sqrt(chdtri(sample.dimensions, 1 - alpha)))
+    return EllipsoidalSet(sample, radius)
+
+
+def _flat_warnings(error_set: ErrorSet, days: int) -> list[str]:
+    groups = error_set.groups if isinstance(error_set, ProductSet) else []
+    sizes = [group.dimensions for group in groups if isinstance(group, WhitenedSet)]
+    if days >= max(sizes, default=0):
+        return []
+    return [
+        f"The set is flat: {days} days of history cannot span {max(sizes)} dimensions. It holds "
+        "only blends of past days, so a physical limit in one period can erase the risk in "
+        "others. Give more days, or use the `calibrated` or `budget` kind."
+    ]

@@ -1,0 +1,99 @@
+"""The polyhedral set of Zhang et al. (2019): a box in whitened coordinates."""
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from .base import Extreme
+from .program import WarmProgram
+from .sample import MEMBERSHIP_TOLERANCE, Sample
+from .whitened import OVERSHOOT_MW, WhitenedSet
+
+_ROWS_A_ROUND = 24
+_PROJECTIONS = 300
+
+
+class _CutBox:
+    """The box of v, with the physical limits that have mattered so far."""
+
+    def __init__(self, size: int, radius: float) -> None:
+        self.program = WarmProgram(np.full(size, -radius), np.full(size, radius))
+        self.entries: Ints = np.empty(0, dtype=np.int64)
+        self.rows: Floats = np.empty((0, size))
+
+
+class PolyhedralSet(WhitenedSet):
+    """x = Σ^½ v with |v| ≤ U. Not thread-safe: it keeps warm programs."""
+
+    def __init__(self, sample: Sample, radius: float) -> None:
+        super().__init__(sample, radius)
+        # Directions in one period meet the same few limits, so each period has its own program.
+        self._boxes: dict[int, _CutBox] = {}
+
+    def _rows(self, entries: Ints) -> Floats:
+        return np.asarray(self._factor[entries] @ self._axes.T)
+
+    def _dual_norm(self, gradients: Floats) -> Floats:
+        return np.asarray(abs(gradients).sum(axis=-1))
+
+    def _image(self, whitened: Floats) -> Floats:
+        return np.asarray(self._factor @ (whitened @ self._axes))
+
+    def _maximise(self, direction: Floats) -> Extreme:
+        used = np.flatnonzero(direction)
+        gradient = self._axes @ (direction[used] @ self._factor[used])
+        point = self._image(self.radius * np.sign(gradient))
+        if self._overshoot(point).max() <= OVERSHOOT_MW:
+            return Extreme(point, self.radius * float(abs(gradient).sum()))
+
+        period = int(abs(direction).argmax()) % self.periods
+        if period not in self._boxes:
+            self._boxes[period] = _CutBox(len(direction), self.radius)
+            self._add_passed_limits(self._boxes[period], point)
+        box = self._boxes[period]
+        while True:
+            whitened, duals = box.program.maximise(gradient)
+            point = self._image(whitened)
+            if not self._add_passed_limits(box, point):
+                return Extreme(point, self._bound(gradient, box.entries, box.rows, duals))
+
+    def _add_passed_limits(self, box: _CutBox, point: Floats) -> bool:
+        overshoot = self._overshoot(point)
+        overshoot[box.entries] = 0
+        passed = np.flatnonzero(overshoot > OVERSHOOT_MW)
+        if len(passed) == 0:
+            return False
+        passed = passed[np.argsort(-overshoot[passed])[:_ROWS_A_ROUND]]
+        rows = self._rows(passed)
+        box.program.add_rows(rows, self._low[passed], self._high[passed])
+        box.entries, box.rows = np.append(box.entries, passed), np.vstack([box.rows, rows])
+        return True
+
+    def _in_ball(self, coordinates: Floats) -> Bools:
+        """Where Σ is singular, many v give the same day, and one of them must lie in the box."""
+        radius = self.radius + MEMBERSHIP_TOLERANCE
+        whitened = coordinates @ self._axes.T
+        inside: Bools = abs(whitened).max(axis=1) <= radius
+        if self.rank == self.dimensions:
+            return inside
+
+        # Alternating projections settle most days, by a v in the box or a separating plane.
+        unsettled = np.flatnonzero(~inside)
+        for _ in range(_PROJECTIONS):
+            boxed = whitened[unsettled].clip(-0.99 * radius, 0.99 * radius)
+            normal = coordinates[unsettled] - boxed @ self._axes
+            step = normal @ self._axes.T
+            whitened[unsettled] = boxed + step
+            inside[unsettled] = abs(whitened[unsettled]).max(axis=1) <= radius
+            height = (normal * coordinates[unsettled]).sum(axis=1)
+            unsettled = unsettled[~inside[unsettled] & (height <= radius * self._dual_norm(step))]
+        for day in unsettled:
+            inside[day] = self._largest_multiple(coordinates[day], radius) >= 1
+        return inside
+
+    def _largest_multiple(self, coordinates: Floats, radius: float) -> float:
+        """How far, up to twice, a whitened day can be stretched and stay in the set."""
+        high = np.append(np.full(len(self._axes), radius), 2.0)
+        program = WarmProgram(-high, high)
+        zeros = np.zeros(self.rank)
+        program.add_rows(np.column_stack([self._axes.T, -coordinates]), zeros, zeros)
+        return float(program.maximise(np.append(np.zeros(len(self._axes)), 1.0))[0][-1])
