@@ -1,0 +1,111 @@
+"""The rules that a schema cannot state, and the parts of a request that each applies to."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+from ..faults import Fault
+from ..request import Request
+from . import components, costs, series, thermal
+from .components import Rule, has_forecast, known_buses, ordered, profile_lengths
+from .context import Context, Findings
+from .partial import UnreadableError
+from .paths import Path, json_path, printable
+
+COMPONENT_RULES: dict[str, list[Rule]] = {
+    "buses": [],
+    "lines": [
+        known_buses,
+        profile_lengths,
+        components.distinct_ends,
+        components.reactance,
+        ordered("limit_mw", "emergency_limit_mw"),
+    ],
+    "thermal_units": [
+        known_buses,
+        profile_lengths,
+        thermal.output_limits,
+        thermal.switching_limits,
+        thermal.initial_values,
+        thermal.commitment_exists,
+        costs.curve_lengths,
+        costs.curve_covers_range,
+        costs.curve_is_convex,
+        costs.tiers_rise,
+    ],
+    "renewables": [
+        known_buses,
+        profile_lengths,
+        has_forecast("renewables"),
+        components.renewable_minimum,
+    ],
+    "loads": [has_forecast("loads"), components.load_shares],
+    "responsive_loads": [known_buses, profile_lengths],
+    "storage": [
+        known_buses,
+        profile_lengths,
+        ordered("min_level_mwh", "max_level_mwh"),
+        ordered("min_charge_mw", "max_charge_mw"),
+        ordered("min_discharge_mw", "max_discharge_mw"),
+        ordered("final_min_level_mwh", "final_max_level_mwh"),
+        components.storage_levels,
+    ],
+    "hvdc_links": [
+        known_buses,
+        profile_lengths,
+        components.distinct_ends,
+        ordered("min_mw", "max_mw"),
+    ],
+    "interfaces": [profile_lengths, components.interface_lines, ordered("min_mw", "max_mw")],
+    "reserves": [profile_lengths, components.reserve_zone, components.reserve_units],
+}
+
+REQUEST_RULES: list[Rule] = [
+    series.forecast_series,
+    series.forecast_within_capacity,
+    series.set_options,
+    series.history,
+    series.contingencies,
+    series.carried_units,
+    series.carried_levels,
+    series.warm_start,
+]
+
+# In these tables the key is the id of a component.
+_KEYED_BY_ID = {
+    *series.GROUPS,
+    *("capacities_mw", "storage_levels_mwh", "thermal_units", "warm_start"),
+}
+
+
+def request_faults(request: Request | Any, root: Path) -> Iterator[Fault]:
+    """The faults across fields, in a request or in what was salvaged of one."""
+    context = Context(request)
+    lists = vars(request.network) if "network" in vars(request) else {}
+    for group, rules in COMPONENT_RULES.items():
+        first_use: dict[str, int] = {}
+        for index, component in enumerate(lists.get(group, [])):
+            name = vars(component).get("id")
+            found = list(_apply(rules, context, component))
+            if name and (first := first_use.setdefault(name, index)) != index:
+                found.insert(0, (("id",), f"is already the id of {group}[{first}]"))
+            for path, cause in found:
+                where = json_path((*root, "network", group, index, *path))
+                yield Fault(path=where, id=name, cause=cause)
+    for path, cause in _apply(REQUEST_RULES, context, request):
+        yield Fault(path=json_path((*root, *path)), id=_id_in(path), cause=cause)
+
+
+def _apply(rules: list[Rule], context: Context, subject: object) -> Findings:
+    for rule in rules:
+        try:
+            yield from rule(context, subject)
+        except UnreadableError:
+            continue
+
+
+def _id_in(path: Path) -> str | None:
+    for table, key in pairwise(path):
+        if table in _KEYED_BY_ID and isinstance(key, str):
+            return printable(key)
+    return None

@@ -1,0 +1,164 @@
+"""Rules for the forecast, the error history and the other sections that name components."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import pairwise
+
+from ..request import Request
+from ..uncertainty import Errors, SeriesDays
+from .context import Context, Findings, count, excess
+from .partial import UnreadableError
+from .paths import Path
+from .thermal import INITIAL_NOISE_MW
+
+GROUPS = ("renewables", "loads")
+_KINDS_WITH_OPTION = {
+    "radius": ("budget", "polyhedral", "ellipsoidal"),
+    "time_confidence": ("budget",),
+    "space_confidence": ("budget",),
+    "coverage": ("polyhedral",),
+}
+
+
+def forecast_series(context: Context, request: Request) -> Findings:
+    for group in GROUPS:
+        for name, values in vars(request.forecast).get(group, {}).items():
+            if cause := context.unknown(name, group):
+                yield ("forecast", group, name), cause
+            if values == []:
+                yield ("forecast", group, name), "must have a value for each period, but is empty"
+            elif isinstance(values, list) and (cause := context.wrong_length(values)):
+                yield ("forecast", group, name), cause
+    if not request.forecast.loads and not request.forecast.renewables:
+        yield ("forecast", "loads"), "must hold a series, whose length is the number of periods"
+
+
+def forecast_within_capacity(context: Context, request: Request) -> Findings:
+    for farm in request.network.renewables:
+        with suppress(UnreadableError):
+            values = request.forecast.renewables.get(farm.id)
+            if isinstance(values, list) and (
+                cause := excess(values, farm.capacity_mw, "capacity_mw")
+            ):
+                yield ("forecast", "renewables", farm.id), cause
+
+
+def set_options(_: Context, request: Request) -> Findings:
+    if (uncertainty := request.uncertainty) is not None:
+        for option, kinds in _KINDS_WITH_OPTION.items():
+            if vars(uncertainty).get(option) is not None and uncertainty.kind not in kinds:
+                cause = f"does not apply to a {uncertainty.kind} set, only to {', '.join(kinds)}"
+                yield ("uncertainty", option), cause
+
+
+def history(context: Context, request: Request) -> Findings:
+    if request.uncertainty is None:
+        return
+    errors = request.uncertainty.errors
+    for rule in (_history_series, _history_capacities, _history_dates, _history_period):
+        with suppress(UnreadableError):
+            for path, cause in rule(context, errors):
+                yield ("uncertainty", "errors", *path), cause
+
+
+def contingencies(context: Context, request: Request) -> Findings:
+    for name, group in (("lines", "lines"), ("units", "thermal_units")):
+        if isinstance(listed := vars(request.contingencies).get(name), list):
+            yield from context.references(("contingencies", name), listed, group)
+
+
+def carried_units(context: Context, request: Request) -> Findings:
+    states = request.initial_state.thermal_units if request.initial_state else {}
+    for name, state in states.items():
+        path = ("initial_state", "thermal_units", name)
+        if cause := context.unknown(name, "thermal_units"):
+            yield path, cause
+        with suppress(UnreadableError):
+            if state.status_h == 0:
+                yield (*path, "status_h"), "must not be 0: give hours on (> 0) or hours off (< 0)"
+            elif state.status_h < 0 and state.mw > INITIAL_NOISE_MW:
+                yield (*path, "mw"), f"is {state.mw:.10g}, but the unit is off"
+            elif state.status_h > 0 and "mw" not in state.model_fields_set:
+                yield (*path, "mw"), "is required, since the unit is on (status_h is above 0)"
+
+
+def carried_levels(context: Context, request: Request) -> Findings:
+    for name in request.initial_state.storage_levels_mwh if request.initial_state else {}:
+        if cause := context.unknown(name, "storage"):
+            yield ("initial_state", "storage_levels_mwh", name), cause
+
+
+def warm_start(context: Context, request: Request) -> Findings:
+    for name, values in (request.warm_start or {}).items():
+        with suppress(UnreadableError):
+            if cause := context.unknown(name, "thermal_units") or context.wrong_length(values):
+                yield ("warm_start", name), cause
+
+
+def _each_series(days: SeriesDays, path: Path = ()) -> Iterator[tuple[Path, list[list[float]]]]:
+    for group in GROUPS:
+        for name, rows in vars(days).get(group, {}).items():
+            yield (*path, group, name), rows
+
+
+def _days(errors: Errors) -> int:
+    """The commonest number of days."""
+    counts = Counter(
+        len(rows) for _, rows in _each_series(errors) if isinstance(rows, list) and rows
+    )
+    if not counts:
+        raise UnreadableError
+    return counts.most_common(1)[0][0]
+
+
+def _wrong_days(errors: Errors, days: int) -> str | None:
+    if days == 0:
+        return "has no days"
+    expected = _days(errors)
+    return (
+        None if days == expected else f"has {count(days, 'day')}, but the errors have {expected:,}"
+    )
+
+
+def _history_series(context: Context, errors: Errors) -> Findings:
+    series = list(_each_series(errors))
+    if (forecasts := vars(errors).get("forecasts")) is not None:
+        series += _each_series(forecasts, ("forecasts",))
+    for path, rows in series:
+        group, name = map(str, path[-2:])
+        if cause := context.unknown(name, group):
+            yield path, cause
+        with suppress(UnreadableError):
+            if cause := _wrong_days(errors, len(rows)):
+                yield path, cause
+            if odd := [day for day, row in enumerate(rows) if len(row) != context.periods]:
+                others = f" ({count(len(odd), 'day')} are of a wrong length)" if odd[1:] else ""
+                yield (*path, odd[0]), f"{context.wrong_length(rows[odd[0]])}{others}"
+    if not errors.renewables and not errors.loads:
+        yield (), "holds no series; for a deterministic run, set uncertainty to null"
+
+
+def _history_capacities(context: Context, errors: Errors) -> Findings:
+    for name, values in (errors.capacities_mw or {}).items():
+        with suppress(UnreadableError):
+            if cause := context.unknown(name, "renewables") or _wrong_days(errors, len(values)):
+                yield ("capacities_mw", name), cause
+
+
+def _history_dates(_: Context, errors: Errors) -> Findings:
+    if errors.dates is None:
+        return
+    for index, (earlier, day) in enumerate(pairwise(errors.dates), start=1):
+        if day <= earlier:
+            yield ("dates", index), f"{day} follows {earlier}; give each day once, oldest first"
+            break
+    if cause := _wrong_days(errors, len(errors.dates)):
+        yield ("dates",), cause
+
+
+def _history_period(context: Context, errors: Errors) -> Findings:
+    minutes = context.request.forecast.period_minutes
+    if errors.period_minutes is not None and abs(errors.period_minutes - minutes) > 1e-9:
+        cause = f"is {errors.period_minutes:g}, but the forecast's periods last {minutes:g} minutes"
+        yield ("period_minutes",), cause

@@ -1,0 +1,101 @@
+"""Tiny requests as plain data, short enough to check on paper.
+
+    request([unit("cheap", 10), unit("dear", 50)], load=[80, 150])
+
+Everything stands at bus "A" unless told otherwise, and buses are made as they are named.
+"""
+
+
+def unit(name, price, *, bus="A", min_mw=0, max_mw=100, no_load=0, **fields):
+    """A unit that costs `no_load + price · MW` an hour. By default it has long been off."""
+    top = max(max_mw) if isinstance(max_mw, list) else max_mw
+    bottom = min(min_mw) if isinstance(min_mw, list) else min_mw
+    curve = [{"mw": mw, "cost_per_h": no_load + price * mw} for mw in sorted({bottom, top})]
+    return {
+        "id": name,
+        "bus": bus,
+        "min_mw": min_mw,
+        "max_mw": max_mw,
+        "cost_curve": curve,
+        "initial_status_h": 24 if "initial_mw" in fields else -24,
+        **fields,
+    }
+
+
+def curve(*points):
+    """A cost curve from (MW, cost an hour) pairs."""
+    return [{"mw": mw, "cost_per_h": cost} for mw, cost in points]
+
+
+def reach(mw):
+    """A unit's corrective reach, the same both ways: `unit("G", 10, **reach(5))`."""
+    return {"corrective_up_mw": mw, "corrective_down_mw": mw}
+
+
+def ramp(mw_per_h):
+    """A unit's ramp limit, the same both ways."""
+    return {"ramp_up_mw_per_h": mw_per_h, "ramp_down_mw_per_h": mw_per_h}
+
+
+def line(ends, limit=None, *, reactance=0.1, **fields):
+    """A line between two buses with one-letter names: `line("AB", 50)`."""
+    ends_and_id = {"id": ends, "from_bus": ends[0], "to_bus": ends[1]}
+    return {**ends_and_id, "reactance_pu": reactance, "limit_mw": limit, **fields}
+
+
+def farm(name, forecast, *, bus="A", capacity_mw=100, **fields):
+    """A renewable with its forecast, which `request` moves to where it belongs."""
+    return {"id": name, "bus": bus, "capacity_mw": capacity_mw, "forecast": forecast, **fields}
+
+
+def store(name, *, bus="A", mwh=100, mw=50, **fields):
+    limits = {"max_level_mwh": mwh, "max_charge_mw": mw, "max_discharge_mw": mw}
+    return {"id": name, "bus": bus, **limits, **fields}
+
+
+def box(*, loads=None, renewables=None):
+    """The set in which every error lies within ± the given MW, whatever the others do.
+
+    `box(loads={"A": [10, 0]})` lets load A err by up to 10 MW in period 0 only.
+    """
+    groups = {"loads": loads or {}, "renewables": renewables or {}}
+    periods = max(len(widths) for group in groups.values() for widths in group.values())
+    # One day for each period, with an error in that period alone, makes Σ diagonal.
+    errors = {
+        kind: {
+            name: [
+                [width * periods**0.5 * (period == day) for period, width in enumerate(widths)]
+                for day in range(periods)
+            ]
+            for name, widths in group.items()
+        }
+        for kind, group in groups.items()
+    }
+    fit = {"kind": "polyhedral", "confidence": 0.9, "radius": 1, "correlation": "temporal"}
+    return {**fit, "errors": errors}
+
+
+def request(units, load, *, farms=(), period_minutes=60, options=None, **sections):
+    """`load` is a list at bus "A", or lists by bus. Each load takes its bus's name.
+
+    Other keywords are lists of the network (`lines`, `storage`, ...) or sections of the request
+    (`uncertainty`, `penalties`, ...). The gap is zero, so that costs can be compared exactly.
+    """
+    loads = load if isinstance(load, dict) else {"A": load}
+    lists = ("lines", "responsive_loads", "storage", "hvdc_links", "interfaces", "reserves")
+    network = {
+        "thermal_units": list(units),
+        "renewables": [{key: one[key] for key in one if key != "forecast"} for one in farms],
+        "loads": [{"id": bus, "bus_shares": {bus: 1}} for bus in loads],
+        **{name: list(sections.pop(name)) for name in lists if name in sections},
+    }
+    parts = [part for components in network.values() for part in components]
+    named = {part[key] for part in parts for key in ("bus", "from_bus", "to_bus") if key in part}
+    network["buses"] = [{"id": bus} for bus in sorted(named | set(loads))]
+    forecast = {
+        "period_minutes": period_minutes,
+        "loads": loads,
+        "renewables": {one["id"]: one["forecast"] for one in farms},
+    }
+    options = {"relative_gap": 0, **(options or {})}
+    return {"network": network, "forecast": forecast, "options": options, **sections}
