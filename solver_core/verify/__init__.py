@@ -1,0 +1,37 @@
+"""An independent check of a result against its request.
+
+This package imports the schemas and nothing else of the solver, so that a mistake in the model
+is not repeated here. It checks the forecast case and the bands. It does not know the set.
+"""
+
+from ..case.request import Request
+from ..result import Result
+from . import claims, costs, network, outages, resources, thermal, unit_loss
+from .day import Day, MalformedError
+from .slack import Slack
+
+
+def verify(request: Request, result: Result) -> list[str]:
+    """Every way in which the result breaks the (valid) request or misreports itself."""
+    if result.outcome in ("infeasible", "no_schedule"):
+        return list(claims.check_absence(result))
+    try:
+        day = Day(request, result)
+        fleet, others, slack = thermal.Fleet(day), resources.Resources(day), Slack(day)
+        flow = network.PowerFlow(day, fleet, others, slack)
+        return [
+            *fleet.check_commitment(),
+            *fleet.check_output(),
+            *fleet.check_reserves(slack),
+            *fleet.check_bands(),
+            *fleet.check_end_state(),
+            *others.check(),
+            *slack.check(),
+            *flow.check(),
+            *outages.check_line_outages(flow),
+            *unit_loss.check_unit_losses(flow),
+            *costs.check_costs(day, fleet, others, slack),
+            *claims.check_claims(day),
+        ]
+    except MalformedError as error:
+        return [str(error)]

@@ -1,0 +1,71 @@
+"""What a result says of itself must hold together."""
+
+from ..result import Result
+from .day import Day, Problems
+
+
+def check_absence(result: Result) -> Problems:
+    if result.cost is not None or result.commitment or result.dispatch_mw:
+        yield f"the outcome is {result.outcome}, but there is a schedule"
+    if result.security.verdict == "certified":
+        yield "there is no schedule to be certified"
+
+
+def check_claims(day: Day) -> Problems:
+    if day.result.period_minutes != day.request.forecast.period_minutes:
+        yield "period_minutes is not the forecast's"
+    yield from _check_verdict(day)
+    yield from _check_bounds(day)
+    yield from _check_prices(day)
+
+
+def _check_verdict(day: Day) -> Problems:
+    security, robust = day.result.security, day.request.uncertainty is not None
+    if robust == (security.verdict == "not_checked"):
+        yield f"a {'robust' if robust else 'deterministic'} run cannot be {security.verdict}"
+    elif robust and day.result.slack and security.verdict != "violated":
+        yield f"the schedule needs slack, so it is violated, not {security.verdict}"
+    if security.verdict != "certified":
+        return
+    if security.guarantee is None:
+        yield "the schedule is certified, but carries no guarantee"
+    elif day.request.options.redispatch == "bands" != security.guarantee:
+        yield f"bands were asked for, but the guarantee is {security.guarantee}"
+    if any(period.verdict != "certified" for period in security.periods):
+        yield "the schedule is certified, but one of its periods is not"
+    for tried in filter(None, [security.worst_scenario, *security.extreme_scenarios]):
+        if tried.in_set and not tried.passed:
+            yield f"the schedule is certified, but fails the scenario '{tried.name}' of the set"
+
+
+def _check_bounds(day: Day) -> Problems:
+    result, options = day.result, day.request.options
+    if result.cost is None:
+        return
+    lower, upper = result.lower_bound, result.upper_bound
+    noise = 1e-3 + 1e-6 * abs(result.cost.total)
+    if options.objective == "forecast_cost":
+        if upper is not None and abs(upper - result.cost.total) > noise:
+            yield "upper_bound is not the schedule's cost"
+        upper = result.cost.total
+    if lower is None or upper is None:
+        if result.outcome == "optimal":
+            yield "the outcome is optimal, but a bound is missing"
+    elif lower > upper + noise:
+        yield f"lower_bound, {lower:.10g}, is above this schedule's objective, {upper:.10g}"
+    elif result.outcome == "optimal" and upper - lower > options.relative_gap * abs(upper) + noise:
+        yield "the outcome is optimal, but the gap is still open"
+    elif (
+        result.gap is not None
+        and abs(upper) >= 1
+        and abs(result.gap * abs(upper) - upper + lower) > noise
+    ):
+        yield "gap does not follow from the bounds"
+
+
+def _check_prices(day: Day) -> Problems:
+    buses, result = day.buses, day.result
+    if result.prices_per_mwh and (parts := result.price_components):
+        tables = (parts.energy, parts.congestion, parts.security)
+        total = sum((buses.reported("price_components", t) for t in tables), buses.zeros())
+        yield from buses.agrees("prices_per_mwh", result.prices_per_mwh, total)

@@ -1,0 +1,132 @@
+"""Thermal units. Minimum times are checked by counting hours, as an operator would."""
+
+from math import isclose
+
+import numpy as np
+
+from .day import TOLERANCE_MW, Array, Day, MalformedError, Problems, previous
+from .slack import Slack
+
+
+class Fleet:
+    def __init__(self, day: Day) -> None:
+        self.day, result = day, day.result
+        self.units = units = day.group("unit", day.network.thermal_units)
+        commitment = units.reported("commitment", result.commitment)
+        if not np.isin(commitment, (0, 1)).all():
+            raise MalformedError("commitment holds a value other than 0 or 1")
+        self.on = commitment == 1
+        self.output = units.reported("dispatch_mw", result.dispatch_mw)
+        self.reserve = units.reported("reserve_mw", result.reserve_mw, sparse=True)
+
+        carried = day.request.initial_state.thermal_units if day.request.initial_state else {}
+        initial = [
+            (carried[u.id].status_h, carried[u.id].mw)
+            if u.id in carried
+            else (u.initial_status_h, u.initial_mw)
+            for u in units.members
+        ]
+        status_h, self.initial_mw = np.array(initial).reshape(-1, 2).T
+        self.was_on = previous(self.on, status_h > 0)
+        self.starts, self.stops = self.on & ~self.was_on, self.was_on & ~self.on
+        self.last_on = np.zeros_like(self.on)
+        self.last_on[:, :-1] = self.stops[:, 1:]
+
+        # Column t holds the hours that the unit has spent in its state when period t begins.
+        self.spent_h = np.empty((len(units.ids), day.periods + 1))
+        self.spent_h[:, 0] = abs(status_h)
+        for period, keeps in enumerate((self.on == self.was_on).T):
+            self.spent_h[:, period + 1] = self.spent_h[:, period] * keeps + day.hours
+
+        self.minimum, self.maximum = units.given("min_mw"), units.given("max_mw")
+        self.shutdown_limit = units.given("shutdown_limit_mw")
+        self.floor = self.minimum * self.on
+        self.ceiling = self.on * np.minimum.reduce(
+            [
+                self.maximum,
+                np.where(self.starts, units.given("startup_limit_mw"), np.inf),
+                np.where(self.last_on, self.shutdown_limit, np.inf),
+            ]
+        )
+        self.up_per_h = units.given("ramp_up_mw_per_h")
+        self.down_per_h = units.given("ramp_down_mw_per_h")
+
+    def reach(self) -> tuple[Array, Array]:
+        """The lowest and highest output that a redispatch can get to."""
+        up, down = self.units.given("corrective_up_mw"), self.units.given("corrective_down_mw")
+        up = np.where(np.isinf(up), self.up_per_h * 10 / 60, up)
+        down = np.where(np.isinf(down), self.down_per_h * 10 / 60, down)
+        return np.maximum(self.output - down, self.floor), np.minimum(
+            self.output + up, self.ceiling
+        )
+
+    def check_commitment(self) -> Problems:
+        units = self.units
+        spent_h = self.spent_h[:, :-1] + 1e-6 * self.day.hours
+        resting = ~self.was_on & (spent_h < units.given("min_down_h"))
+        outage = (self.maximum == 0) & (self.minimum > 0)
+        yield from units.flag(self.stops & (spent_h < units.given("min_up_h")), "breaks min_up_h")
+        yield from units.flag(self.starts & resting, "breaks min_down_h")
+        yield from units.flag(self.on & outage, "runs during an outage")
+        idle = ~(self.on | outage | resting)
+        yield from units.flag(idle & (units.given("must_run") == 1), "must run, but is off")
+        yield from units.flag(
+            units.given("fixed_commitment", np.nan) == ~self.on, "breaks fixed_commitment"
+        )
+
+    def check_output(self) -> Problems:
+        yield from self.units.within("output", self.output, self.floor, self.ceiling)
+        yield from self._check_ramps("output", self.output, self.output)
+        excess = self.initial_mw[:, None] - self.shutdown_limit[:, :1]
+        yield from self.units.over(
+            np.where(self.stops[:, :1], excess, 0), "stops from above its shut-down limit"
+        )
+
+    def check_reserves(self, slack: Slack) -> Problems:
+        units, day = self.units, self.day
+        ramp = previous(self.output, self.initial_mw) + self.up_per_h * day.hours
+        top = np.minimum(self.ceiling, np.where(self.was_on, ramp, np.inf))
+        most = np.minimum((top - self.output).clip(0), units.given("reserve_limit_mw"))
+        yield from units.within("reserve", self.reserve, 0, most)
+        held = day.reserves.zeros()
+        for row, reserve in enumerate(day.network.reserves):
+            zone = set(day.buses.ids if reserve.buses is None else reserve.buses)
+            eligible = set(units.ids if reserve.units is None else reserve.units)
+            counts = [unit.bus in zone and unit.id in eligible for unit in units.members]
+            held[row] = np.array(counts) @ self.reserve
+        needed = day.reserves.given("requirement_mw") - slack.allowed["reserve_shortfall"]
+        yield from day.reserves.over(needed - held, "is short")
+
+    def check_bands(self) -> Problems:
+        units, result = self.units, self.day.result
+        if not result.band_mw and self.day.request.uncertainty is None:
+            return
+        low = units.reported("band_mw", {name: band.low for name, band in result.band_mw.items()})
+        high = units.reported("band_mw", {name: band.high for name, band in result.band_mw.items()})
+        lowest, highest = self.reach()
+        yield from units.within("the band's low end", low, lowest, self.output)
+        yield from units.within("the band's high end", high, self.output, highest)
+        if result.security.guarantee == "bands":
+            yield from self._check_ramps("the band", low, high)
+
+    def check_end_state(self) -> Problems:
+        if (state := self.day.result.end_state) is None:
+            yield "end_state is missing"
+            return
+        if state.thermal_units.keys() != self.units.index.keys():
+            yield "end_state does not list the request's units"
+            return
+        for row, name in enumerate(self.units.ids):
+            told, output = state.thermal_units[name], self.output[row, -1]
+            status_h = self.spent_h[row, -1] * (1 if self.on[row, -1] else -1)
+            if not isclose(told.status_h, status_h, abs_tol=1e-6):
+                yield f"unit {name}: end_state gives {told.status_h:g} h, not {status_h:g}"
+            if not abs(told.mw - output) <= TOLERANCE_MW:
+                yield f"unit {name}: end_state gives {told.mw:g} MW, not {output:g}"
+
+    def _check_ramps(self, name: str, low: Array, high: Array) -> Problems:
+        running, hours = self.on & self.was_on, self.day.hours
+        rise = high - previous(low, self.initial_mw) - self.up_per_h * hours
+        fall = previous(high, self.initial_mw) - low - self.down_per_h * hours
+        yield from self.units.over(np.where(running, rise, 0), f"{name} exceeds the ramp up")
+        yield from self.units.over(np.where(running, fall, 0), f"{name} exceeds the ramp down")

@@ -1,0 +1,112 @@
+"""The loss of one unit, in the forecast case: some redispatch must make it up."""
+
+import highspy
+import numpy as np
+import scipy.sparse as sp
+
+from .day import TOLERANCE_MW, Array, Problems
+from .network import PowerFlow
+
+
+def check_unit_losses(flow: PowerFlow) -> Problems:
+    units, asked = flow.fleet.units, flow.day.request.contingencies.units
+    if not asked:
+        return
+    redispatch = _Redispatch(flow)
+    for name in units.ids if asked == "all" else asked:
+        lost = units.index[name]
+        for period in np.flatnonzero(flow.fleet.output[lost] > TOLERANCE_MW):
+            if (violation := redispatch.least_violation(lost, period)) > TOLERANCE_MW:
+                yield f"unit {name}, period {period}: its loss leaves {violation:.6g} MW uncovered"
+                break
+
+
+def _moves(flow: PowerFlow) -> tuple[sp.csc_array, Array, Array]:
+    """All that can move, units first: its (bus, mover) injection, and its least and most change."""
+    day, fleet, others, slack = flow.day, flow.fleet, flow.others, flow.slack
+    links, transfer = others.links, others.transfer
+    step = links.given("corrective_mw")
+    shed, spill = slack.allowed["unserved_load"], slack.allowed["surplus"]
+    eased = np.flatnonzero((shed + spill).any(axis=1))
+    movers = [
+        (day.at_buses(day.bus_rows(fleet.units)), fleet.output, *fleet.reach()),
+        (
+            day.at_buses(day.bus_rows(others.farms)),
+            others.generated,
+            others.farms.given("min_mw"),
+            others.available,
+        ),
+        (
+            -day.from_to(links),
+            transfer,
+            np.maximum(transfer - step, links.given("min_mw")),
+            np.minimum(transfer + step, links.given("max_mw")),
+        ),
+        (day.at_buses(eased), (slack.unserved - slack.surplus)[eased], -spill[eased], shed[eased]),
+    ]
+    return (
+        sp.csc_array(sp.hstack([placement for placement, *_ in movers])),
+        np.vstack([low - now for _, now, low, _ in movers]).clip(max=0),
+        np.vstack([high - now for _, now, _, high in movers]).clip(min=0),
+    )
+
+
+class _Redispatch:
+    """One LP over the changes. A line gets its row once a redispatch has overloaded it."""
+
+    def __init__(self, flow: PowerFlow) -> None:
+        self.flow = flow
+        placement, self.down, self.up = _moves(flow)
+        self.effect = flow.caused_by(placement.toarray())
+        self.balance = np.zeros((flow.islands, placement.shape[1]))
+        np.add.at(self.balance, flow.island, placement.toarray())
+        self.is_source = self.balance.sum(axis=0) == 1  # Unlike a link.
+        self.limit = flow.emergency_limit() + flow.slack.allowed["overload"]
+        self.watched: list[int] = []
+        self.columns = np.arange(placement.shape[1], dtype=np.int32)
+        self.lp = highspy.Highs()
+        self.lp.setOptionValue("output_flag", False)
+        self.lp.addVars(len(self.columns), self.down[:, 0], self.up[:, 0])
+        for row in self.balance:
+            self._add_soft_row(row)
+
+    def least_violation(self, lost: int, period: int) -> float:
+        down, up = self.down[:, period].copy(), self.up[:, period].copy()
+        down[lost] = up[lost] = -self.flow.fleet.output[lost, period]
+        flows, limit = self.flow.flows[:, period], self.limit[:, period]
+        if self.flow.day.request.penalties.outage_overload_per_mwh is not None:
+            limit = limit + self.flow.slack.after_outage(self.flow.fleet.units.ids[lost])[:, period]
+        change = self._in_proportion(lost, up)
+        if change is not None and (abs(flows + self.effect @ change) <= limit).all():
+            return 0.0
+        self.lp.changeColsBounds(len(self.columns), self.columns, down, up)
+        while True:
+            for row, line in enumerate(self.watched, start=len(self.balance)):
+                self.lp.changeRowBounds(row, -limit[line] - flows[line], limit[line] - flows[line])
+            self.lp.run()
+            if self.lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                return np.inf
+            change = np.array(self.lp.getSolution().col_value[: len(self.columns)])
+            excess = abs(flows + self.effect @ change) - limit
+            excess[self.watched] = 0
+            if not (excess > 1e-6).any():
+                return self.lp.getObjectiveValue()
+            self.watched.append(int(excess.argmax()))
+            self._add_soft_row(self.effect[self.watched[-1]])
+
+    def _in_proportion(self, lost: int, up: Array) -> Array | None:
+        """The simplest redispatch: all in the island rise by the same share of their room."""
+        room = up.clip(0) * self.is_source * self.balance[self.balance[:, lost].argmax()]
+        if room.sum() < -up[lost]:
+            return None
+        change: Array = room * -up[lost] / room.sum()
+        change[lost] = up[lost]
+        return change
+
+    def _add_soft_row(self, coefficients: Array) -> None:
+        """A row that equals zero, unless two new columns pay for the difference."""
+        row = np.array([self.lp.getNumRow()], dtype=np.int32)
+        used = self.columns[abs(coefficients) > 1e-9]
+        self.lp.addRow(0, 0, len(used), used, coefficients[used])
+        for sign in (1.0, -1.0):
+            self.lp.addCol(1, 0, highspy.kHighsInf, 1, row, np.array([sign]))
