@@ -47,7 +47,7 @@ def example_request() -> Request:
                 "start": f"{_TODAY}T00:00:00Z",
                 **_by_series(np.vstack([fading * _CAPACITY, _demand()])),
             },
-            "uncertainty": {"kind": "budget", "confidence": 0.8, "errors": _history()},
+            "uncertainty": {"kind": "calibrated", "confidence": 0.95, "errors": _history()},
             "options": {"compare_deterministic": True},
         }
     )

@@ -1,9 +1,29 @@
 """The schema of past errors and of the set that is fitted to them."""
 
 from datetime import date
+from math import ceil
 from typing import Literal
 
 from .fields import Id, Input, NonNegative, Number, Positive, Probability
+
+# The `calibrated` set takes its shape from at least this many days, and its size from the others.
+FEWEST_SHAPE_DAYS = 10
+
+
+def days_needed(confidence: float) -> int:
+    """The shortest history from which a `calibrated` set can promise this confidence."""
+    return FEWEST_SHAPE_DAYS + max(ceil(confidence / (1 - confidence) - 1e-9), 1)
+
+
+def too_few_days(days: int, confidence: float) -> str | None:
+    """Why a `calibrated` set cannot be fitted, if it cannot."""
+    needed, spare = days_needed(confidence), days - FEWEST_SHAPE_DAYS
+    if days >= needed:
+        return None
+    cause = f"a confidence of {confidence:g} needs {needed} days of history, and there are {days}"
+    if spare < 1:
+        return cause
+    return f"{cause}: enough for a confidence of {1000 * spare // (spare + 1) / 1000:g}"
 
 
 class SeriesDays(Input):

@@ -33,3 +33,7 @@ class ErrorSet(ABC):
     @abstractmethod
     def contains(self, days: Floats) -> Bools:
         """Which of (day, series, period) lie in the set."""
+
+    def surrounds(self, days: Floats) -> Bools:
+        """Like `contains`, for other days' errors: tomorrow's physical limits do not bind them."""
+        return self.contains(days)

@@ -51,10 +51,14 @@ class BudgetSet(ErrorSet):
         return np.asarray((worth * usage).sum(axis=1))
 
     def contains(self, days: Floats) -> Bools:
+        return self._box.hold(days) & self.surrounds(days)
+
+    def surrounds(self, days: Floats) -> Bools:
+        in_box = Limits(-self.radius * self.sigma, self.radius * self.sigma).hold(days)
         usage = ratio(abs(days), self.sigma)
         in_time = usage.sum(axis=2) <= self.time_budgets + MEMBERSHIP_TOLERANCE
         in_space = usage.sum(axis=1) <= self.space_budgets + MEMBERSHIP_TOLERANCE
-        return np.asarray(self._box.hold(days) & in_time.all(axis=1) & in_space.all(axis=1))
+        return np.asarray(in_box & in_time.all(axis=1) & in_space.all(axis=1))
 
     def _extreme_under_both_budgets(
         self, direction: Floats, worth: Floats, most: Floats

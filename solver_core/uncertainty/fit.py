@@ -3,13 +3,16 @@
 import numpy as np
 from scipy.special import chdtri, ndtri
 
-from ..case.faults import Fault, InvalidInputError
+from ..arrays import Bools
 from ..case.indexed import Case
-from ..case.uncertainty import Uncertainty
+from ..case.uncertainty import Errors, Uncertainty
 from ..grid.power_flow import Grid
 from ..result import SetSummary
 from .base import ErrorSet
 from .budget import BudgetSet
+from .calibrated import wording
+from .calibrated.days import restate
+from .calibrated.fitted import CalibratedSet
 from .ellipsoidal import EllipsoidalSet
 from .polyhedral import PolyhedralSet
 from .product import ProductSet
@@ -22,9 +25,10 @@ def fit_set(case: Case, grid: Grid) -> ErrorSet:
     wanted = case.request.uncertainty
     if wanted is None:
         return ProductSet([], case.periods)
-    if wanted.kind == "calibrated":
-        raise InvalidInputError([Fault(path="$.uncertainty.kind", cause="not available yet")])
-    groups = _groups(sample_of(case, wanted), wanted, case.series.farms)
+    sample = sample_of(case, wanted)
+    if wanted.kind == "calibrated" and len(sample.series):
+        return CalibratedSet(case, grid, sample, wanted)
+    groups = _groups(sample, wanted, case.series.farms)
     return ProductSet([_fit_group(group, wanted) for group in groups], case.periods)
 
 
@@ -33,15 +37,32 @@ def summarise(case: Case, error_set: ErrorSet) -> SetSummary:
     wanted = case.request.uncertainty
     if wanted is None:
         raise ValueError("a deterministic request has no set to summarise")
-    sample = sample_of(case, wanted)
-    inside = error_set.contains(sample.physical.clip(sample.errors))
-    return SetSummary(
+    inside = days_inside(case, error_set, wanted.errors)
+    summary = SetSummary(
         kind=wanted.kind,
         confidence=wanted.confidence,
         history_days=len(inside),
         share_of_history_inside=float(inside.mean()) if len(inside) else 1.0,
-        warnings=_flat_warnings(error_set, len(inside)),
     )
+    if isinstance(error_set, CalibratedSet):
+        summary.guarantee = wording.guarantee(case, wanted, error_set)
+        summary.warnings = wording.warnings(case, wanted, error_set)
+    elif len(error_set.series):
+        summary.guarantee = (
+            "A certified schedule survives every error in the set. For this kind, the confidence "
+            "sizes the set by a formula, and is not the share of days that the schedule survives."
+        )
+        summary.warnings = _flat_warnings(error_set, len(inside))
+    else:
+        summary.warnings = ["No series has any past error, so nothing is uncertain."]
+    return summary
+
+
+def days_inside(case: Case, error_set: ErrorSet, days: Errors) -> Bools:
+    """Which days the set would have held. They had other forecasts, and other physical limits."""
+    if isinstance(error_set, CalibratedSet):
+        return error_set.held(restate(case, error_set.series, days))
+    return error_set.surrounds(case.series.stack(days)[:, error_set.series])
 
 
 def sample_of(case: Case, wanted: Uncertainty) -> Sample:

@@ -54,6 +54,12 @@ class ProductSet(ErrorSet):
             inside[inside] = group.contains(days[inside][:, rows])
         return inside
 
+    def surrounds(self, days: Floats) -> Bools:
+        inside = np.ones(len(days), dtype=bool)
+        for group, rows in self._placed:
+            inside[inside] = group.surrounds(days[inside][:, rows])
+        return inside
+
     def _ends(self, period: int) -> tuple[Floats, Floats]:
         """In one period, a group of one series has two extremes only: down and up.
 

@@ -73,10 +73,12 @@ class WhitenedSet(ErrorSet):
         return bounds
 
     def contains(self, days: Floats) -> Bools:
+        return self._physical.hold(days) & self.surrounds(days)
+
+    def surrounds(self, days: Floats) -> Bools:
         flat = days.reshape(len(days), len(self._low))
         along = flat @ self._axes
-        in_span = abs(flat - along @ self._axes.T).max(axis=1) <= MEMBERSHIP_TOLERANCE
-        inside: Bools = in_span & self._physical.hold(days)
+        inside: Bools = abs(flat - along @ self._axes.T).max(axis=1) <= MEMBERSHIP_TOLERANCE
         inside[inside] = self._in_ball(along[inside] / self._spreads)
         return inside
 

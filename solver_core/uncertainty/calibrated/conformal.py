@@ -1,0 +1,66 @@
+"""Split conformal prediction on whole days, and an allowance for drift.
+
+See Lei, G'Sell, Rinaldo, Tibshirani and Wasserman, "Distribution-Free Predictive Inference for
+Regression", JASA 113, 2018, for the method.
+"""
+
+from math import ceil
+
+import numpy as np
+
+from ...arrays import Bools, Floats
+from ...case.uncertainty import FEWEST_SHAPE_DAYS, days_needed
+
+RECENT_DAYS = 28
+# Recent days count as drift only by what exceeds this many standard errors.
+_DRIFT_ERRORS = 2.0
+_POOLING_DAYS = 30
+
+
+def shape_days(days: int, confidence: float) -> Bools:
+    """A third of the days, spread evenly so that both parts see every season."""
+    spare = days - days_needed(confidence) + FEWEST_SHAPE_DAYS
+    count = min(max(days // 3, FEWEST_SHAPE_DAYS), spare)
+    return np.isin(np.arange(days), (np.arange(count) * days) // count)
+
+
+def conformal_rank(days: int, confidence: float) -> int:
+    """A new day's score is at most the one of this rank, counted from 1, with this confidence."""
+    return min(max(ceil((days + 1) * confidence - 1e-9), 1), days)
+
+
+def calibrate(peaks: Floats, shaping: Bools, shares: Floats, confidence: float) -> Floats:
+    """A threshold for each stress, such that a new day passes all of them with this confidence.
+
+    `peaks` is (day, stress). The shape days put the stresses on one scale: a daily peak has a
+    roughly exponential tail, so a stress is offset by the logarithm of its share of the misses.
+    The other days then fix the one number that the guarantee rests on.
+    """
+    spread = peaks[shaping].std(axis=0) * np.sqrt(6) / np.pi  # the scale of a Gumbel law
+    trust = shaping.sum() / (shaping.sum() + _POOLING_DAYS)
+    spread = np.maximum(trust * spread + (1 - trust) * spread.mean(), 0.05)
+    offset = peaks[shaping].mean(axis=0) - spread * np.log(shares)
+    scores = np.sort(((peaks[~shaping] - offset) / spread).max(axis=1))
+    return np.asarray(offset + spread * scores[conformal_rank(len(scores), confidence) - 1])
+
+
+def allow_for_drift(threshold: float, standard: Floats) -> float:
+    """Raise a threshold if the latest of (day, period) values run higher or wider than the rest.
+
+    It is never lowered, so the guarantee for days without drift still stands.
+    """
+    if len(standard) < 2 * RECENT_DAYS:
+        return threshold
+    earlier, recent = standard[:-RECENT_DAYS], standard[-RECENT_DAYS:]
+    shift = _significant_rise(earlier.mean(axis=1), recent.mean(axis=1))
+    scatter = abs(earlier - earlier.mean()).mean(axis=1)
+    widening = _significant_rise(scatter, abs(recent - recent.mean()).mean(axis=1))
+    growth = widening / max(scatter.mean(), 0.1)
+    return float(threshold + shift + growth * max(threshold - earlier.mean(), 0))
+
+
+def _significant_rise(earlier: Floats, recent: Floats) -> float:
+    """The rise in the mean, shrunk smoothly to nothing where chance could explain it."""
+    rise = recent.mean() - earlier.mean()
+    chance = _DRIFT_ERRORS * earlier.std() * np.sqrt(1 / len(earlier) + 1 / len(recent))
+    return float(rise - chance**2 / rise) if rise > chance else 0.0

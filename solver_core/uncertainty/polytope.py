@@ -1,0 +1,136 @@
+"""A set with a few faces in each period, and a limit on how fast the net error changes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..arrays import Bools, Floats
+from .base import ErrorSet, Extreme
+from .program import WarmProgram
+from .sample import MEMBERSHIP_TOLERANCE, Limits, ratio
+
+
+@dataclass(frozen=True)
+class Faces:
+    """Limits on a day x, all of which zero meets. Only the box must be finite."""
+
+    box: Limits
+    """(series, period)"""
+    normals: Floats
+    """(face, series)"""
+    heights: Floats
+    """(face, period): normals @ x ≤ heights."""
+    net: Floats
+    """(series,): net @ x is the net error."""
+    change: Limits
+    """(period − 1,): the net error's change from each period to the next."""
+
+
+class _Program:
+    """A box cut by rows·x ≤ heights."""
+
+    def __init__(self, box: Limits, rows: Floats | sp.csr_array, heights: Floats) -> None:
+        finite = np.flatnonzero(np.isfinite(heights))
+        self._box, self._rows, self._heights = box, rows[finite], heights[finite]
+        self._program = WarmProgram(box.low, box.high)
+        self._program.add_rows(self._rows, np.full(len(finite), -np.inf), self._heights)
+
+    def extreme(self, direction: Floats) -> Extreme:
+        point, duals = self._program.maximise(direction)
+        duals = np.maximum(duals, 0)
+        rest = direction - duals @ self._rows
+        in_box = rest @ np.where(rest > 0, self._box.high, self._box.low)
+        return Extreme(self._box.clip(point), float(duals @ self._heights + in_box))
+
+
+class PolytopeSet(ErrorSet):
+    """The days within `faces`. Not thread-safe: it keeps warm programs."""
+
+    def __init__(self, faces: Faces) -> None:
+        self.faces, self.periods = faces, faces.box.low.shape[1]
+        # Periods are linked by the net error alone. Once each period's range of it is narrowed to
+        # what the other periods allow, any point of one period extends to a whole day.
+        alone = [self._period_program(t, faces.normals, faces.heights) for t in range(self.periods)]
+        highest = [program.extreme(faces.net) for program in alone]
+        lowest = [program.extreme(-faces.net) for program in alone]
+        self._per_net_up, self._per_net_down = _per_unit(highest), _per_unit(lowest)
+        self._most_rise = _most_rise(faces.change)
+        high = (np.array([end.bound for end in highest])[:, None] + self._most_rise).min(axis=0)
+        low = (np.array([end.bound for end in lowest]) + self._most_rise).min(axis=1)
+        other = abs(faces.normals - faces.net).any(axis=1)
+        self._normals = np.vstack([faces.net, -faces.net, faces.normals[other]])
+        self._heights = np.vstack([high, low, faces.heights[other]])
+        self._by_period = [
+            self._period_program(t, self._normals, self._heights) for t in range(self.periods)
+        ]
+
+    def extreme(self, direction: Floats) -> Extreme:
+        periods = np.flatnonzero(direction.any(axis=0))
+        if len(periods) != 1:
+            point, bound = self._whole_day.extreme(direction.ravel())
+            return Extreme(point.reshape(direction.shape), bound)
+        period = periods[0]
+        errors, bound = self._by_period[period].extreme(direction[:, period])
+        net = self.faces.net @ errors
+        if net > 0:
+            point = self._per_net_up * np.maximum(net - self._most_rise[:, period], 0)
+        else:
+            point = self._per_net_down * np.maximum(-net - self._most_rise[period], 0)
+        point[:, period] = errors
+        return Extreme(point, bound)
+
+    def quick_bounds(self, period: int, directions: Floats) -> Floats:
+        low, high = self.faces.box.low[:, period], self.faces.box.high[:, period]
+        corners = np.where(directions > 0, high, low)
+        relief = np.zeros(len(directions))
+        for normal, height in zip(self._normals, self._heights[:, period], strict=True):
+            excess = corners @ normal - height
+            cut = np.flatnonzero(excess > 0)
+            loss = _cheapest_retreat(directions[cut], normal, high - low, excess[cut])
+            relief[cut] = np.maximum(relief[cut], loss)
+        return np.asarray((directions * corners).sum(axis=1) - relief)
+
+    def contains(self, days: Floats) -> Bools:
+        faces = self.faces
+        under = (faces.normals @ days <= faces.heights + MEMBERSHIP_TOLERANCE).all(axis=(1, 2))
+        steady = faces.change.hold(np.diff(faces.net @ days)[:, None])
+        return np.asarray(faces.box.hold(days) & under & steady)
+
+    def _period_program(self, period: int, normals: Floats, heights: Floats) -> _Program:
+        box = Limits(self.faces.box.low[:, period].copy(), self.faces.box.high[:, period].copy())
+        return _Program(box, normals, heights[:, period])
+
+    @cached_property
+    def _whole_day(self) -> _Program:
+        faces, same = self.faces, sp.eye_array(self.periods, format="csr")
+        rises = sp.kron(faces.net[None], same[1:] - same[:-1])
+        rows = sp.csr_array(sp.vstack([sp.kron(self._normals, same), rises, -rises]))
+        heights = np.concatenate([self._heights.ravel(), faces.change.high, -faces.change.low])
+        return _Program(Limits(faces.box.low.ravel(), faces.box.high.ravel()), rows, heights)
+
+
+def _per_unit(ends: list[Extreme]) -> Floats:
+    """(series, period): each period's extreme point, for one MW of its net error."""
+    return ratio(np.column_stack([end.point for end in ends]), np.array([e.bound for e in ends]))
+
+
+def _most_rise(change: Limits) -> Floats:
+    """(from, to): by how much the net error in one period can exceed that in another."""
+    periods = len(change.high) + 1
+    rise = np.zeros((periods, periods))
+    for period in range(periods - 1):
+        rise[period, period + 1 :] = change.high[period:].cumsum()
+        rise[period + 1 :, period] = -change.low[period:].cumsum()
+    return rise
+
+
+def _cheapest_retreat(directions: Floats, normal: Floats, widths: Floats, excess: Floats) -> Floats:
+    """The least value lost in moving from a box's best corner to under one face: a knapsack."""
+    helps = np.where(directions > 0, normal > 0, normal < 0)
+    price = abs(ratio(directions, normal))
+    order = np.argsort(price, axis=1)
+    room = np.take_along_axis(helps * (abs(normal) * widths), order, axis=1)
+    used = (excess[:, None] - room.cumsum(axis=1) + room).clip(0, room)
+    return np.asarray((used * np.take_along_axis(price, order, axis=1)).sum(axis=1))
