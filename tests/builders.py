@@ -99,3 +99,54 @@ def request(units, load, *, farms=(), period_minutes=60, options=None, **section
     }
     options = {"relative_gap": 0, **(options or {})}
     return {"network": network, "forecast": forecast, "options": options, **sections}
+
+
+def every_feature():
+    """A valid three-period request that uses every kind of component."""
+    tiers = [{"offline_h": 1, "cost": 100}, {"offline_h": 4, "cost": 300}]
+    base = {"min_mw": 20, "initial_mw": 60, "shutdown_cost": 50, **ramp(40), **reach(30)}
+    peak = {"min_mw": 10, "no_load": 80, "startup_cost": tiers, "min_up_h": 2, "min_down_h": 2}
+    return request(
+        [
+            unit("base", 10, max_mw=150, **base),
+            unit("peak", 40, bus="C", startup_limit_mw=60, **peak, **reach(40)),
+            unit("spare", 90, bus="B", min_mw=5, initial_mw=5, shutdown_cost=7, **reach(60)),
+            unit("isle", 25, bus="E", initial_mw=10),
+        ],
+        {"C": [70, 150, 160], "D": [5, 5, 5], "E": [20, 20, 20]},
+        farms=[farm("wind", [30, 10, 20], bus="B", capacity_mw=40, min_mw=5, cost_per_mwh=1)],
+        lines=[
+            line("AB", 90, emergency_limit_mw=140),
+            line("BC", 120, emergency_limit_mw=200, tap_ratio=1.1),
+            line("AC", 70, emergency_limit_mw=110, phase_shift_deg=0.5),
+            line("CD"),
+        ],
+        storage=[
+            store("dam", bus="C", mwh=30, mw=15, charge_efficiency=0.9, charge_cost_per_mwh=1)
+        ],
+        responsive_loads=[{"id": "smelter", "bus": "A", "max_mw": 10, "value_per_mwh": 35}],
+        hvdc_links=[{"id": "cable", "from_bus": "A", "to_bus": "E", "min_mw": -10, "max_mw": 10}],
+        interfaces=[{"id": "export", "line_weights": {"AB": 1, "AC": 1}, "max_mw": 105}],
+        reserves=[{"id": "spin", "requirement_mw": 15, "buses": ["A", "B", "C"]}],
+        contingencies={"lines": "all", "units": ["spare"]},
+        uncertainty=box(loads={"C": [4, 6, 6]}, renewables={"wind": [5, 5, 5]}),
+    )
+
+
+def edit(data, path, value):
+    """Set a value by its dotted path, or remove it if `value` is `...`. Ids stand for indices."""
+    *parents, last = path.split(".")
+
+    def key(node, step):
+        if not isinstance(node, list):
+            return step
+        return int(step) if step.isdigit() else [part["id"] for part in node].index(step)
+
+    node = data
+    for step in parents:
+        node = node.setdefault(step, {}) if isinstance(node, dict) else node[key(node, step)]
+    if value is ...:
+        del node[key(node, last)]
+    else:
+        node[key(node, last)] = value
+    return data

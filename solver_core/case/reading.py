@@ -75,13 +75,16 @@ def read_json(
         marked.repeated = [key for key, n in Counter(key for key, _ in pairs).items() if n > 1]
         return marked
 
-    def build_constant(word: str) -> float:
+    def build_number(word: str) -> float:
         nonlocal suspect
-        suspect = suspect or not allow_nan
-        return float(word)
+        suspect = not isfinite(number := float(word)) or suspect
+        return number
 
     try:
-        data = json.loads(text, object_pairs_hook=build_object, parse_constant=build_constant)
+        number = None if allow_nan else build_number
+        data = json.loads(
+            text, object_pairs_hook=build_object, parse_float=number, parse_constant=number
+        )
     except json.JSONDecodeError as error:
         raise _refusal(name, _syntax_cause(error)) from None
     except ValueError:

@@ -52,16 +52,20 @@ def _moves(flow: PowerFlow) -> tuple[sp.csc_array, Array, Array]:
 
 
 class _Redispatch:
-    """One LP over the changes. A line gets its row once a redispatch has overloaded it."""
+    """One LP over the changes. A line or interface gets its row once it has been overloaded."""
 
     def __init__(self, flow: PowerFlow) -> None:
         self.flow = flow
         placement, self.down, self.up = _moves(flow)
-        self.effect = flow.caused_by(placement.toarray())
+        effect, weights = flow.caused_by(placement.toarray()), flow.interface_weights.tocsr()
+        self.effect = np.vstack([effect, weights @ effect])
         self.balance = np.zeros((flow.islands, placement.shape[1]))
         np.add.at(self.balance, flow.island, placement.toarray())
         self.is_source = self.balance.sum(axis=0) == 1  # Unlike a link.
-        self.limit = flow.emergency_limit() + flow.slack.allowed["overload"]
+        limit = flow.emergency_limit() + flow.slack.allowed["overload"]
+        low, high = flow.interface_limits()
+        flows = np.vstack([flow.flows, weights @ flow.flows])
+        self.least, self.most = np.vstack([-limit, low]) - flows, np.vstack([limit, high]) - flows
         self.watched: list[int] = []
         self.columns = np.arange(placement.shape[1], dtype=np.int32)
         self.lp = highspy.Highs()
@@ -73,21 +77,24 @@ class _Redispatch:
     def least_violation(self, lost: int, period: int) -> float:
         down, up = self.down[:, period].copy(), self.up[:, period].copy()
         down[lost] = up[lost] = -self.flow.fleet.output[lost, period]
-        flows, limit = self.flow.flows[:, period], self.limit[:, period]
-        if self.flow.day.request.penalties.outage_overload_per_mwh is not None:
-            limit = limit + self.flow.slack.after_outage(self.flow.fleet.units.ids[lost])[:, period]
+        least, most = self.least[:, period], self.most[:, period]
+
+        def overloads(change: Array) -> Array:
+            moved = self.effect @ change
+            return np.asarray(np.maximum(moved - most, least - moved))
+
         change = self._in_proportion(lost, up)
-        if change is not None and (abs(flows + self.effect @ change) <= limit).all():
+        if change is not None and (overloads(change) <= 1e-6).all():
             return 0.0
         self.lp.changeColsBounds(len(self.columns), self.columns, down, up)
         while True:
             for row, line in enumerate(self.watched, start=len(self.balance)):
-                self.lp.changeRowBounds(row, -limit[line] - flows[line], limit[line] - flows[line])
+                self.lp.changeRowBounds(row, least[line], most[line])
             self.lp.run()
             if self.lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 return np.inf
             change = np.array(self.lp.getSolution().col_value[: len(self.columns)])
-            excess = abs(flows + self.effect @ change) - limit
+            excess = overloads(change)
             excess[self.watched] = 0
             if not (excess > 1e-6).any():
                 return self.lp.getObjectiveValue()

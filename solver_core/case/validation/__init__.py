@@ -9,8 +9,10 @@ from ..faults import Fault, InvalidInputError
 from ..request import Request
 from .partial import Partial, holds_model, salvage
 from .paths import Path
-from .rules import request_faults
+from .rules import error_day_faults, request_faults
 from .schema import schema_faults
+
+__all__ = ["error_day_faults", "parse", "parse_request"]
 
 Model = TypeVar("Model", bound=BaseModel)
 

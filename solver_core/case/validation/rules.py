@@ -6,6 +6,7 @@ from typing import Any
 
 from ..faults import Fault
 from ..request import Request
+from ..uncertainty import Errors
 from . import components, costs, series, thermal
 from .components import Rule, has_forecast, known_buses, ordered, profile_lengths
 from .context import Context, Findings
@@ -94,6 +95,14 @@ def request_faults(request: Request | Any, root: Path) -> Iterator[Fault]:
                 yield Fault(path=where, id=name, cause=cause)
     for path, cause in _apply(REQUEST_RULES, context, request):
         yield Fault(path=json_path((*root, *path)), id=_id_in(path), cause=cause)
+
+
+def error_day_faults(request: Request, errors: Errors, root: Path) -> list[Fault]:
+    """The faults in further days of errors for a valid request. `root` is their own path."""
+    return [
+        Fault(path=json_path((*root, *path)), id=_id_in(path), cause=cause)
+        for path, cause in series.error_days(Context(request), errors)
+    ]
 
 
 def _apply(rules: list[Rule], context: Context, subject: object) -> Findings:

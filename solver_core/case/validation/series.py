@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import pairwise
 
 from ..request import Request
-from ..uncertainty import Errors, SeriesDays
+from ..uncertainty import Errors, SeriesDays, too_few_days
 from .context import Context, Findings, count, excess
 from .partial import UnreadableError
 from .paths import Path
@@ -53,13 +53,21 @@ def set_options(_: Context, request: Request) -> Findings:
 
 
 def history(context: Context, request: Request) -> Findings:
-    if request.uncertainty is None:
+    if (uncertainty := request.uncertainty) is None:
         return
-    errors = request.uncertainty.errors
+    errors = uncertainty.errors
+    for path, cause in error_days(context, errors):
+        yield ("uncertainty", "errors", *path), cause
+    if uncertainty.kind == "calibrated":
+        shortage = too_few_days(_days(errors), uncertainty.confidence)
+        if shortage and any(any(row) for _, rows in _each_series(errors) for row in rows):
+            yield ("uncertainty", "errors"), shortage
+
+
+def error_days(context: Context, errors: Errors) -> Findings:
     for rule in (_history_series, _history_capacities, _history_dates, _history_period):
         with suppress(UnreadableError):
-            for path, cause in rule(context, errors):
-                yield ("uncertainty", "errors", *path), cause
+            yield from rule(context, errors)
 
 
 def contingencies(context: Context, request: Request) -> Findings:
@@ -136,7 +144,7 @@ def _history_series(context: Context, errors: Errors) -> Findings:
                 others = f" ({count(len(odd), 'day')} are of a wrong length)" if odd[1:] else ""
                 yield (*path, odd[0]), f"{context.wrong_length(rows[odd[0]])}{others}"
     if not errors.renewables and not errors.loads:
-        yield (), "holds no series; for a deterministic run, set uncertainty to null"
+        yield (), "holds no series of errors"
 
 
 def _history_capacities(context: Context, errors: Errors) -> Findings:
