@@ -1,0 +1,237 @@
+"""Which series a table holds, long or wide, and which column is each one's forecast and actual."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from ..arrays import Ints
+from .cells import as_text, is_missing, is_number
+from .options import HistoryOptions, match, matches
+from .problems import listing, quoted, refusal
+from .tables import Table
+from .time_columns import mostly
+from .vocabulary import (
+    NOT_DAY_AHEAD,
+    Meaning,
+    Role,
+    area_code,
+    is_key_header,
+    meaning,
+    squash,
+    words_of,
+)
+
+_SELECTION = re.compile(r"(?:monitored selection|site|farm|region|zone|area) ?: *(.+)", re.I)
+_MOST_SERIES = 20_000
+
+
+@dataclass(frozen=True)
+class Strand:
+    """The cells that hold one quantity of one series."""
+
+    column: int
+    rows: Ints
+    header: str
+    role: Role
+    rank: int
+    name: str
+    place: tuple[str, ...]
+    technology: str
+    generates: bool
+    unit: str
+
+
+@dataclass
+class Keys:
+    """The columns that describe a row."""
+
+    series: list[int]
+    quantity: list[int]
+    """They say whether a row is a forecast or an actual, or in which unit."""
+
+
+def find_keys(table: Table, skip: set[int], clock: Ints, options: HistoryOptions) -> Keys:
+    free = [k for k in range(len(table.header)) if k not in skip]
+    cells = table.columns
+    texts = [k for k in free if mostly(cells[k], lambda cell: not is_number(cell))]
+    texts = [k for k in texts if not meaning(table.header[k]).role or _names_quantity(table, k)]
+    quantity = [k for k in texts if _names_quantity(table, k)]
+    if chosen := [k for k in free if matches(options.series_column, table.header[k])]:
+        return Keys(chosen, [k for k in quantity if k not in chosen])
+    series = [
+        k
+        for k in free
+        if k not in quantity
+        and is_key_header(table.header[k])
+        and (k in texts or _is_numeric_key(table, k))
+    ]
+
+    def distinct(columns: list[int]) -> int:
+        return len(set(zip(clock.tolist(), *(cells[k] for k in columns + quantity), strict=True)))
+
+    # A column with an unknown name is a key if it tells rows of the same time apart.
+    spare = [k for k in texts if k not in series + quantity]
+    while spare and (before := distinct(series)) < 0.9 * len(clock):
+        best = max(spare, key=lambda k: (distinct([*series, k]), -len(set(cells[k]))))
+        if distinct([*series, best]) < 1.1 * before or len(set(cells[best])) > len(clock) / 4:
+            break
+        series.append(best)
+        spare.remove(best)
+    return Keys(sorted(series), quantity)
+
+
+def _names_quantity(table: Table, column: int) -> bool:
+    def is_quantity(cell: object) -> bool:
+        said = meaning(str(cell))
+        return bool(said.role or (said.unit and not said.name))
+
+    return mostly(table.columns[column], is_quantity)
+
+
+def _is_numeric_key(table: Table, column: int) -> bool:
+    """A site number repeats; a row number or a load does not."""
+    cells = table.columns[column]
+    said = meaning(table.header[column])
+    is_whole = mostly(cells, lambda cell: as_text(cell).isdigit())
+    return is_whole and bool(said.place) and len(set(cells)) <= len(cells) / 10
+
+
+def context(table: Table) -> list[Meaning]:
+    """What surrounds the table says, the most telling first."""
+    path = PurePosixPath(table.grid.file.replace("\\", "/"))
+    return [meaning(t) for t in (table.grid.sheet, path.name, *table.titles, path.parent.name)]
+
+
+def find_strands(table: Table, keys: Keys, skip: set[int], options: HistoryOptions) -> list[Strand]:
+    described = [*keys.series, *keys.quantity]
+    values = [k for k in range(len(table.header)) if k not in skip and k not in described]
+    groups: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    texts = [list(map(as_text, table.columns[k])) for k in described]
+    for row in range(len(table.row_numbers)):
+        groups[tuple(column[row] for column in texts)].append(row)
+    if len(groups) * len(values) > 20 * _MOST_SERIES or len(groups) > _MOST_SERIES:
+        raise refusal(table.name, f"holds more than {_MOST_SERIES:,} series (see --series-column)")
+    numeric = {k for k in values if mostly(table.columns[k], is_number)}
+    by_series: dict[tuple[str, ...], list[tuple[int, Ints, str]]] = defaultdict(list)
+    for key, rows in groups.items():
+        quantity = " ".join(key[len(keys.series) :])
+        for k in values:
+            if not all(is_missing(table.columns[k][row]) for row in rows):
+                header = f"{quantity} {table.header[k]}".strip()
+                if k in numeric or meaning(table.header[k]).role:
+                    by_series[key[: len(keys.series)]].append((k, np.array(rows), header))
+    strands = []
+    for key, candidates in by_series.items():
+        if key and not any(key):
+            raise refusal(table.name, f"{table.cite(candidates[0][1][0], keys.series[0])}: no name")
+        found = _best(table, _with_roles(table, candidates, options))
+        strands += [named for strand in found if (named := _named(table, strand, key))]
+    return strands
+
+
+def _with_roles(
+    table: Table, candidates: list[tuple[int, Ints, str]], options: HistoryOptions
+) -> list[Strand]:
+    patterns: dict[Role, list[str]] = {
+        "forecast": options.forecast_column,
+        "actual": options.actual_column,
+        "capacity": options.capacity_column,
+    }
+    said = [meaning(header) for _, _, header in candidates]
+    units = {m.unit for m in said if m.unit and m.role != "capacity"}
+    shared_unit = units.pop() if len(units) == 1 else ""
+    shared_unit = shared_unit or next((m.unit for m in context(table) if m.unit), "")
+    chosen = [_chosen(patterns, header, table.header[k]) for k, _, header in candidates]
+    overridden = {choice[0] for choice in chosen if choice}
+    roles = overridden | {m.role for m in said}
+    around = next((m for m in context(table) if m.role), None)
+    strands = []
+    for (column, rows, header), m, choice in zip(candidates, said, chosen, strict=True):
+        role, rank, name, place = m.role, m.rank, m.name, m.place
+        if choice:
+            role, rank = choice[0], 0
+            if choice[1] or len(patterns[role]) == 1:
+                name, place = choice[1], meaning(choice[1]).place
+        elif role is None and "unrelated" not in m.tags and header:
+            if "forecast" in roles or "actual" in roles:
+                # `Total Load` beside `Day-ahead forecast`
+                role, rank = ("actual", 3) if "actual" not in roles else (None, 0)
+            elif around:
+                role, rank = around.role, around.rank
+            elif m.tags & {"generation", "load"}:
+                role = "actual"
+        if role and (choice or role not in overridden):
+            unit = m.unit or (shared_unit.removesuffix("h") if role == "capacity" else shared_unit)
+            generates = "generation" in m.tags
+            strands.append(
+                Strand(column, rows, header, role, rank, name, place, m.technology, generates, unit)
+            )
+    return _share_names(strands)
+
+
+def _chosen(patterns: dict[Role, list[str]], *headers: str) -> tuple[Role, str] | None:
+    for role, listed in patterns.items():
+        for pattern in listed:
+            for header in headers:
+                if (name := match(pattern, header)) is not None:
+                    return role, name
+    return None
+
+
+def _share_names(strands: list[Strand]) -> list[Strand]:
+    """A bare `Forecast` belongs to the table's only series."""
+    technologies = {s.technology for s in strands if s.technology}
+    if len(technologies) == 1 and len({s.place for s in strands if s.place}) <= 1:
+        strands = [replace(s, technology=min(technologies)) for s in strands]
+    placed = [s for s in strands if s.place and s.rank != 3]
+    if len({s.place for s in placed}) == 1:
+        roles = {s.role for s in placed}
+        return [
+            s
+            if s.place or s.role in roles
+            else replace(s, name=placed[0].name, place=placed[0].place)
+            for s in strands
+        ]
+    return strands
+
+
+def _best(table: Table, strands: list[Strand]) -> list[Strand]:
+    rivals: dict[object, list[Strand]] = defaultdict(list)
+    for strand in strands:
+        rivals[strand.role, strand.technology, strand.place].append(strand)
+    best = []
+    for group in rivals.values():
+        rank = min(strand.rank for strand in group)
+        tied = [strand for strand in group if strand.rank == rank]
+        headers, option = listing(s.header for s in tied), f"--{tied[0].role}-column"
+        if rank == NOT_DAY_AHEAD:
+            if any(s.role == "forecast" and s.rank < rank for s in strands):
+                continue
+            cause = f"has no day-ahead forecast, only {headers}"
+            raise refusal(table.name, f"{cause}; to use one all the same, name it with {option}")
+        if len({strand.column for strand in tied}) > 1:
+            cause = f"several columns could be the {tied[0].role}: {headers}"
+            raise refusal(table.name, f"{cause}; choose one with {option}", tied[0].name or None)
+        best += tied
+    return best
+
+
+def _named(table: Table, strand: Strand, key: tuple[str, ...]) -> Strand | None:
+    """The strand with what its rows' keys and the table's title add to its name."""
+    parts = [area_code(part) for part in key if part]
+    if not parts and not strand.place:
+        parts = [found[1] for title in table.titles if (found := _SELECTION.fullmatch(title))]
+    said = meaning(" ".join(parts))
+    if "consumption" in strand.header.casefold():  # ENTSO-E lists what each plant type consumes
+        named = meaning(" ".join([strand.header, *parts])).tags
+        if named & {"wind", "solar"} or "productiontype" in map(squash, table.header):
+            return None
+    own = tuple(w for part in parts for w in words_of(part) if not meaning(w).technology)
+    name = "_".join([strand.name] * bool(strand.place or not parts) + parts)
+    if len(name) > 150:
+        raise refusal(table.name, f"{quoted(name)} is too long for the name of a series")
+    technology = max(said.technology, strand.technology, key=len)
+    return replace(strand, name=name, place=strand.place + own, technology=technology)

@@ -1,0 +1,172 @@
+"""Each output series on the calendar, and the days on which all of them are whole."""
+
+from dataclasses import dataclass
+from datetime import tzinfo
+from itertools import groupby
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..case.faults import Fault
+from ..case.reading import InputTooLargeError
+from .clocks import DAY, date_of, day_of, to_local, written
+from .days import Calendar, interpolate
+from .matching import Target
+from .options import HistoryOptions
+from .problems import refusal
+from .report import ClockChange, DroppedDays
+from .series import Readings, Series
+from .vocabulary import Role
+
+_MOST_VALUES = 20_000_000
+
+
+@dataclass
+class Profile:
+    """A series' values as [day][period], with NaN in the gaps."""
+
+    target: Target
+    forecast: Floats
+    actual: Floats
+    capacity: Floats | None
+    covered: Bools
+    """The days that lie between its first and last reading."""
+    gaps: tuple[int, int]
+    filled: int
+    resolutions: list[int]
+
+    @property
+    def whole(self) -> Bools:
+        return np.asarray(~np.isnan(self.forecast + self.actual).any(axis=1))
+
+
+def lay_out(
+    targets: list[Target], zone: tzinfo, options: HistoryOptions, notes: list[str]
+) -> tuple[Calendar, list[Profile]]:
+    period = options.period_minutes or 60
+    readings = [
+        {
+            role: [_checked(s, role, period, notes) for s in t.parts]
+            for role in ("forecast", "actual")
+        }
+        for t in targets
+    ]
+    every = [r for roles in readings for parts in roles.values() for r in parts]
+    spans = to_local(np.array([[r.start[0], r.start[-1]] for r in every]).ravel(), zone)
+    day_start = 60 * options.day_start.hour + options.day_start.minute if options.day_start else 0
+    first, last = (int(spans.min()) - day_start) // DAY, (int(spans.max()) - day_start) // DAY
+    periods = options.periods or DAY // period
+    calendar = Calendar(zone, first, last - first + 1, day_start, period, periods)
+    if calendar.days * max(periods, DAY // period) * len(every) // 2 > _MOST_VALUES:
+        cause = f"{len(every) // 2} series from {date_of(first)} to {date_of(last)} make more than"
+        raise InputTooLargeError([Fault(path="files", cause=f"{cause} {_MOST_VALUES:,} errors")])
+    return calendar, [
+        _profile(target, roles["forecast"], roles["actual"], calendar, options)
+        for target, roles in zip(targets, readings, strict=True)
+    ]
+
+
+def _checked(series: Series, role: Role, period: int, notes: list[str]) -> Readings:
+    readings = series.readings(role, notes)
+    longest = readings.length.argmax()
+    if (minutes := readings.length[longest]) > max(period, 60):
+        cause = f"the {role} at {written(readings.start[longest])} stands for {minutes} minutes"
+        advice = "is a column with the time of day missing (see --time-column, --period-minutes)?"
+        raise refusal(
+            series.tracks[0].source, f"{cause}, more than a period; {advice}", series.name
+        )
+    if minutes > period:
+        notes.append(
+            f"{series.name}: each {minutes}-minute {role} is held over periods of {period} "
+            "minutes, so swings within it are not seen"
+        )
+    return readings
+
+
+def _profile(
+    target: Target,
+    forecasts: list[Readings],
+    actuals: list[Readings],
+    calendar: Calendar,
+    options: HistoryOptions,
+) -> Profile:
+    skipped = calendar.real_minutes == 0
+    inside = np.ones(calendar.size)
+    totals, gaps, filled = [], [], 0
+    for parts in (forecasts, actuals):
+        total = np.sum([calendar.average(readings) for readings in parts], axis=0)
+        known = ~np.isnan(total)
+        between = np.maximum.accumulate(known) & np.maximum.accumulate(known[::-1])[::-1]
+        inside *= between
+        gaps.append(int((between & ~known & ~skipped).sum()))
+        filled += interpolate(total, skipped, options.fill_minutes // calendar.period)
+        totals.append(calendar.rows(total))
+    capacity = None
+    if all(series.has("capacity") for series in target.parts):
+        peaks = [calendar.daily_peak(series.readings("capacity", [])) for series in target.parts]
+        capacity = np.sum(peaks, axis=0)
+    lengths = {int(n) for readings in forecasts + actuals for n in np.unique(readings.length)}
+    covered = np.asarray(calendar.rows(inside).all(axis=1))
+    return Profile(
+        target, totals[0], totals[1], capacity, covered, (gaps[0], gaps[1]), filled, sorted(lengths)
+    )
+
+
+def choose_days(
+    calendar: Calendar, profiles: list[Profile], options: HistoryOptions
+) -> tuple[Bools, list[DroppedDays], list[ClockChange]]:
+    """Errors are correlated across series, so a day counts only if every series has all of it."""
+    day = calendar.first_day + np.arange(calendar.days)
+    asked = day >= (day_of(options.first_date) if options.first_date else day[0])
+    asked &= day <= (day_of(options.last_date) if options.last_date else day[-1])
+    extra = calendar.rows(calendar.real_minutes - calendar.period).sum(axis=1)
+    changed = (extra != 0) & (options.clock_changes == "drop")
+    whole = np.array([profile.whole for profile in profiles])
+    covered = np.array([profile.covered for profile in profiles])
+    kept = asked & ~changed & whole.all(axis=0)
+
+    def reason(k: int) -> tuple[str, list[str]] | None:
+        if kept[k]:
+            return None
+        if not asked[k]:
+            return "not_asked", []
+        if changed[k] and covered[:, k].all():
+            return "clock_change", []
+        cause, has = ("gap", whole) if covered[:, k].all() else ("not_covered", covered)
+        return cause, [profiles[n].target.id for n in np.flatnonzero(~has[:, k])]
+
+    dropped = []
+    for why, run in groupby(range(calendar.days), reason):
+        if why:
+            days = day[list(run)]
+            span = {"first": date_of(days[0]), "last": date_of(days[-1])}
+            dropped.append(DroppedDays.model_validate(span | {"cause": why[0], "series": why[1]}))
+    if not kept.any():
+        raise refusal("files", _why_no_day(calendar, profiles, asked, changed))
+    changes = [
+        ClockChange(
+            date=date_of(day[k]),
+            hours=24 + extra[k] / 60,
+            action="dropped" if not kept[k] else "averaged" if extra[k] > 0 else "interpolated",
+        )
+        for k in np.flatnonzero((extra != 0) & asked & covered.all(axis=0))
+    ]
+    return kept, dropped, changes
+
+
+def _why_no_day(calendar: Calendar, profiles: list[Profile], asked: Bools, changed: Bools) -> str:
+    facts = []
+    for profile in sorted(profiles, key=lambda profile: int(profile.whole.sum()))[:12]:
+        days = calendar.first_day + np.flatnonzero(profile.whole)
+        span = f" from {date_of(days[0])} to {date_of(days[-1])}" if days.size else ""
+        gaps = f" and {sum(profile.gaps)} gaps" if any(profile.gaps) else ""
+        facts.append(f"{profile.target.id!r} has {days.size} whole days{span}{gaps}")
+    remedies = {
+        "--series": len(profiles) > 1,
+        "--fill-minutes": any(any(profile.gaps) for profile in profiles),
+        "--first-date and --last-date": not asked.all(),
+        "--clock-changes": changed.any(),
+        "--timezone": True,
+    }
+    options = ", ".join(option for option, helps in remedies.items() if helps)
+    return f"no day is whole in every series: {'; '.join(facts)} (see {options})"

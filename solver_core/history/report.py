@@ -1,0 +1,140 @@
+"""What the reader returns: the errors, and an account of how it came by them."""
+
+from datetime import date
+from typing import Literal
+
+from ..case.fields import Output
+from ..case.uncertainty import Errors
+from .options import Kind
+from .problems import listing
+
+_MOST_LINES = 12
+
+
+class ColumnsTaken(Output):
+    """The columns of the files or sheets that share one layout."""
+
+    files: list[str]
+    time: list[str]
+    series: list[str]
+    forecast: list[str]
+    actual: list[str]
+    capacity: list[str]
+    unused: list[str]
+
+
+class SeriesReport(Output):
+    id: str
+    kind: Kind
+    kind_from: Literal["file", "option", "request", "shape"]
+    """`shape` is a guess: a series that never falls near zero is taken for a load."""
+    found_as: list[str]
+    """The names in the files. Several are added up."""
+    resolution_minutes: list[int]
+    forecast_gaps: int
+    """Periods without full data, between the series' first and last reading."""
+    actual_gaps: int
+    filled_gaps: int
+    """How many of those were interpolated."""
+    scale: float
+    """The factor applied. Where it follows a changing capacity, the last day's."""
+    mean_error_mw: float
+    rms_error_mw: float
+
+
+class DroppedDays(Output):
+    """Consecutive days left out for one reason."""
+
+    first: date
+    last: date
+    cause: Literal["gap", "clock_change", "not_covered", "not_asked"]
+    series: list[str]
+    """The series that lack data."""
+
+
+class ClockChange(Output):
+    date: date
+    hours: float
+    action: Literal["dropped", "averaged", "interpolated"]
+
+
+class HistoryReport(Output):
+    columns: list[ColumnsTaken]
+    series: list[SeriesReport]
+    timezone: str | None
+    """The zone of the days. Null: the files' own clock, wherever that is."""
+    timezone_reason: str
+    period_minutes: int
+    days: int
+    first_date: date
+    last_date: date
+    dropped: list[DroppedDays]
+    clock_changes: list[ClockChange]
+    notes: list[str]
+    """Every assumption made, and all that was left out."""
+
+    def __str__(self) -> str:
+        dropped = sum((days.last - days.first).days + 1 for days in self.dropped)
+        lines = [line for taken in self.columns for line in _column_lines(taken)]
+        lines += [f"Time zone: {self.timezone or 'unknown'} ({self.timezone_reason})", "Series:"]
+        lines += map(_series_line, self.series)
+        lines.append(
+            f"Days: {self.days} kept, {self.first_date} to {self.last_date}, in periods of "
+            f"{self.period_minutes} minutes; {dropped} dropped"
+        )
+        lines += _shortened(list(map(_dropped_line, self.dropped)))
+        changes = [
+            f"  {c.date}: {c.hours:g} hours, {_ACTIONS[c.action]}" for c in self.clock_changes
+        ]
+        lines += ["Clock changes:", *_shortened(changes)] if changes else []
+        return "\n".join(lines + [f"Warning: {note}" for note in self.notes])
+
+
+class History(Output):
+    errors: Errors
+    """What a request takes as `uncertainty.errors`."""
+    report: HistoryReport
+
+
+_ACTIONS = {
+    "dropped": "day dropped",
+    "averaged": "the repeated hour averaged",
+    "interpolated": "the skipped hour interpolated",
+}
+_CAUSES = {
+    "gap": "gaps in",
+    "clock_change": "clock change (--clock-changes fit keeps such days)",
+    "not_covered": "not wholly covered by",
+    "not_asked": "outside the dates asked for",
+}
+
+
+def _shortened(lines: list[str]) -> list[str]:
+    rest = len(lines) - _MOST_LINES
+    return lines if rest < 2 else [*lines[:_MOST_LINES], f"  and {rest} more, which --report lists"]
+
+
+def _column_lines(taken: ColumnsTaken) -> list[str]:
+    more = f" and {len(taken.files) - 1} more like it" if len(taken.files) > 1 else ""
+    roles = taken.model_dump(exclude={"files"})
+    return [
+        f"Read {taken.files[0]}{more}",
+        *(f"  {role + ':':<10}{listing(names)}" for role, names in roles.items() if names),
+    ]
+
+
+def _series_line(series: SeriesReport) -> str:
+    facts = [series.kind + (" (a guess)" if series.kind_from == "shape" else "")]
+    facts += [f"from {' + '.join(series.found_as)}"] if series.found_as != [series.id] else []
+    facts += [f"scaled by {series.scale:.4g}"] if series.scale != 1 else []
+    facts.append(f"{' and '.join(map(str, series.resolution_minutes))}-minute data")
+    gaps = f"gaps: {series.forecast_gaps} forecast and {series.actual_gaps} actual periods"
+    facts.append(gaps if series.forecast_gaps or series.actual_gaps else "no gaps")
+    facts += [f"{series.filled_gaps} filled"] if series.filled_gaps else []
+    facts.append(f"error mean {series.mean_error_mw:.1f} MW, rms {series.rms_error_mw:.1f} MW")
+    return f"  {series.id}: {', '.join(facts)}"
+
+
+def _dropped_line(days: DroppedDays) -> str:
+    when = str(days.first) if days.first == days.last else f"{days.first} to {days.last}"
+    return f"  {when}: {_CAUSES[days.cause]} {listing(days.series, most=4)}".rstrip()

@@ -1,0 +1,160 @@
+"""Tracks from all files to named series, each with a forecast and an actual."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from .clocks import written
+from .options import Kind
+from .problems import listing, refusal
+from .tracks import Track
+from .vocabulary import Role, squash, words_of
+
+
+@dataclass
+class Readings:
+    """Values in MW over intervals that do not overlap, oldest first, without the gaps."""
+
+    start: Ints
+    length: Ints
+    mw: Floats
+
+
+@dataclass
+class Series:
+    name: str
+    technology: str
+    tracks: list[Track]
+
+    def has(self, role: Role) -> bool:
+        return any(t.strand.role == role and not np.isnan(t.mw).all() for t in self.tracks)
+
+    @property
+    def kind(self) -> Kind | None:
+        if self.technology:
+            return "load" if self.technology == "load" else "renewable"
+        generates = self.has("capacity") or any(track.strand.generates for track in self.tracks)
+        return "renewable" if generates else None
+
+    def readings(self, role: Role, notes: list[str]) -> Readings:
+        tracks = [track for track in self.tracks if track.strand.role == role]
+        origin = np.repeat(np.arange(len(tracks)), [len(track.mw) for track in tracks])
+        start = np.concatenate([track.start for track in tracks])
+        length = np.concatenate([track.length for track in tracks])
+        mw = np.concatenate([track.mw for track in tracks])
+        order = np.lexsort((length, start))
+        order = order[~np.isnan(mw[order])]
+        origin, start, length, mw = origin[order], start[order], length[order], mw[order]
+        overlaps = start[1:] < (start + length)[:-1]
+        repeats = (np.diff(start) == 0) & (np.diff(length) == 0) & np.isclose(mw[1:], mw[:-1], 1e-9)
+        if (clashes := np.flatnonzero(overlaps & ~repeats)).size:
+            k = clashes[0]
+            one, other = tracks[origin[k]].source, tracks[origin[k + 1]].source
+            advice = (
+                "if a column tells series apart, name it with --series-column; if the clocks "
+                "went back then, give --timezone"
+                if one == other
+                else f"the first is from {one}: leave one file out, or name the series apart"
+            )
+            cause = (
+                f"two {role} values for {written(start[k + 1])} UTC, {mw[k]:g} and {mw[k + 1]:g}"
+            )
+            raise refusal(other, f"{cause}; {advice}", self.name)
+        if repeats.any():
+            notes.append(f"{self.name}: {repeats.sum()} {role} values given twice, counted once")
+        keep = np.append(True, ~repeats)
+        return Readings(start[keep], length[keep], mw[keep])
+
+
+def gather(tracks: list[Track], notes: list[str]) -> list[Series]:
+    """The series that have both a forecast and an actual, by name."""
+    by_place: dict[tuple[str, ...], list[Track]] = defaultdict(list)
+    for track in tracks:
+        by_place[track.strand.place].append(track)
+    found = []
+    for place, group in by_place.items():
+        for technology, members in _by_technology(group).items():
+            if place:
+                name = Counter(track.strand.name for track in members).most_common(1)[0][0]
+                found.append(Series(name, technology, members))
+            else:
+                found += _nameless(technology, members)
+    found = _pair_leftovers(found, notes)
+    whole = [series for series in found if series.has("forecast") and series.has("actual")]
+    lacks = [
+        f"no {role} values for {listing(names)}"
+        for role in ("forecast", "actual")
+        if (names := [series.name for series in found if not series.has(role)])
+    ]
+    if not whole:
+        raise refusal(
+            tracks[0].source if tracks else "files",
+            f"no series has both a forecast and an actual: {'; '.join(lacks)}. Add the file that "
+            "holds them, or name the columns with --forecast-column and --actual-column",
+        )
+    notes += [f"left out, with {lack}" for lack in lacks]
+    _tell_apart(whole)
+    return sorted(whole, key=lambda series: series.name.casefold())
+
+
+def _by_technology(tracks: list[Track]) -> dict[str, list[Track]]:
+    """Wind and solar in one place are two series. A file that does not say joins the only one."""
+    own = {track.strand.technology for track in tracks} - {""}
+    said = [track.strand.technology or track.technology for track in tracks]
+    known = set(said) - {""}
+    groups: dict[str, list[Track]] = defaultdict(list)
+    for track, technology in zip(tracks, said, strict=True):
+        finer = [t for t in (known if not technology else own) if t.startswith(technology)]
+        vague = not track.strand.technology and len(finer) == 1
+        groups[finer[0] if vague else technology].append(track)
+    return groups
+
+
+def _nameless(technology: str, tracks: list[Track]) -> list[Series]:
+    """Files that follow each other are one series. Files side by side are one each."""
+    by_label: dict[tuple[str, ...], list[Track]] = defaultdict(list)
+    for track in tracks:
+        by_label[words_of(track.label)].append(track)
+    name = tracks[0].strand.name
+    name = name if squash(name) not in ("", squash(technology)) else technology
+    if len(by_label) == 1:
+        return [Series(name or tracks[0].label or "series", technology, tracks)]
+    for role in ("forecast", "actual"):
+        starts = [
+            np.unique(np.concatenate(own))
+            for group in by_label.values()
+            if (own := [track.start for track in group if track.strand.role == role])
+        ]
+        shared = sum(map(len, starts)) - len(np.unique(np.concatenate(starts))) if starts else 0
+        if starts and shared > min(map(len, starts)) / 2:
+            return [Series(g[0].label or "series", technology, g) for g in by_label.values()]
+    return [Series(name or "series", technology, tracks)]
+
+
+def _pair_leftovers(found: list[Series], notes: list[str]) -> list[Series]:
+    """Join the only lone forecast with the only lone actual, if one of them has no name."""
+    forecasts = [s for s in found if s.has("forecast") and not s.has("actual")]
+    actuals = [s for s in found if s.has("actual") and not s.has("forecast")]
+    if len(forecasts) != 1 or len(actuals) != 1:
+        return found
+    nameless, named = sorted(forecasts + actuals, key=lambda s: bool(s.tracks[0].strand.place))
+    if nameless.tracks[0].strand.place or len({named.technology, nameless.technology} - {""}) > 1:
+        return found
+    notes.append(
+        f"the forecast of {forecasts[0].name!r} goes with the actual of {actuals[0].name!r}"
+    )
+    named.tracks += nameless.tracks
+    named.technology = named.technology or nameless.technology
+    return [series for series in found if series is not nameless]
+
+
+def _tell_apart(found: list[Series]) -> None:
+    uses = Counter(series.name.casefold() for series in found)
+    for series in found:
+        if uses[series.name.casefold()] > 1 and series.technology:
+            series.name = f"{series.technology}_{series.name}"
+    for name, count in Counter(series.name.casefold() for series in found).items():
+        if count > 1:
+            raise refusal("files", f"{count} different series would be called {name!r}")

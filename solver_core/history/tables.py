@@ -1,0 +1,131 @@
+"""Find the header and the data among a grid's rows."""
+
+import re
+from dataclasses import dataclass
+
+from .cells import Cell, Grid, Row, as_text, is_missing, is_number
+from .moments import looks_like_date
+from .options import matches
+from .problems import quoted, refusal
+from .vocabulary import is_time_header, meaning
+
+_SEARCHED_ROWS = 100
+_PERIOD_HEADER = re.compile(
+    r"(?:h|he|hr|hour|p|period|t)?[ _]?([0-9]{1,3})|([0-9]+:[0-9 :-]+)", re.I
+)
+
+
+@dataclass
+class Table:
+    grid: Grid
+    titles: list[str]
+    header: list[str]
+    columns: list[list[Cell]]
+    row_numbers: list[int]
+
+    @property
+    def name(self) -> str:
+        return self.grid.name
+
+    def cite(self, row: int, column: int) -> str:
+        value, header = quoted(as_text(self.columns[column][row])), quoted(self.header[column])
+        return f"row {self.row_numbers[row]} has {value} under {header}"
+
+    def keep(self, rows: list[int]) -> None:
+        if len(rows) < len(self.row_numbers):
+            self.columns = [[column[row] for row in rows] for column in self.columns]
+            self.row_numbers = [self.row_numbers[row] for row in rows]
+
+
+def find_table(grid: Grid, time_columns: list[str], notes: list[str]) -> Table | None:
+    numbered = [(n, row) for n, row in enumerate(grid.rows, grid.first_row) if _filled(row)]
+    head = [row for _, row in numbered[:_SEARCHED_ROWS]]
+    scores = [_header_score(head[k], head[k + 1 : k + 4], time_columns) for k in range(len(head))]
+    if not any(scores):
+        return None
+    last = scores.index(max(scores))
+    first, header = _merge_header(head, last)
+    body = [(n, row) for n, row in numbered[last + 1 :] if row not in head[first : last + 1]]
+    width = len(header)
+    for number, row in body:
+        if len(row) > width and _filled(row[width:]) and any(map(looks_like_date, row)):
+            cause = f"row {number} has {len(row)} cells and the header has {width}"
+            raise refusal(grid.name, f"{cause}; a decimal comma or a name may lack its quotes")
+    if short := [n for n, row in body if 1 < len(row) < len(head[last]) and head[last][-1] != ""]:
+        notes.append(f"{grid.name}: {len(short)} rows end early, first row {short[0]}")
+    if width * len(body) > 20 * sum(len(row) for _, row in body) + 10_000:
+        raise refusal(grid.name, f"the header has {width} cells, far more than the rows below")
+    columns = [[row[k] if k < len(row) else "" for _, row in body] for k in range(width)]
+    titles = [" ".join(as_text(cell) for cell in row).strip() for row in head[:first]]
+    return _one_row_a_period(Table(grid, titles, header, columns, [n for n, _ in body]))
+
+
+def _filled(row: Row) -> int:
+    return len(row) - row.count("")
+
+
+def _header_score(row: Row, below: list[Row], time_columns: list[str]) -> int:
+    """Zero if the row cannot be the header's last. A title may pass too, but it is narrower."""
+    if not below or any(map(looks_like_date, row)) or max(map(_filled, below)) < 2:
+        return 0
+    texts = [cell for cell in row if isinstance(cell, str) and cell]
+    names_time = any(is_time_header(text) or matches(time_columns, text) for text in texts)
+    above_dates = any(map(looks_like_date, below[0]))
+    if names_time and (above_dates or any(map(is_number, below[0]))):
+        return 2 * max(_filled(row), _filled(below[0])) + 1
+    if above_dates and not any(map(is_number, row)) and _filled(row) >= _filled(below[0]) / 2:
+        return 2 * max(_filled(row), _filled(below[0]))
+    return 0
+
+
+def _merge_header(head: list[Row], last: int) -> tuple[int, list[str]]:
+    """Join the rows of a header such as farm over forecast and actual over unit."""
+    below = head[last + 1]
+    header = [as_text(cell) for cell in head[last]]
+    first = last
+    while first > max(0, last - 3) and _needs_row_above(header, below, head[first - 1]):
+        first -= 1
+        above = [as_text(cell) for cell in head[first]]
+        header += [""] * (len(above) - len(header))
+        above += [""] * (len(header) - len(above))
+        spanning = ""  # a merged cell is stored in its first column only
+        for k, text in enumerate(above):
+            if k < len(below) and looks_like_date(below[k]):
+                header[k], spanning = header[k] or text, ""
+            else:
+                spanning = text or spanning
+                header[k] = f"{spanning} {header[k]}".strip()
+    return first, header
+
+
+def _needs_row_above(header: list[str], below: Row, above: Row) -> bool:
+    if any(map(looks_like_date, above)) or not _filled(above[1:]):
+        return False
+    over_numbers = [
+        text
+        for text, cell in zip(header, below, strict=False)
+        if is_number(cell) or is_missing(cell)
+    ]
+    named = [text for text in over_numbers if text]
+    only_units = all(meaning(t).tags <= {"unit"} and not meaning(t).name for t in named)
+    return only_units or len(set(named)) < len(named)
+
+
+def _one_row_a_period(table: Table) -> Table:
+    """Unfold a table with a row for each day and a column for each hour."""
+    found = {k: m for k, text in enumerate(table.header) if (m := _PERIOD_HEADER.fullmatch(text))}
+    others = [k for k in range(len(table.header)) if k not in found]
+    has_clock = any(":" in as_text(cell) for k in others for cell in table.columns[k][:3])
+    has_hour = any(table.header[k].casefold() in ("hour", "period") for k in others)
+    if len(found) not in (24, 25, 48, 50, 96, 100) or has_clock or has_hour:
+        return table
+    periods: list[Cell] = [m[1] or m[2] for m in found.values()]
+    rows = range(len(table.row_numbers))
+    pairs = [(row, k, p) for row in rows for k, p in zip(found, periods, strict=True)]
+    if len(found) % 24:  # the spare hour is blank on all days but one
+        pairs = [pair for pair in pairs if not is_missing(table.columns[pair[1]][pair[0]])]
+    columns = [[table.columns[k][row] for row, _, _ in pairs] for k in others]
+    columns += [[p for _, _, p in pairs], [table.columns[k][row] for row, k, _ in pairs]]
+    header = [*(table.header[k] for k in others), "period", "value"]
+    numbers = [table.row_numbers[row] for row, _, _ in pairs]
+    return Table(table.grid, table.titles, header, columns, numbers)
