@@ -52,7 +52,7 @@ def summarise(case: Case, error_set: ErrorSet) -> SetSummary:
             "A certified schedule survives every error in the set. For this kind, the confidence "
             "sizes the set by a formula, and is not the share of days that the schedule survives."
         )
-        summary.warnings = _flat_warnings(error_set, len(inside))
+        summary.warnings = _flat_warnings(error_set, len(inside)) + _unused(case, wanted)
     else:
         summary.warnings = ["No series has any past error, so nothing is uncertain."]
     return summary
@@ -60,9 +60,12 @@ def summarise(case: Case, error_set: ErrorSet) -> SetSummary:
 
 def days_inside(case: Case, error_set: ErrorSet, days: Errors) -> Bools:
     """Which days the set would have held. They had other forecasts, and other physical limits."""
+    errors = case.series.stack(days)
+    as_certain = ~np.delete(errors, error_set.series, axis=1).any(axis=(1, 2))
     if isinstance(error_set, CalibratedSet):
-        return error_set.held(restate(case, error_set.series, days))
-    return error_set.surrounds(case.series.stack(days)[:, error_set.series])
+        restated, usable = restate(case, error_set.series, days)
+        return np.asarray(error_set.held(restated) & as_certain[usable])
+    return np.asarray(error_set.surrounds(errors[:, error_set.series]) & as_certain)
 
 
 def sample_of(case: Case, wanted: Uncertainty) -> Sample:
@@ -102,4 +105,18 @@ def _flat_warnings(error_set: ErrorSet, days: int) -> list[str]:
         f"The set is flat: {days} days of history cannot span {max(sizes)} dimensions. It holds "
         "only blends of past days, so a physical limit in one period can erase the risk in "
         "others. Give more days, or use the `calibrated` or `budget` kind."
+    ]
+
+
+def _unused(case: Case, wanted: Uncertainty) -> list[str]:
+    past = wanted.errors.capacities_mw or {}
+    farms = case.network.renewables
+    unused = ["past forecasts"] if wanted.errors.forecasts else []
+    if any(then != farm.capacity_mw for farm in farms for then in past.get(farm.id, [])):
+        unused.append("past capacities, which differ from today's")
+    if not unused:
+        return []
+    return [
+        f"The {wanted.kind} set takes the errors as they are. Only `calibrated` uses the "
+        f"{' and the '.join(unused)}."
     ]

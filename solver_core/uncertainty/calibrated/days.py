@@ -27,8 +27,8 @@ class Days:
         return Days(self.forecasts[days], self.errors[days], self.outcomes[days])
 
 
-def restate(case: Case, series: Ints, history: Errors) -> Days:
-    """Scale each farm to today's capacity. Days on which one had none are left out."""
+def restate(case: Case, series: Ints, history: Errors) -> tuple[Days, Bools]:
+    """Scale each farm to today's capacity. Keeps, and marks, the days on which all had some."""
     errors = case.series.stack(history)
     forecasts = np.broadcast_to(case.series.forecast, errors.shape).copy()
     low = np.broadcast_to(case.series.lowest_error, errors.shape).copy()
@@ -48,4 +48,4 @@ def restate(case: Case, series: Ints, history: Errors) -> Days:
             forecasts[:, index] = np.array(past) * growth
             low[:, index], high[:, index] = -np.inf, np.inf  # these outcomes really happened
     days = Days(forecasts[:, series], errors[:, series], errors.clip(low, high)[:, series])
-    return days.select(usable)
+    return days.select(usable), usable

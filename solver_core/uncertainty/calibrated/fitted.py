@@ -22,7 +22,7 @@ class CalibratedSet(PolytopeSet):
 
     def __init__(self, case: Case, grid: Grid, sample: Sample, wanted: Uncertainty) -> None:
         self.series = sample.series
-        self.history = restate(case, self.series, wanted.errors)
+        self.history, _ = restate(case, self.series, wanted.errors)
         if cause := too_few_days(len(self.history), wanted.confidence):
             if len(self.history) < len(sample.errors):
                 cause += " (days on which a farm had no capacity do not count)"
