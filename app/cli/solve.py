@@ -30,7 +30,7 @@ def command(
 ) -> None:
     """Solve a request here, with no server. Ctrl-C keeps the best schedule so far."""
     import solver_core
-    from solver_core.case.validation import read_request
+    from solver_core.case.reading import read_request
 
     from . import console
 
@@ -55,8 +55,9 @@ def command(
 
 def _part_of_result(path: Path, field: str) -> object:
     from solver_core import Fault, InvalidInputError
-    from solver_core.case.validation import read_json
+    from solver_core.case.reading import read_json_file
 
-    if part := read_json(path.read_bytes()).get(field):
+    result = read_json_file(path)
+    if isinstance(result, dict) and (part := result.get(field)):
         return part
     raise InvalidInputError([Fault(path=str(path), cause=f"is not a result with `{field}`")])

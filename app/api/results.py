@@ -1,0 +1,84 @@
+"""Routes that fetch what a job was given and what it found. Stored JSON is sent as it is."""
+
+import mimetypes
+from typing import Literal
+
+import anyio.to_thread
+from fastapi import Response
+
+from scuc_client.models import JobFile
+
+from ..intake import tools
+from ..jobs import store
+from .dependencies import Owner, TheService, Wait, resource
+from .problems import documented
+from .schema import JOB_INPUTS, JOB_OUTPUTS, RawJson, json_answer
+
+router = resource("Results", 404)
+
+SCHEDULE_TYPES = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "parquet": "application/vnd.apache.parquet",
+}
+
+
+@router.get("/jobs/{job_id}/result", responses=json_answer(*JOB_OUTPUTS) | documented(409))
+async def get_result(service: TheService, owner: Owner, job_id: str, wait_s: Wait = 0) -> RawJson:
+    """The result, whose shape follows the job's kind. 409 until there is one."""
+    if wait_s:
+        await service.wait(owner, job_id, wait_s)
+    return RawJson(
+        await anyio.to_thread.run_sync(store.result_json, service.backend, owner, job_id)
+    )
+
+
+@router.get("/jobs/{job_id}/best", responses=json_answer("Result") | documented(409))
+def get_best(service: TheService, owner: Owner, job_id: str) -> RawJson:
+    """The best schedule so far, verified and proved like a result. 409 until there is one."""
+    return RawJson(store.best_json(service.backend, owner, job_id))
+
+
+@router.get("/jobs/{job_id}/request", responses=json_answer(*JOB_INPUTS))
+def get_request(service: TheService, owner: Owner, job_id: str) -> RawJson:
+    """The job's input, with copies of the datasets and results that it named. It never changes."""
+    return RawJson(store.request_json(service.backend, owner, job_id))
+
+
+@router.get(
+    "/jobs/{job_id}/schedule",
+    response_class=Response,
+    responses={200: {"content": {each: {} for each in SCHEDULE_TYPES.values()}}}
+    | documented(409, 413),
+)
+async def get_schedule(
+    service: TheService,
+    owner: Owner,
+    job_id: str,
+    format: Literal["csv", "xlsx", "parquet"] = "csv",
+) -> Response:
+    """The schedule as a file, with timestamps."""
+    content = await service.offload(tools.export, owner, job_id, format)
+    disposition = {"Content-Disposition": f'attachment; filename="schedule-{job_id}.{format}"'}
+    return Response(content, media_type=SCHEDULE_TYPES[format], headers=disposition)
+
+
+@router.get("/jobs/{job_id}/files")
+def list_files(service: TheService, owner: Owner, job_id: str) -> list[JobFile]:
+    """The tables and figures of a study or a backtest."""
+    return store.list_files(service.backend, owner, job_id)
+
+
+@router.get(
+    "/jobs/{job_id}/files/{name}",
+    response_class=Response,
+    responses={200: {"content": {"*/*": {}}}},
+)
+def get_file(service: TheService, owner: Owner, job_id: str, name: str) -> Response:
+    """One table or figure."""
+    return Response(
+        store.read_file(service.backend, owner, job_id, name),
+        media_type=mimetypes.guess_type(name)[0] or "text/plain",
+        # Ids are the user's text, so a file that is opened by itself may run no script.
+        headers={"Content-Security-Policy": "sandbox"},
+    )

@@ -1,0 +1,50 @@
+"""Routes that start a job: one for each kind."""
+
+from typing import Annotated
+
+from fastapi import Header, Query, Response
+
+from scuc_client.models import Job, JobKind
+
+from ..jobs.queue import HIGHEST_PRIORITY
+from .dependencies import Owner, RawBody, TheService, resource
+from .schema import json_body
+
+router = resource("Submit", 413, 415, 429)
+
+Priority = Annotated[
+    int, Query(ge=-HIGHEST_PRIORITY, le=HIGHEST_PRIORITY, description="Higher starts first.")
+]
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        pattern=r"^[!-~][ -~]{0,254}$",
+        description="The same key and body give the same job, so a POST is safe to repeat.",
+    ),
+]
+
+
+def _route(kind: JobKind, path: str, body_schema: str, summary: str) -> None:
+    @router.post(
+        path,
+        name=f"submit_{kind}",
+        summary=summary,
+        status_code=202,
+        response_description="The job is stored and queued. `Location` is its address.",
+        openapi_extra=json_body(body_schema),
+    )
+    async def submit(
+        service: TheService,
+        owner: Owner,
+        body: RawBody,
+        response: Response,
+        priority: Priority = 0,
+        idempotency_key: IdempotencyKey = None,
+    ) -> Job:
+        job = await service.submit(owner, kind, body, priority, idempotency_key)
+        response.headers["Location"] = f"/v1/jobs/{job.id}"
+        return job
+
+
+_route("solve", "/jobs", "JobRequest", "Solve a request")

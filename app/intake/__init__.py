@@ -1,0 +1,1 @@
+"""From uploaded bytes to stored inputs. This runs in parser processes, away from polls."""

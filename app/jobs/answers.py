@@ -1,0 +1,78 @@
+"""A job's output, laid out for the tables that other tools query."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import Any, TypeAlias
+
+from pydantic import BaseModel
+
+from solver_core import Result
+from solver_core.result import ScenarioCheck, Security
+
+Row: TypeAlias = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Plain data, so that the worker can store it without importing the solver."""
+
+    body: str
+    summary: Row = field(default_factory=dict)
+    """Columns of the job's own row."""
+    commitments: list[Row] = field(default_factory=list)
+    security_checks: list[Row] = field(default_factory=list)
+    files: dict[str, bytes] = field(default_factory=dict)
+
+
+def lay_out(output: BaseModel, files: dict[str, bytes] | None = None) -> Answer:
+    body = output.model_dump_json()
+    if not isinstance(output, Result):
+        return Answer(body, files=files or {})
+    summary = {
+        "outcome": output.outcome,
+        "verdict": output.security.verdict if output.cost else None,
+        "cost": output.cost.total if output.cost else None,
+        "gap": output.gap,
+        "has_best": output.cost is not None,
+    }
+    checks = _security_checks(output.security) if output.cost else []
+    return Answer(body, summary, list(_commitments(output)), list(checks))
+
+
+def _commitments(result: Result) -> Iterator[Row]:
+    length = timedelta(minutes=result.period_minutes) if result.start else timedelta()
+    for unit, states in result.commitment.items():
+        band, reserve = result.band_mw.get(unit), result.reserve_mw.get(unit)
+        for period, on in enumerate(states):
+            yield {
+                "unit_id": unit,
+                "period": period,
+                "starts_at": result.start and result.start + period * length,
+                "is_on": bool(on),
+                "dispatch_mw": result.dispatch_mw[unit][period],
+                "band_low_mw": band.low[period] if band else None,
+                "band_high_mw": band.high[period] if band else None,
+                "reserve_mw": reserve[period] if reserve else None,
+            }
+
+
+def _security_checks(security: Security) -> Iterator[Row]:
+    yield _check("schedule", security.verdict, method=security.guarantee)
+    for each in security.periods:
+        bound = each.violation_bound_mwh
+        yield _check(
+            "period", each.verdict, period=each.period, method=each.method, violation_mwh=bound
+        )
+    for scenario in filter(None, [security.worst_scenario, *security.extreme_scenarios]):
+        yield _scenario_check(scenario)
+
+
+def _scenario_check(check: ScenarioCheck) -> Row:
+    verdict = "passed" if check.passed else "violated"
+    return _check("scenario", verdict, scenario=check.name, violation_mwh=check.violation_mwh)
+
+
+def _check(scope: str, verdict: str, **known: object) -> Row:
+    blank = dict.fromkeys(["period", "scenario", "method", "violation_mwh"])
+    return {"scope": scope, "verdict": verdict, **blank, **known}

@@ -1,0 +1,58 @@
+"""The workers that `scuc serve` starts, and starts again when they die."""
+
+import threading
+import time
+from contextlib import suppress
+from multiprocessing.process import BaseProcess
+
+from ..backend import Backend
+from ..logs import log
+from ..processes.child import SPAWN
+from ..storage.database import OUTAGES, new_id
+from .upkeep import live_workers, sign_off
+from .worker import HAND_OVER_S, run_worker
+
+
+class Crew:
+    def __init__(self, backend: Backend, size: int) -> None:
+        self._backend = backend
+        self._processes: dict[str, BaseProcess] = {}
+        for _ in range(size):
+            self._start_one()
+        self._stopped = threading.Event()
+        self._watcher = threading.Thread(target=self._replace_dead, name="crew", daemon=True)
+        self._watcher.start()
+
+    def wait_ready(self, timeout_s: float) -> None:
+        deadline = time.monotonic() + timeout_s
+        with suppress(*OUTAGES):
+            while (
+                set(self._processes) - live_workers(self._backend) and time.monotonic() < deadline
+            ):
+                time.sleep(0.05)
+
+    def stop(self) -> None:
+        self._stopped.set()
+        self._watcher.join()
+        for process in self._processes.values():
+            process.terminate()
+        deadline = time.monotonic() + self._backend.settings.shutdown_grace_s + HAND_OVER_S + 2
+        for process in self._processes.values():
+            process.join(max(deadline - time.monotonic(), 0))
+            process.kill()
+
+    def _start_one(self) -> None:
+        worker_id = new_id()
+        process = SPAWN.Process(target=run_worker, args=(self._backend.settings, worker_id))
+        process.start()
+        self._processes[worker_id] = process
+
+    def _replace_dead(self) -> None:
+        while not self._stopped.wait(1):
+            for worker_id, process in list(self._processes.items()):
+                if process.exitcode is not None:
+                    log.warning("replacing a worker", extra={"exit_code": process.exitcode})
+                    del self._processes[worker_id]
+                    with suppress(*OUTAGES):
+                        sign_off(self._backend, worker_id)
+                    self._start_one()

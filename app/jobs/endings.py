@@ -1,0 +1,109 @@
+"""The ways a job leaves `running`. The caller holds the job's row locked."""
+
+import json
+from math import inf
+
+import sqlalchemy as sa
+
+from scuc_client.models import Job, JobStatus
+from solver_core import Result
+from solver_core.result import Security, StopReason
+
+from ..storage import tables
+from ..storage.database import now
+from ..storage.tables import best_schedules, jobs
+from .answers import Answer, lay_out
+from .records import change, read_body
+
+
+def finish(transaction: sa.Connection, job_id: str, status: JobStatus, answer: Answer) -> Job:
+    """Store the answer. The results table's key makes a second one impossible."""
+    transaction.execute(tables.results.insert(), {"job_id": job_id, "body": answer.body})
+    for table, rows in {
+        tables.commitments: answer.commitments,
+        tables.security_checks: [
+            row | {"number": number} for number, row in enumerate(answer.security_checks)
+        ],
+        tables.job_files: [{"name": name, "content": data} for name, data in answer.files.items()],
+    }.items():
+        if rows:
+            transaction.execute(table.insert(), [row | {"job_id": job_id} for row in rows])
+    transaction.execute(best_schedules.delete().filter_by(job_id=job_id))
+    return _end(transaction, job_id, status, has_result=True, error=None, **answer.summary)
+
+
+def cancel(transaction: sa.Connection, job_id: str) -> Job:
+    """End a job that gave no answer itself, with its best schedule if it has one."""
+    if best := best_as_answer(transaction, job_id, "cancelled"):
+        return finish(transaction, job_id, "cancelled", best)
+    return _end(transaction, job_id, "cancelled")
+
+
+def overrun(transaction: sa.Connection, job_id: str) -> Job:
+    """End a solve that was killed past its time limit."""
+    warning = "The solver overran its time limit and was killed."
+    nothing = Result(
+        outcome="no_schedule",
+        stop_reason="time_limit",
+        security=Security(verdict="not_checked"),
+        warnings=[warning],
+    )
+    best = best_as_answer(transaction, job_id, "time_limit", warning)
+    return finish(transaction, job_id, "succeeded", best or lay_out(nothing))
+
+
+def fail(transaction: sa.Connection, job_id: str, reason: str) -> Job:
+    return _end(transaction, job_id, "failed", error=_storable(reason))
+
+
+def interrupt(
+    transaction: sa.Connection, job: sa.RowMapping, reason: str | None, max_attempts: int
+) -> Job:
+    """Queue the job again, unless it has failed too often. No reason: a planned hand-over."""
+    failures = job["failures"] + (reason is not None)
+    if job["cancel_requested"]:
+        return cancel(transaction, job["id"])
+    if failures >= max_attempts:
+        attempts = f"{failures} attempt{'s' * (failures != 1)}"
+        return fail(transaction, job["id"], f"Gave up after {attempts}. {reason}")
+    queued = change(
+        transaction,
+        jobs.c.id == job["id"],
+        status="queued",
+        worker_id=None,
+        failures=failures,
+        progress=None,
+        error=_storable(reason) if reason else job["error"],
+    )
+    assert queued
+    return queued
+
+
+def best_as_answer(
+    connection: sa.Connection, job_id: str, stop_reason: StopReason, *warnings: str
+) -> Answer | None:
+    if not (body := read_body(connection, best_schedules, job_id)):
+        return None
+    best = Result.model_validate_json(body)
+    best.stop_reason = stop_reason
+    best.warnings += warnings
+    return lay_out(best)
+
+
+def rank(result_json: str) -> tuple[bool, float]:
+    """Lower is better: a proved schedule beats any other, and then the objective decides."""
+    result = json.loads(result_json)
+    if not result["cost"]:
+        return True, inf
+    objective = result["cost"]["total"] if result["upper_bound"] is None else result["upper_bound"]
+    return result["security"]["verdict"] not in ("certified", "not_checked"), objective
+
+
+def _end(transaction: sa.Connection, job_id: str, status: JobStatus, **values: object) -> Job:
+    job = change(transaction, jobs.c.id == job_id, status=status, finished_at=now(), **values)
+    assert job
+    return job
+
+
+def _storable(text: str) -> str:
+    return text[:4000].replace("\x00", " ").encode(errors="replace").decode()

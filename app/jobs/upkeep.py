@@ -1,0 +1,98 @@
+"""What every worker does between beats: say it is alive, rescue jobs, and delete old ones."""
+
+import os
+import socket
+import time
+from datetime import timedelta
+
+import sqlalchemy as sa
+
+from ..backend import Backend
+from ..logs import log
+from ..storage.database import now
+from ..storage.tables import jobs, workers
+from . import endings
+from .records import ACTIVE
+
+DELETED_AT_ONCE = 50
+
+
+class Upkeep:
+    def __init__(self, backend: Backend, worker_id: str) -> None:
+        self._backend, self._worker_id = backend, worker_id
+        self._last_beat: float | None = None
+        self._trust_others_until = 0.0
+
+    def beat(self) -> None:
+        database, timeout_s = self._backend.database, self._backend.settings.worker_timeout_s
+        with database.write() as transaction:
+            update = workers.update().filter_by(id=self._worker_id)
+            if not transaction.execute(update.values(heartbeat=database.clock)).rowcount:
+                me = {"id": self._worker_id, "host": socket.gethostname(), "pid": os.getpid()}
+                transaction.execute(workers.insert().values(heartbeat=database.clock, **me))
+        # What kept this worker from beating, such as an outage, may have kept the others too.
+        if self._last_beat and time.monotonic() - self._last_beat > timeout_s / 2:
+            self._trust_others_until = time.monotonic() + timeout_s / 2
+        self._last_beat = time.monotonic()
+
+    def sweep(self) -> None:
+        if time.monotonic() > self._trust_others_until:
+            self._rescue()
+        self._fail_given_up()
+        if days := self._backend.settings.retention_days:
+            self._delete_older_than(timedelta(days=days))
+
+    def _rescue(self) -> None:
+        """DBOS does not notice that a worker is dead."""
+        backend = self._backend
+        # Holders first: a worker beats before it takes a job, so none is missed in between.
+        holders = backend.queue.holders()
+        with backend.database.read() as connection:
+            silent = set(connection.scalars(sa.select(workers.c.id).where(~_is_alive(backend))))
+            alive = set(connection.scalars(sa.select(workers.c.id).where(_is_alive(backend))))
+        dead = (holders | silent) - alive - {self._worker_id}
+        if not dead:
+            return
+        orphans = jobs.select().where(jobs.c.status == "running", jobs.c.worker_id.in_(dead))
+        with backend.database.write() as transaction:
+            for job in transaction.execute(orphans.with_for_update()).mappings().all():
+                log.warning("a worker was lost", extra={"job_id": job["id"]})
+                reason = "Its worker died or stopped answering."
+                endings.interrupt(transaction, job, reason, backend.settings.max_attempts)
+            transaction.execute(workers.delete().where(workers.c.id.in_(dead), ~_is_alive(backend)))
+        backend.queue.take_back(dead)
+
+    def _fail_given_up(self) -> None:
+        if not (given_up := self._backend.queue.given_up()):
+            return
+        stuck = sa.select(jobs.c.id).where(jobs.c.id.in_(given_up), jobs.c.status.in_(ACTIVE))
+        with self._backend.database.write() as transaction:
+            for job_id in transaction.scalars(stuck.with_for_update()).all():
+                log.error("the queue gave up on a job", extra={"job_id": job_id})
+                endings.fail(transaction, job_id, "No worker could run it. Their logs say why.")
+        self._backend.queue.forget(given_up)
+
+    def _delete_older_than(self, age: timedelta) -> None:
+        old = sa.select(jobs.c.id).where(jobs.c.finished_at < now() - age).limit(DELETED_AT_ONCE)
+        with self._backend.database.read() as connection:
+            job_ids = list(connection.scalars(old))
+        if job_ids:
+            self._backend.queue.forget(job_ids)
+            with self._backend.database.write() as transaction:
+                transaction.execute(jobs.delete().where(jobs.c.id.in_(job_ids)))
+            log.info("deleted old jobs", extra={"count": len(job_ids)})
+
+
+def live_workers(backend: Backend) -> set[str]:
+    with backend.database.read() as connection:
+        return set(connection.scalars(sa.select(workers.c.id).where(_is_alive(backend))))
+
+
+def sign_off(backend: Backend, worker_id: str) -> None:
+    """Let the others take this worker's job at their next sweep, rather than after a timeout."""
+    with backend.database.write() as transaction:
+        transaction.execute(workers.delete().filter_by(id=worker_id))
+
+
+def _is_alive(backend: Backend) -> sa.ColumnElement[bool]:
+    return workers.c.heartbeat > backend.database.clock - backend.settings.worker_timeout_s

@@ -1,0 +1,132 @@
+"""A worker: it takes one job at a time from the queue, and runs it in a warm child process."""
+
+import os
+import signal
+import threading
+import time
+from contextlib import suppress
+from functools import partial
+from math import inf
+from typing import NoReturn
+
+from ..backend import Backend
+from ..logs import about_job, configure_logging, log
+from ..processes.child import Child, ChildLostError, when_parent_dies
+from ..settings import Settings
+from ..storage.database import OUTAGES, cause
+from . import execution
+from .attempt import TICK_S, Attempt, patiently
+from .claim import Claim, ClaimLostError
+from .upkeep import Upkeep, sign_off
+
+# Past the grace, this long is left for storing the job's state before the process exits anyway.
+HAND_OVER_S = 3
+
+
+def run_worker(settings: Settings, worker_id: str) -> NoReturn:
+    configure_logging(settings)
+    # Exiting at once leaves an unfinished job with DBOS, for the next worker.
+    os._exit(Worker(Backend(settings), worker_id).run())
+
+
+class Worker:
+    def __init__(self, backend: Backend, worker_id: str) -> None:
+        self._backend, self._settings, self._id = backend, backend.settings, worker_id
+        self._child = Child(
+            partial(execution.prepare, self._settings), self._settings.job_memory_mb
+        )
+        self._upkeep = Upkeep(backend, worker_id)
+        self._busy = threading.Lock()
+        self._leave_at = inf
+        self._exit_code = 0
+
+    def run(self) -> int:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, self._stop)
+        when_parent_dies(self._stop)
+        # The database may block any thread that uses it, so this one only waits for a signal.
+        threading.Thread(target=self._keep_up, name="upkeep", daemon=True).start()
+        while not self._stopping:
+            time.sleep(0.1)
+        self._busy.acquire(timeout=self._settings.shutdown_grace_s + HAND_OVER_S)
+        self._child.kill()
+        farewell = threading.Thread(target=self._sign_off, daemon=True)
+        farewell.start()
+        farewell.join(1)
+        log.info("worker stopped", extra={"worker_id": self._id})
+        return self._exit_code
+
+    @property
+    def _stopping(self) -> bool:
+        return self._leave_at < inf
+
+    def _stop(self, *_: object) -> None:
+        self._leave_at = min(self._leave_at, time.monotonic() + self._settings.shutdown_grace_s)
+
+    def _keep_up(self) -> None:
+        try:
+            with self._busy:
+                if not self._warm_up():
+                    return
+            patiently(self._upkeep.beat)
+            self._backend.queue.consume(self._id, self._take, self._settings.queue_poll_s)
+            log.info("worker ready", extra={"worker_id": self._id})
+            while not self._stopping or self._busy.locked():
+                try:
+                    self._upkeep.beat()
+                    self._upkeep.sweep()
+                except OUTAGES as error:
+                    log.warning("waiting for the database", extra={"cause": cause(error)})
+                time.sleep(self._settings.heartbeat_s)
+        except Exception:
+            log.exception("the worker cannot go on")
+            self._exit_code = 1
+            self._stop()
+
+    def _take(self, job_id: str) -> None:
+        """The workflow. Returning tells DBOS that this worker owes the job nothing more."""
+        with self._busy, about_job(job_id):
+            if self._see_through(job_id):
+                # Take no other job until there is a warm child for it.
+                self._warm_up()
+                return
+        threading.Event().wait()
+
+    def _see_through(self, job_id: str) -> bool:
+        """False if the worker is stopping, and the job is left for another."""
+        holds = partial(self._backend.queue.is_held_by, self._id, job_id)
+        while self._warm_up():
+            claim = patiently(lambda: Claim.take(self._backend, job_id, self._id))
+            if claim is None:
+                return True
+            log.info("job started", extra={"kind": claim.job.kind, "attempt": claim.job.attempts})
+            try:
+                job = Attempt(claim, self._child, lambda: time.monotonic() > self._leave_at).run()
+            except ClaimLostError:
+                log.warning("job taken from this worker")
+            except Exception:
+                log.exception("the job's end could not be stored")
+                raise
+            else:
+                details = {"outcome": job.outcome, "verdict": job.verdict, "error": job.error}
+                log.info("job %s", job.status, extra=details)
+                if job.finished:
+                    return True
+            if self._warm_up() and not patiently(holds):
+                return True
+        return False
+
+    def _warm_up(self) -> bool:
+        """Wait for a warm child. False if the worker is stopping."""
+        while not self._stopping:
+            try:
+                if self._child.wait_ready(TICK_S):
+                    return True
+            except ChildLostError as error:
+                log.error("the solver's process did not start", extra={"cause": str(error)})
+                time.sleep(1)
+        return False
+
+    def _sign_off(self) -> None:
+        with suppress(*OUTAGES):
+            sign_off(self._backend, self._id)
