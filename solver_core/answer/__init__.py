@@ -1,0 +1,1 @@
+"""From the arrays of a solve to its result."""

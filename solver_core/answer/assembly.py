@@ -1,0 +1,109 @@
+"""Putting the result together, and verifying it before anyone sees it."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..benders.loop import Benders
+from ..benders.run import Incumbent
+from ..linear_program import SolverError
+from ..result import Result, Security, SetSummary
+from ..uncertainty.fit import summarise
+from ..verify import verify
+from .margins import margins
+from .tables import fill_schedule
+
+METHODS = {
+    "vertices": "a redispatch at every vertex of a polyhedron around the period's errors",
+    "affine": "an affine redispatch rule whose every limit holds over the whole set",
+    "kkt": "the worst violation over the set, from one mixed-integer program",
+}
+GUARANTEES = {
+    "bands": "The bands are ramp-safe, so any sequence of those redispatches meets the ramps.",
+    "whole_day": "The redispatch meets the ramps for each whole day of errors, known in advance.",
+}
+
+
+class Assembly:
+    """Writes the results of one solve: each better schedule, and the last."""
+
+    def __init__(self, benders: Benders) -> None:
+        self._benders = benders
+        self._request = benders.system.case.request
+
+    def result(self, incumbent: Incumbent | None) -> Result:
+        run, system, request = self._benders.run, self._benders.system, self._request
+        result = Result(
+            name=request.name,
+            outcome="infeasible" if run.lower_bound == np.inf else "no_schedule",
+            stop_reason="finished" if run.finished else run.stop_reason,
+            objective=request.options.objective,
+            lower_bound=run.lower_bound if np.isfinite(run.lower_bound) else None,
+            deterministic_bound=run.deterministic_bound,
+            start=request.forecast.start,
+            period_minutes=request.forecast.period_minutes,
+            security=Security(verdict="unproven" if request.uncertainty else "not_checked"),
+            uncertainty=self._summary,
+            iterations=list(run.iterations),
+            warnings=list(self._summary.warnings) if self._summary else [],
+        )
+        splitting = [system.grid.line_ids[line] for line in system.limits.outages.splitting]
+        result.security.uncovered_outages = splitting
+        if splitting:
+            result.warnings.append(
+                f"{len(splitting)} line outage(s) would split the grid and are not covered: "
+                "see security.uncovered_outages."
+            )
+        if incumbent:
+            self._fill(result, incumbent)
+            if faults := verify(request, result):
+                raise SolverError("the verifier rejected the schedule: " + "; ".join(faults[:10]))
+        return result
+
+    @cached_property
+    def _summary(self) -> SetSummary | None:
+        benders = self._benders
+        return summarise(benders.system.case, benders.errors) if self._request.uncertainty else None
+
+    def _fill(self, result: Result, incumbent: Incumbent) -> None:
+        benders = self._benders
+        fill_schedule(result, benders.master, incumbent)
+        result.margins = margins(benders.system, benders.checker.periods, incumbent.schedule)
+        result.outcome = "optimal" if incumbent.proved and benders.run.finished else "feasible"
+        if incumbent.proved and result.cost:
+            forecast_cost = result.objective == "forecast_cost"
+            upper = result.upper_bound = result.cost.total if forecast_cost else incumbent.objective
+            if result.lower_bound is not None:
+                result.lower_bound = min(result.lower_bound, upper)
+                result.gap = (upper - result.lower_bound) / max(abs(upper), 1e-6)
+        if result.slack:
+            energy = sum(used.mw for used in result.slack) * benders.system.case.hours
+            result.warnings.append(
+                f"Limits are broken at a penalty, by {energy:.6g} MWh: see slack."
+            )
+        result.security.periods = [check.model_copy() for check in incumbent.checks]
+        if self._request.uncertainty:
+            _judge(result, incumbent)
+
+
+def _judge(result: Result, incumbent: Incumbent) -> None:
+    security = result.security
+    if not incumbent.proved:
+        open_ = [check.period for check in incumbent.checks if check.verdict != "certified"]
+        security.proof = f"No violation was found, but there is no proof for periods {open_}."
+        return
+    security.guarantee = incumbent.guarantee
+    if result.slack:
+        security.verdict = "violated"
+        security.proof = "The schedule holds only with the limits in `slack` broken."
+        for check in security.periods:
+            if any(used.period == check.period for used in result.slack):
+                check.verdict, check.violation_bound_mwh = "violated", None
+        return
+    security.verdict = "certified"
+    methods = sorted({check.method for check in incumbent.checks if check.method})
+    if methods:
+        how = " or by ".join(METHODS[method] for method in methods)
+        security.proof = f"Each period is proved by {how}. {GUARANTEES[incumbent.guarantee]}"
+    else:
+        security.proof = "The set holds only the forecast, and the schedule meets that."

@@ -1,0 +1,35 @@
+"""System totals: how far net load may move, and how far the units can follow."""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..grid.system import System
+from ..result import Margins
+from ..schedule import Schedule
+from ..security.period import PeriodErrors
+
+
+def margins(system: System, periods: list[PeriodErrors], schedule: Schedule) -> Margins:
+    series, sources = system.case.series, system.sources
+    net = np.broadcast_to(series.net_load_sign[:, None], series.forecast.shape)
+
+    def largest(weights: Floats) -> Floats:
+        errors = [each.extreme(weights[each.series, each.period]).bound for each in periods]
+        return np.asarray((weights * series.forecast).sum(axis=0) + errors)
+
+    def listed(values: Floats) -> list[float]:
+        return list((values.round(6) + 0.0).tolist())
+
+    # What the series draw in the forecast case, with renewables as dispatched.
+    drawn = (net * schedule.dispatch[sources.series]).sum(axis=0)
+    power = schedule.dispatch[sources.units]
+    return Margins(
+        load_mw=listed(series.forecast[series.farms :].sum(axis=0)),
+        net_load_mw=listed((net * series.forecast).sum(axis=0)),
+        net_load_low_mw=listed(-largest(-net)),
+        net_load_high_mw=listed(largest(net)),
+        up_need_mw=listed((largest(net) - drawn).clip(0)),
+        up_room_mw=listed((schedule.high[sources.units] - power).sum(axis=0)),
+        down_need_mw=listed((largest(-net * sources.least_share) + drawn).clip(0)),
+        down_room_mw=listed((power - schedule.low[sources.units]).sum(axis=0)),
+    )

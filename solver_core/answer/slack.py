@@ -1,0 +1,42 @@
+"""The limits that a schedule pays to break."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Floats
+from ..grid.system import System
+from ..result import Violation
+from ..schedule import Schedule
+
+VISIBLE_MW = 1e-7
+
+
+def slack_used(
+    system: System, schedule: Schedule, reserve_shortfall: Floats
+) -> list[tuple[Violation, float]]:
+    """Each allowance with its price a MWh."""
+    case, sources, limits = system.case, system.sources, system.limits
+    penalties, used = case.request.penalties, []
+
+    for bus, period, mw in _entries(schedule.high[sources.unserved]):
+        name = case.bus_ids[sources.unserved_buses[bus]]
+        violation = Violation(kind="unserved_load", id=name, period=period, mw=mw)
+        used.append((violation, penalties.unserved_load_per_mwh))
+    for bus, period, mw in _entries(schedule.high[sources.surplus]):
+        violation = Violation(kind="surplus", id=case.bus_ids[bus], period=period, mw=mw)
+        used.append((violation, penalties.surplus_per_mwh))
+    for account, bought in schedule.allowance.bought.items():
+        for _, period, mw in _entries(bought[None]):
+            used.append((limits.violation(*account, period, mw), limits.penalty(account)))
+    for zone, period, mw in _entries(reserve_shortfall):
+        reserve = case.network.reserves[zone]
+        violation = Violation(kind="reserve_shortfall", id=reserve.id, period=period, mw=mw)
+        price = reserve.shortfall_penalty_per_mwh or penalties.reserve_shortfall_per_mwh
+        used.append((violation, price))
+    return sorted(((v, price or 0.0) for v, price in used), key=lambda entry: entry[0].period)
+
+
+def _entries(table: Floats) -> Iterator[tuple[int, int, float]]:
+    for row, period in np.argwhere(table > VISIBLE_MW).tolist():
+        yield row, period, float(table[row, period])

@@ -1,0 +1,84 @@
+"""A schedule's tables and its cost, under the request's ids."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..benders.run import Incumbent
+from ..case.indexed import Case, by_id, ids_of
+from ..commitment.master import Master
+from ..grid.system import System
+from ..result import Band, Cost, Result, StorageSchedule, Table
+from ..schedule import switches
+from .carry import end_state, startup_cost
+from .prices import bus_prices
+from .slack import VISIBLE_MW, slack_used
+
+FULLEST_LINES = 20
+
+
+def fill_schedule(result: Result, master: Master, incumbent: Incumbent) -> None:
+    system, formulation, schedule = master.system, master.formulation, incumbent.schedule
+    case, sources, values = system.case, system.sources, incumbent.values
+    network, units, dispatch = case.network, case.units, schedule.dispatch
+    on = schedule.on.round()
+    power, farms = dispatch[sources.units] * on, ids_of(network.renewables)
+
+    result.commitment = dict(zip(units.ids, on.astype(int).tolist(), strict=True))
+    result.dispatch_mw = by_id(units.ids, power)
+    if incumbent.checks:
+        low, high = (by_id(units.ids, e[sources.units] * on) for e in (schedule.low, schedule.high))
+        result.band_mw = {unit: Band(low=low[unit], high=high[unit]) for unit in units.ids}
+    if network.reserves:
+        result.reserve_mw = by_id(units.ids, formulation.reserves.held.value(values).clip(0))
+    result.renewable_dispatch_mw = by_id(farms, dispatch[sources.farms])
+    curtailed = case.series.forecast[: len(farms)] - dispatch[sources.farms]
+    result.curtailment_mw = by_id(farms, curtailed.clip(0))
+    result.responsive_load_mw = by_id(
+        ids_of(network.responsive_loads), dispatch[sources.responsive]
+    )
+    result.hvdc_flows_mw = by_id(ids_of(network.hvdc_links), dispatch[sources.hvdc])
+    result.unserved_load_mw = _where_any(case, sources.unserved_buses, dispatch[sources.unserved])
+    result.surplus_mw = _where_any(case, sources.surplus_buses, dispatch[sources.surplus])
+    _fill_flows(result, system, dispatch)
+
+    stores = ids_of(network.storage)
+    charge, discharge, level, storage_cost = (table.value(values) for table in formulation.stores)
+    tables = [by_id(stores, table) for table in (charge, discharge, level)]
+    result.storage = {
+        s: StorageSchedule(
+            charge_mw=tables[0][s], discharge_mw=tables[1][s], level_mwh=tables[2][s]
+        )
+        for s in stores
+    }
+
+    slack = slack_used(system, schedule, formulation.reserves.shortfall.value(values))
+    result.slack = [violation for violation, _ in slack]
+    costs = {
+        "energy": units.hourly_cost(on, power).sum() * case.hours,
+        "startup": startup_cost(case, on),
+        "shutdown": units.shutdown_cost @ switches(units, on)[1].sum(axis=1),
+        "renewables": formulation.renewable_cost.value(values).sum(),
+        "storage": storage_cost.sum(),
+        "responsive_load": formulation.responsive_cost.value(values).sum(),
+        "penalties": sum(violation.mw * price for violation, price in slack) * case.hours,
+    }
+    result.cost = Cost(total=sum(costs.values()), **costs)
+    result.prices_per_mwh, result.price_components = bus_prices(system, incumbent.binding_rows)
+    result.end_state = end_state(case, on, power, level)
+
+
+def _fill_flows(result: Result, system: System, dispatch: Floats) -> None:
+    lines, limits = system.grid.line_ids, system.limits
+    flows = system.grid.flows(system.sources.placement @ dispatch)
+    result.line_flows_mw = by_id(lines, flows)
+    result.interface_flows_mw = by_id(limits.ids[len(lines) :], limits.interface_weights @ flows)
+    loading = abs(flows) / np.maximum(limits.normal, 1e-6)
+    limited = np.flatnonzero(np.isfinite(limits.normal).any(axis=1))
+    fullness = loading[limited].max(axis=1).round(6) + 1e-6 * loading[limited].mean(axis=1)
+    fullest = limited[np.argsort(-fullness, kind="stable")[:FULLEST_LINES]]
+    result.line_loading = by_id([lines[line] for line in fullest], loading[fullest])
+
+
+def _where_any(case: Case, buses: Ints, table: Floats) -> Table:
+    used = (table > VISIBLE_MW).any(axis=1)
+    return by_id([case.bus_ids[bus] for bus in buses[used]], table[used])

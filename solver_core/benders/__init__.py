@@ -1,0 +1,1 @@
+"""The search for the cheapest secure schedule: the master and the checks, taking turns."""

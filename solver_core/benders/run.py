@@ -1,0 +1,149 @@
+"""The state of one solve: its clock, its bounds, its best schedule and its record."""
+
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..case.request import Options
+from ..commitment.master import Row
+from ..monitor import Monitor, Progress
+from ..result import Guarantee, Iteration, PeriodCheck, StopReason
+from ..schedule import Schedule
+
+# The gap that counts as none, since the LPs are solved to a tolerance.
+NUMERICAL_GAP = 1e-8
+
+
+class StoppedError(Exception):
+    """Time ran out, or the caller cancelled."""
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    """A schedule with whole commitments, in which no check found a fault."""
+
+    objective: float
+    values: Floats
+    """The master's solution."""
+    schedule: Schedule
+    binding_rows: list[tuple[Row, float]]
+    """With the commitment fixed. Their duals give the prices."""
+    checks: list[PeriodCheck]
+    guarantee: Guarantee = "bands"
+
+    @property
+    def proved(self) -> bool:
+        return all(check.verdict == "certified" for check in self.checks)
+
+
+class Run:
+    """Only the thread that runs the search writes here, but any may ask whether to stop."""
+
+    def __init__(self, options: Options, monitor: Monitor) -> None:
+        self.options, self._monitor = options, monitor
+        self._started = time.monotonic()
+        self.deadline_s = options.time_limit_s
+        self.lower_bound = -np.inf
+        """Infinite once the request is proved infeasible."""
+        self.deterministic_bound: float | None = None
+        self.best: Incumbent | None = None
+        self.unproven: Incumbent | None = None
+        """What to fall back on if no schedule can be proved."""
+        self.on_best: Callable[[Incumbent], None] | None = None
+        self.iterations: list[Iteration] = []
+        self.timings_s: dict[str, float] = defaultdict(float)
+        self.phase = "set-up"
+        self._phase_started_s = 0.0
+
+    @property
+    def elapsed_s(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def stop_reason(self) -> StopReason:
+        if self._monitor.stopped:
+            return "cancelled"
+        return "time_limit" if self.elapsed_s >= self.deadline_s else "finished"
+
+    def should_stop(self) -> bool:
+        return self.stop_reason != "finished"
+
+    def stop_if_due(self) -> None:
+        if self.should_stop():
+            raise StoppedError
+
+    @property
+    def upper_bound(self) -> float:
+        return self.best.objective if self.best else np.inf
+
+    def closes_gap(self, lower_bound: float, upper_bound: float | None = None) -> bool:
+        upper = self.upper_bound if upper_bound is None else upper_bound
+        if not np.isfinite(upper):
+            return lower_bound == np.inf
+        return (
+            upper - lower_bound <= max(self.options.relative_gap, NUMERICAL_GAP) * abs(upper) + 1e-6
+        )
+
+    @property
+    def finished(self) -> bool:
+        return self.closes_gap(self.lower_bound)
+
+    def raise_bound(self, bound: float) -> None:
+        self.lower_bound = max(self.lower_bound, min(bound, self.upper_bound))
+
+    def offer(self, incumbent: Incumbent) -> None:
+        if not incumbent.proved:
+            if not self.unproven or incumbent.objective < self.unproven.objective:
+                self.unproven = incumbent
+        elif incumbent.objective < self.upper_bound:
+            self.best = incumbent
+            self.lower_bound = min(self.lower_bound, incumbent.objective)
+            self.report()
+            if self.on_best and not self.finished:
+                self.on_best(incumbent)
+
+    @contextmanager
+    def in_phase(self, phase: str) -> Iterator[None]:
+        """Time is counted to the innermost phase."""
+        outer = self.phase
+        self._enter(phase)
+        self.report()
+        try:
+            yield
+        finally:
+            self._enter(outer)
+
+    def _enter(self, phase: str) -> None:
+        now = self.elapsed_s
+        self.timings_s[self.phase] += now - self._phase_started_s
+        self.phase, self._phase_started_s = phase, now
+
+    def record(self, objective: float | None, rows_added: int) -> None:
+        progress = self.report()
+        self.iterations.append(
+            Iteration(
+                number=len(self.iterations) + 1,
+                phase=self.phase,
+                elapsed_s=progress.elapsed_s,
+                objective=objective,
+                rows_added=rows_added,
+                best_cost=progress.best_cost,
+                lower_bound=progress.lower_bound,
+            )
+        )
+
+    def report(self) -> Progress:
+        progress = Progress(
+            phase=self.phase,
+            iteration=len(self.iterations),
+            elapsed_s=round(self.elapsed_s, 3),
+            best_cost=self.best.objective if self.best else None,
+            lower_bound=self.lower_bound if np.isfinite(self.lower_bound) else None,
+        )
+        self._monitor.report(progress)
+        return progress

@@ -1,0 +1,1 @@
+"""The master problem: the unit commitment, one component to a file."""

@@ -1,0 +1,152 @@
+"""The master problem: one HiGHS model that lives for the whole solve and takes the cuts."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..arrays import Floats, Ints
+from ..grid.limits import Allowance
+from ..grid.system import Multipliers, System
+from ..linear_program import LinearProgram
+from ..schedule import Schedule
+from ..security.period import Cut
+from .algebra import Expression, total
+from .formulation import formulate
+
+Restriction = Literal["ramp_safe", "affine"]
+
+
+@dataclass
+class Row:
+    """`expression ≥ 0`, added during the solve."""
+
+    expression: Expression
+    multipliers: Sequence[Multipliers] = ()
+    """The network constraints that it sums. Prices are built from these."""
+    security: bool = False
+    """Whether it speaks of a scenario, and not of the forecast case."""
+    equality: bool = False
+    restriction: Restriction | None = None
+    """Set if it may cut off schedules that are secure. No bound is taken while it is in force."""
+    idle_solves: int = 0
+
+
+class Master:
+    """The linear relaxation. Integers are fixed by bounds, or required in a copy."""
+
+    def __init__(self, system: System, *, scenarios: bool) -> None:
+        self.system = system
+        self.formulation = formulate(system, scenarios=scenarios)
+        self.lp = LinearProgram()
+        self.rows: list[Row] = []
+        self.restrictions: frozenset[Restriction] = frozenset()
+        self._allowances: dict[tuple[tuple[int, int], int], int] = {}
+
+        matrices = self.formulation.model.matrices
+        self.lp.add_columns(matrices.c, matrices.lb, matrices.ub)
+        if matrices.A is not None:
+            lower = np.where(matrices.sense == "<", -np.inf, matrices.b)
+            upper = np.where(matrices.sense == ">", np.inf, matrices.b)
+            self.lp.add_rows(sp.csr_array(matrices.A), lower, upper)
+        self._stated_rows = self.lp.row_count
+        self._ramp_safe_floor = matrices.b[self.formulation.ramp_safe_rows]
+        self.lp.bound_rows(self.formulation.ramp_safe_rows, -np.inf, np.inf)
+        self.integers: Ints = np.flatnonzero(matrices.vtypes == "I")
+        """The commitment, unit by unit, and then the storage modes."""
+        self.integer_lower: Floats = matrices.lb[self.integers]
+        self.integer_upper: Floats = matrices.ub[self.integers]
+
+        islands, periods = range(system.grid.islands), range(system.case.periods)
+        balances = [system.on_balance(period, island) for period in periods for island in islands]
+        self.add([self.forecast_row(balance, equality=True) for balance in balances])
+
+    def forecast_row(self, multipliers: Multipliers, *, equality: bool = False) -> Row:
+        """π·dispatch + μ·room ≥ 0 in the forecast case."""
+        prices = self.system.source_prices(multipliers)
+        dispatch = self.formulation.dispatch[:, multipliers.period]
+        expression = (dispatch * prices).summed(0) + self.room(multipliers)
+        return Row(expression, [multipliers], equality=equality)
+
+    def cut_row(self, cut: Cut) -> Row:
+        period, rising, falling = cut.multipliers.period, cut.on_high != 0, cut.on_low != 0
+        high = self.formulation.high[rising, period] * cut.on_high[rising]
+        low = self.formulation.low[falling, period] * cut.on_low[falling]
+        expression = high.summed(0) + low.summed(0) + self.room(cut.multipliers) + cut.constant
+        restriction: Restriction | None = "affine" if cut.errors is None else None
+        return Row(expression, [cut.multipliers], security=True, restriction=restriction)
+
+    def room(self, multipliers: Multipliers) -> Expression:
+        """μ·room, with the overload that can be bought."""
+        limits, period = self.system.limits, multipliers.period
+        terms = [Expression.fixed(np.array(self.system.room(multipliers)))]
+        for limit, weight in multipliers.limits.items():
+            account = limits.account(limit.element, limit.outage)
+            if price := limits.penalty(account):
+                if (account, period) not in self._allowances:
+                    cost = np.array([price * self.system.case.hours])
+                    self._allowances[account, period] = self.lp.add_columns(cost, 0, np.inf).item()
+                terms.append(Expression.of(np.array(self._allowances[account, period])) * weight)
+        return total(terms)
+
+    def add(self, rows: Sequence[Row]) -> None:
+        if not rows:
+            return
+        used = [(row.expression, row.expression.coefficients != 0) for row in rows]
+        coefficients = np.concatenate([terms.coefficients[kept] for terms, kept in used])
+        columns = np.concatenate([terms.columns[kept] for terms, kept in used])
+        starts = np.cumsum([0, *(kept.sum() for _, kept in used)])
+        shape = (len(rows), self.lp.column_count)
+        self.lp.add_rows(sp.csr_array((coefficients, columns, starts), shape), *self._bounds(rows))
+        self.rows += rows
+
+    def restrict(self, restrictions: Collection[Restriction]) -> None:
+        """Put these restrictions in force, and lift the others."""
+        if self.restrictions != frozenset(restrictions):
+            self.restrictions = frozenset(restrictions)
+            floor = self._ramp_safe_floor if "ramp_safe" in restrictions else -np.inf
+            self.lp.bound_rows(self.formulation.ramp_safe_rows, floor, np.inf)
+            added = self._stated_rows + np.arange(len(self.rows))
+            self.lp.bound_rows(added, *self._bounds(self.rows))
+
+    def _bounds(self, rows: Sequence[Row]) -> tuple[Floats, Floats]:
+        lower = np.array([-float(row.expression.constant) for row in rows])
+        upper = np.where([row.equality for row in rows], lower, np.inf)
+        lifted = [row.restriction not in (None, *self.restrictions) for row in rows]
+        return np.where(lifted, -np.inf, lower), np.where(lifted, np.inf, upper)
+
+    def bound_integers(self, lower: Floats | None = None, upper: Floats | None = None) -> None:
+        """With no argument, free them again."""
+        lower = self.integer_lower if lower is None else lower
+        upper = self.integer_upper if upper is None else upper
+        self.lp.bound_columns(self.integers, lower, upper)
+
+    def binding_rows(self) -> list[tuple[Row, float]]:
+        """The added rows that have a dual in the last solve."""
+        duals = self.lp.row_duals[self._stated_rows :]
+        return [(self.rows[index], float(duals[index])) for index in np.flatnonzero(duals)]
+
+    def drop_idle_cuts(self, patience: int) -> None:
+        """Forget the cuts that have been slack for this many calls. A check can find them again."""
+        slack = self.lp.row_values[self._stated_rows :] - self._bounds(self.rows)[0]
+        for row, idle in zip(self.rows, (slack > 1e-3) & np.isfinite(slack), strict=True):
+            row.idle_solves = row.idle_solves + 1 if idle and row.security else 0
+        dropped = np.flatnonzero([row.idle_solves >= patience for row in self.rows])
+        if dropped.size:
+            self.lp.delete_rows(self._stated_rows + dropped)
+            self.rows = [row for row in self.rows if row.idle_solves < patience]
+
+    def schedule(self, values: Floats) -> Schedule:
+        """Read a solution. It may be older than the newest allowance columns."""
+        formulation = self.formulation
+        on, start, stop = (table.value(values) for table in formulation.status)
+        bought: dict[tuple[int, int], Floats] = {}
+        for (account, period), column in self._allowances.items():
+            if column < len(values) and values[column] > 0:
+                bought.setdefault(account, np.zeros(on.shape[1]))[period] = values[column]
+        low = formulation.low.value(values)
+        high = np.maximum(formulation.high.value(values), low)
+        dispatch = formulation.dispatch.value(values)
+        return Schedule(on, start, stop, dispatch, low, high, Allowance(bought))

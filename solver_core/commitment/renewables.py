@@ -1,0 +1,14 @@
+"""Renewables in the forecast case. The security checks treat them in scenarios."""
+
+from ..case.indexed import Case
+from .algebra import Expression, Statement
+
+
+def add_renewables(model: Statement, case: Case) -> tuple[Expression, Expression]:
+    """Their output and its cost."""
+    available = case.series.forecast[: case.series.farms]
+    output = model.variable("renewable", case.series.must_take * available, available)
+    price = case.table(farm.cost_per_mwh for farm in case.network.renewables)
+    cost = output * (price * case.hours)
+    model.pay(cost)
+    return output, cost

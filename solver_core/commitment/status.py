@@ -1,0 +1,28 @@
+"""On, start and stop, with minimum up and down times (Rajan and Takriti, 2005)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..case.units import Units
+from .algebra import Expression, Statement
+
+
+class Status(NamedTuple):
+    on: Expression
+    start: Expression
+    stop: Expression
+    """1 in the first period off."""
+
+
+def add_status(model: Statement, units: Units) -> Status:
+    ones = np.ones_like(units.max_mw)
+    on = model.variable("on", units.must_be_on, units.may_be_on, integer=True)
+    start = model.variable("start", 0, ones)
+    stop = model.variable("stop", 0, ones)
+
+    model.require("switching", (on - on.earlier(initial=units.initial_on)).equals(start - stop))
+    model.require("minimum_up", start.over_last(units.min_up) <= on)
+    model.require("minimum_down", stop.over_last(units.min_down) <= 1 - on)
+    model.pay(stop * units.shutdown_cost[:, None])
+    return Status(on, start, stop)

@@ -1,0 +1,220 @@
+"""Flow limits: finding the broken ones, and writing those as rows over the sources."""
+
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..arrays import Floats, Ints
+from ..case.indexed import Case, ids_of
+from ..result import Violation
+from .outages import LineOutages
+from .power_flow import Grid
+from .sources import Sources
+
+NO_OUTAGE = -1
+
+
+class Limit(NamedTuple):
+    """One side of one limit: sign · flow ≤ rating."""
+
+    element: int
+    """Lines come first, then interfaces."""
+    sign: int
+    outage: int = NO_OUTAGE
+    emergency: bool = False
+
+
+class LimitRow(NamedTuple):
+    """A limit as `factors @ sources ≤ room`."""
+
+    lines: Ints
+    line_weights: Floats
+    factors: Floats
+    room: Floats
+    """(period,): the rating, less the flow that phase shifters cause."""
+
+
+class Overloads(NamedTuple):
+    """Broken limits, one entry each. `case` is the column of the flows that breaks it."""
+
+    element: Ints
+    sign: Ints
+    outage: Ints
+    case: Ints
+    mw: Floats
+    emergency: bool
+
+    def limit(self, entry: int) -> Limit:
+        outage = int(self.outage[entry])
+        emergency = self.emergency or outage != NO_OUTAGE
+        return Limit(int(self.element[entry]), int(self.sign[entry]), outage, emergency)
+
+    def totals(self, cases: int) -> Floats:
+        return np.bincount(self.case, self.mw, cases).astype(float)
+
+    def worst(self, most: int, known: Container[tuple[Limit, int]]) -> list[tuple[Limit, int]]:
+        """Up to `most` new (limit, case) for each case, with one outage for each element."""
+        chosen: dict[int, dict[int, Limit]] = {}
+        for entry in np.argsort(-self.mw, kind="stable").tolist():
+            case = int(self.case[entry])
+            of_case = chosen.setdefault(case, {})
+            if len(of_case) < most and self.element[entry] not in of_case:
+                limit = self.limit(entry)
+                if (limit, case) not in known:
+                    of_case[limit.element] = limit
+        return [(limit, case) for case, of_case in chosen.items() for limit in of_case.values()]
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """Overload that has been paid for: MW by period, keyed by (element, outage)."""
+
+    bought: dict[tuple[int, int], Floats] = field(default_factory=dict)
+
+    def of(self, account: tuple[int, int], period: int) -> float:
+        return float(self.bought[account][period]) if account in self.bought else 0.0
+
+
+class Limits:
+    """The limits on lines and interfaces. Rows are computed only for the limits in use."""
+
+    def __init__(self, case: Case, grid: Grid, sources: Sources) -> None:
+        lines, interfaces = case.network.lines, case.network.interfaces
+        penalties = case.request.penalties
+        self._grid, self._sources = grid, sources
+        self._lines = len(lines)
+        self.ids = grid.line_ids + ids_of(interfaces)
+        index = {line: number for number, line in enumerate(grid.line_ids)}
+        self.interface_weights = sp.lil_array((len(interfaces), len(lines)))
+        for row, interface in enumerate(interfaces):
+            for line, weight in interface.line_weights.items():
+                self.interface_weights[row, index[line]] = weight
+        self.interface_weights = sp.csr_array(self.interface_weights)
+
+        self.normal = case.table((line.limit_mw for line in lines), np.inf)
+        emergency = case.table((line.emergency_limit_mw for line in lines), np.nan)
+        self.emergency = np.where(np.isnan(emergency), self.normal, emergency)
+        highest = case.table((interface.max_mw for interface in interfaces), np.inf)
+        lowest = case.table((interface.min_mw for interface in interfaces), -np.inf)
+        self._rating = {
+            (sign, after_outage): np.vstack([rating, highest if sign > 0 else -lowest])
+            for sign in (1, -1)
+            for after_outage, rating in ((False, self.normal), (True, self.emergency))
+        }
+
+        listed = case.request.contingencies.lines
+        outages = range(len(lines)) if listed == "all" else [index[line] for line in listed]
+        limited = np.isfinite(self.emergency).any(axis=1)
+        self.outages = LineOutages(grid, np.unique(np.array(outages, dtype=np.int64)), limited)
+
+        self._outage_penalty = penalties.outage_overload_per_mwh
+        self._penalty = [
+            own or penalties.overload_per_mwh
+            for own in [line.overload_penalty_per_mwh for line in lines]
+            + [interface.overload_penalty_per_mwh for interface in interfaces]
+        ]
+        self._rows: dict[Limit, LimitRow] = {}
+
+    def account(self, element: int, outage: int) -> tuple[int, int]:
+        """The allowance that an overload draws on."""
+        return element, outage if self._outage_penalty else NO_OUTAGE
+
+    def penalty(self, account: tuple[int, int]) -> float | None:
+        element, outage = account
+        return self._penalty[element] if outage == NO_OUTAGE else self._outage_penalty
+
+    def allowed(self, limit: Limit, period: int, allowance: Allowance) -> float:
+        return allowance.of(self.account(limit.element, limit.outage), period)
+
+    def violation(self, element: int, outage: int, period: int, mw: float) -> Violation:
+        return Violation(
+            kind="overload" if element < self._lines else "interface_overload",
+            id=self.ids[element],
+            period=period,
+            mw=mw,
+            outage=None if outage == NO_OUTAGE else self.ids[outage],
+        )
+
+    def with_interfaces(self, flows: Floats) -> Floats:
+        """(element, count) from (line, count)."""
+        if len(self.ids) == self._lines:
+            return flows
+        return np.vstack([flows, self.interface_weights @ flows])
+
+    def rating(self, sign: int, *, emergency: bool) -> Floats:
+        """(element, period)."""
+        return self._rating[sign, emergency]
+
+    def overloads(
+        self,
+        dispatch: Floats,
+        periods: Ints,
+        allowance: Allowance,
+        *,
+        unit_lost: bool = False,
+        tolerance: float = 1e-7,
+    ) -> Overloads:
+        """What each column of (source, count) breaks in its period, line outages included."""
+        flows = self._grid.flows(self._sources.placement @ dispatch)
+        all_flows = self.with_interfaces(flows)
+        found = []
+        for sign in (1, -1):
+            excess = sign * all_flows - self._rating[sign, unit_lost][:, periods]
+            element, case = np.nonzero(excess > tolerance)
+            signs, none = np.full(len(case), sign), np.full(len(case), NO_OUTAGE)
+            found.append((element, signs, none, case, excess[element, case]))
+        if self.outages.covered.size and not unit_lost:
+            found.append(self._after_outages(flows, periods, tolerance))
+        element, signs, outage, case, mw = (np.concatenate(f) for f in zip(*found, strict=True))
+        if allowance.bought:
+            accounts = map(self.account, element.tolist(), outage.tolist())
+            mw -= np.fromiter(map(allowance.of, accounts, periods[case]), float, len(mw))
+        kept = mw > tolerance
+        return Overloads(element[kept], signs[kept], outage[kept], case[kept], mw[kept], unit_lost)
+
+    def _after_outages(
+        self, flows: Floats, periods: Ints, tolerance: float
+    ) -> tuple[Ints, Ints, Ints, Ints, Floats]:
+        rating = self.emergency[:, periods]
+        line, outage, factor = self.outages.at_risk(
+            abs(flows).max(axis=1), rating.min(axis=1) + tolerance
+        )
+        moved = flows[line] + factor[:, None] * flows[outage]
+        excess = abs(moved) - rating[line]
+        pair, case = np.nonzero(excess > tolerance)
+        sign = np.where(moved[pair, case] < 0, -1, 1)
+        return line[pair], sign, outage[pair], case, excess[pair, case]
+
+    def row(self, limit: Limit) -> LimitRow:
+        if limit not in self._rows:
+            lines, weights = self._line_weights(limit)
+            at_buses = self.bus_factors(lines, weights)
+            factors = at_buses @ self._sources.placement
+            factors[abs(factors) < 1e-11] = 0
+            rating = self._rating[limit.sign, limit.emergency][limit.element]
+            room = rating - weights @ self._grid.loop_flows[lines]
+            self._rows[limit] = LimitRow(lines, weights, factors, room)
+        return self._rows[limit]
+
+    def factors(self, limits: Sequence[Limit]) -> Floats:
+        """(limit, source)."""
+        rows = [self.row(limit).factors for limit in limits]
+        return np.array(rows).reshape(len(limits), self._sources.count)
+
+    def bus_factors(self, lines: Ints, weights: Floats) -> Floats:
+        """(bus,): the PTDF row of a weighted sum of lines."""
+        row = sp.csr_array((weights, lines, [0, len(lines)]), shape=(1, self._lines))
+        return np.asarray(self._grid.shift_factors(row)[0])
+
+    def _line_weights(self, limit: Limit) -> tuple[Ints, Floats]:
+        if limit.element >= self._lines:
+            row = self.interface_weights[[limit.element - self._lines]]
+            return row.indices.astype(np.int64), limit.sign * row.data
+        line = np.array([limit.element])
+        if limit.outage == NO_OUTAGE:
+            return line, np.array([float(limit.sign)])
+        factor = self.outages.factors(line, np.array([limit.outage])).item()
+        return np.array([limit.element, limit.outage]), limit.sign * np.array([1.0, factor])

@@ -1,0 +1,81 @@
+"""How flows move when one line trips."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..arrays import Bools, Floats, Ints
+from .power_flow import Grid
+
+BLOCK = 128
+NEGLIGIBLE_FACTOR = 0.01
+# A line that carries all of a transfer between its own ends has no other path.
+SPLITTING = 1e-7
+
+
+class Pairs(NamedTuple):
+    """After `outage` trips, `line` takes on `factor` times its flow."""
+
+    line: Ints
+    outage: Ints
+    factor: Floats
+
+
+class LineOutages:
+    """Line outage distribution factors, kept sparse.
+
+    Small factors are left out, until a line comes so near its limit that they could matter.
+    """
+
+    def __init__(self, grid: Grid, outages: Ints, limited: Bools) -> None:
+        self._grid = grid
+        self._detour = np.zeros(len(grid.line_ids))
+        found = [Pairs(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
+        for first in range(0, len(outages), BLOCK):
+            found.append(self._large_factors(outages[first : first + BLOCK], limited))
+        self.covered = outages[abs(self._detour[outages]) > SPLITTING]
+        self.splitting = np.setdiff1d(outages, self.covered)
+        self._pairs = _joined(found)
+        self._incomplete = limited.copy()
+
+    def factors(self, lines: Ints, outages: Ints) -> Floats:
+        """(line, outage)."""
+        grid = self._grid
+        rows = grid.shift_factors(sp.eye_array(len(grid.line_ids), format="csr")[lines])
+        transfer = rows[:, grid.from_bus[outages]] - rows[:, grid.to_bus[outages]]
+        return np.asarray(transfer / self._detour[outages])
+
+    def at_risk(self, largest_flow: Floats, limit: Floats) -> Pairs:
+        """Every pair that could pass `limit` while no flow is larger than `largest_flow`."""
+        if self.covered.size:
+            unseen = NEGLIGIBLE_FACTOR * largest_flow[self.covered].max()
+            near = np.flatnonzero(self._incomplete & (largest_flow + unseen > limit))
+            for first in range(0, len(near), BLOCK):
+                self._complete(near[first : first + BLOCK])
+        line, outage, factor = self._pairs
+        risky = largest_flow[line] + abs(factor) * largest_flow[outage] > limit[line]
+        return Pairs(line[risky], outage[risky], factor[risky])
+
+    def _large_factors(self, outages: Ints, limited: Bools) -> Pairs:
+        transfer = self._grid.response(self._grid.incidence[:, outages].toarray())
+        own = outages, np.arange(len(outages))
+        self._detour[outages] = detour = 1 - transfer[own]
+        transfer[own] = 0
+        factors = transfer / np.where(abs(detour) > SPLITTING, detour, np.inf)
+        line, column = np.nonzero((abs(factors) >= NEGLIGIBLE_FACTOR) & limited[:, None])
+        return Pairs(line, outages[column], factors[line, column])
+
+    def _complete(self, lines: Ints) -> None:
+        factors = self.factors(lines, self.covered)
+        row, column = np.nonzero(lines[:, None] != self.covered)
+        others = ~np.isin(self._pairs.line, lines)
+        kept = Pairs(
+            self._pairs.line[others], self._pairs.outage[others], self._pairs.factor[others]
+        )
+        self._pairs = _joined([kept, Pairs(lines[row], self.covered[column], factors[row, column])])
+        self._incomplete[lines] = False
+
+
+def _joined(parts: list[Pairs]) -> Pairs:
+    return Pairs(*(np.concatenate(field) for field in zip(*parts, strict=True)))

@@ -1,0 +1,80 @@
+"""The case placed on its grid, and weighted sums of one period's network constraints."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..case.indexed import Case
+from .limits import Allowance, Limit, Limits
+from .power_flow import Grid
+from .sources import Sources
+
+
+@dataclass(frozen=True)
+class Multipliers:
+    """Weights λ on each island's balance and μ ≥ 0 on limits, in one period.
+
+    They price each source at π = λ − μᵀ·PTDF, and every feasible dispatch has
+    π·dispatch + μ·room ≥ 0.
+    """
+
+    period: int
+    balance: Floats
+    limits: dict[Limit, float] = field(default_factory=dict)
+
+    def scaled(self, factor: float) -> "Multipliers":
+        limits = {limit: factor * weight for limit, weight in self.limits.items()}
+        return Multipliers(self.period, factor * self.balance, limits)
+
+
+class System:
+    """What the master and the security checks both know about the network."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.grid = Grid(case)
+        self.sources = Sources(case)
+        self.limits = Limits(case, self.grid, self.sources)
+        self.balance: Floats = (self.grid.island_sums @ self.sources.placement).toarray()
+        """(island, source): balance is `balance @ dispatch == 0`."""
+        listed = case.request.contingencies.units
+        self.losable_units: Ints = np.flatnonzero(
+            [listed == "all" or unit in listed for unit in case.units.ids]
+        )
+
+    def on_limit(self, period: int, limit: Limit) -> Multipliers:
+        return Multipliers(period, np.zeros(self.grid.islands), {limit: 1.0})
+
+    def on_balance(self, period: int, island: int, sign: float = 1.0) -> Multipliers:
+        return Multipliers(period, sign * (np.arange(self.grid.islands) == island))
+
+    def source_prices(self, multipliers: Multipliers) -> Floats:
+        """(source,): π."""
+        prices: Floats = multipliers.balance @ self.balance
+        for limit, weight in multipliers.limits.items():
+            prices -= weight * self.limits.row(limit).factors
+        prices[abs(prices) < 1e-9] = 0
+        return prices
+
+    def bus_prices(self, multipliers: Multipliers) -> Floats:
+        """(bus,): π."""
+        weights = np.zeros(len(self.grid.line_ids))
+        for limit, weight in multipliers.limits.items():
+            row = self.limits.row(limit)
+            weights[row.lines] += weight * row.line_weights
+        congestion = self.limits.bus_factors(np.arange(len(weights)), weights)
+        return np.asarray(multipliers.balance[self.grid.island_of_bus] - congestion)
+
+    def room(self, multipliers: Multipliers, allowance: Allowance | None = None) -> float:
+        """μ·room, with any overload that has been paid for."""
+        period, total = multipliers.period, 0.0
+        for limit, weight in multipliers.limits.items():
+            allowed = self.limits.allowed(limit, period, allowance) if allowance else 0.0
+            total += weight * (self.limits.row(limit).room[period] + allowed)
+        return total
+
+    def series_worth(self, prices: Floats, period: int) -> Floats:
+        """(series,): the most that one MW of each series adds to π·dispatch."""
+        price = prices[self.sources.series]
+        return np.maximum(price, price * self.sources.least_share[:, period])

@@ -1,0 +1,80 @@
+"""Checking every limit against the whole set, for a dispatch that is linear in the errors."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..grid.limits import NO_OUTAGE, Limit
+from .period import PeriodState
+
+MOST_BREACHES = 40
+PAIRS_AT_ONCE = 20_000
+
+
+class Breach(NamedTuple):
+    """A limit, or the floor of the farm with this source number, and where it is broken most."""
+
+    what: Limit | int
+    point: Floats
+    bound_mw: float
+
+
+class _Flows(NamedTuple):
+    elements: Ints
+    outages: Ints
+    constant: Floats
+    slope: Floats
+    emergency: bool
+
+
+def limit_breaches(state: PeriodState, constant: Floats, slope: Floats) -> tuple[list[Breach], int]:
+    """The limits that some error breaks, and how many were checked.
+
+    Cheap bounds screen most limits out. If too many remain, the list ends in an infinite breach.
+    """
+    limits, period = state.system.limits, state.period
+    suspects: list[tuple[float, Limit, Floats, float]] = []
+    checks = 0
+    for flows in _flows(state, constant, slope):
+        for sign in (1, -1):
+            rating = limits.rating(sign, emergency=flows.emergency)[flows.elements, period]
+            room = rating - sign * flows.constant
+            excess = state.errors.quick_bounds(sign * flows.slope) - room
+            checks += int(np.isfinite(room).sum())
+            for row in np.flatnonzero(excess > 1e-7):
+                limit = Limit(
+                    int(flows.elements[row]), sign, int(flows.outages[row]), flows.emergency
+                )
+                allowed = limits.allowed(limit, period, state.allowance)
+                suspects.append((excess[row], limit, sign * flows.slope[row], room[row] + allowed))
+
+    breaches: list[Breach] = []
+    for _, limit, normal, room_mw in sorted(suspects, key=lambda suspect: -suspect[0]):
+        errors, bound = state.errors.extreme(normal)
+        if bound > room_mw + 1e-7:
+            if len(breaches) == MOST_BREACHES:
+                return [*breaches, Breach(limit, errors[:, period], np.inf)], checks
+            breaches.append(Breach(limit, errors[:, period], bound - room_mw))
+    return breaches, checks
+
+
+def _flows(state: PeriodState, constant: Floats, slope: Floats) -> Iterator[_Flows]:
+    """With every line in service, and then after the line outages that could matter."""
+    system, limits, unit_lost = state.system, state.system.limits, state.lost_unit is not None
+    flow = system.grid.flows(system.sources.placement @ constant[:, None])
+    response = system.grid.response(system.sources.placement @ slope)
+    elements = np.arange(len(limits.ids))
+    intact = limits.with_interfaces(flow)[:, 0], limits.with_interfaces(response)
+    yield _Flows(elements, np.full(len(elements), NO_OUTAGE), *intact, emergency=unit_lost)
+    if unit_lost or not limits.outages.covered.size:
+        return
+    flow, bounds = flow[:, 0], state.errors.quick_bounds
+    largest = np.maximum(flow + bounds(response), bounds(-response) - flow)
+    pairs = limits.outages.at_risk(largest, limits.emergency[:, state.period])
+    for first in range(0, len(pairs.line), PAIRS_AT_ONCE):
+        batch = slice(first, first + PAIRS_AT_ONCE)
+        line, outage, factor = pairs.line[batch], pairs.outage[batch], pairs.factor[batch]
+        moved = response[line] + factor[:, None] * response[outage]
+        yield _Flows(line, outage, flow[line] + factor * flow[outage], moved, emergency=True)
