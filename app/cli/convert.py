@@ -1,0 +1,75 @@
+"""`scuc convert`."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+
+def command(
+    file: Annotated[
+        Path, typer.Argument(help="A case: a file, gzipped or not, a folder or a zip.")
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", help="Where to write the request. Default: standard output."
+        ),
+    ] = None,
+    format: Annotated[
+        Literal["pglib-uc", "unitcommitment-jl", "egret", "matpower", "rts-gmlc", "pypsa"] | None,
+        typer.Option(metavar="NAME", help="One of the six above. Default: detect it."),
+    ] = None,
+    drop_unsupported: Annotated[
+        bool,
+        typer.Option(
+            "--drop-unsupported", help="Leave out what a request cannot state, and say so."
+        ),
+    ] = False,
+    day: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], help="RTS-GMLC and PyPSA: the day to start from."),
+    ] = None,
+    periods: Annotated[
+        int | None, typer.Option(help="MATPOWER, RTS-GMLC and PyPSA: the number of periods.")
+    ] = None,
+    notes: Annotated[
+        Path | None, typer.Option(help="Also write the notes as JSON, with every id.")
+    ] = None,
+) -> None:
+    """Turn another tool's case into a request.
+
+    The formats are pglib-uc, unitcommitment-jl, egret, matpower, rts-gmlc and pypsa.
+    """
+    from solver_core.case.validation import parse
+    from solver_core.formats.conversion import convert
+    from solver_core.formats.schema import ConvertOptions, Note, abridge
+
+    from . import console
+
+    for path in (output, notes):
+        console.check_writable(path)
+    given = {"format": format, "drop_unsupported": drop_unsupported, "periods": periods}
+    conversion = convert(file, parse(ConvertOptions, given | {"day": day and day.date()}))
+    request = conversion.request
+    console.write_json(request.model_dump(exclude_unset=True, exclude_none=True), output, indent=1)
+    if notes:
+        console.write_json(conversion.notes, notes, indent=1)
+
+    counts = [
+        f"{name.replace('_', ' ')} {len(part):,}"
+        for name, part in request.network
+        if isinstance(part, list) and part
+    ]
+    lines = [f"Read {conversion.format}: periods {request.forecast.periods:,}, {', '.join(counts)}"]
+    unused: dict[str, list[Note]] = {}
+    for note in conversion.notes:
+        if note.kind == "no_effect":
+            unused.setdefault(note.text, []).append(note)
+        else:
+            lines.append(f"  {note}")
+    for text, alike in unused.items():
+        fields = abridge([note.field for note in alike], shown=40)
+        lines.append(f"  no effect: {fields}: {text}" if alike[1:] else f"  {alike[0]}")
+    console.stderr.print("\n".join(lines), soft_wrap=True)

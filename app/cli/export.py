@@ -1,0 +1,51 @@
+"""`scuc export`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+
+def command(
+    result: Annotated[Path, typer.Argument(help="A result, as .json or .json.gz.")],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            help="A .csv, .xlsx or .parquet file. Default: CSV on standard output.",
+        ),
+    ] = None,
+    format: Annotated[
+        Literal["csv", "xlsx", "parquet"] | None, typer.Option(help="Default: by the file's name.")
+    ] = None,
+    start: Annotated[
+        str | None,
+        typer.Option(help="When the first period starts, such as 2020-01-16T00:00+01:00."),
+    ] = None,
+) -> None:
+    """Write a result's schedule as CSV, Excel or Parquet."""
+    from solver_core import Result
+    from solver_core.case.reading import read_json_file
+    from solver_core.case.validation import parse
+    from solver_core.export import MEDIA_TYPES, export_schedule
+
+    from . import console
+
+    console.check_writable(output)
+    path = None if str(output) == "-" else output
+    suffix = path.suffix.lower().lstrip(".") if path else "csv"
+    if not (format := format or next((known for known in MEDIA_TYPES if known == suffix), None)):
+        raise typer.BadParameter(
+            "end it in .csv, .xlsx or .parquet, or give --format", param_hint="--output"
+        )
+    data = read_json_file(result)
+    parsed = parse(Result, data | {"start": start} if start and isinstance(data, dict) else data)
+    content = export_schedule(parsed, format)
+    if path:
+        path.write_bytes(content)
+    else:
+        sys.stdout.buffer.write(content)
+    if parsed.start is None:
+        console.print_warning("the result has no start, so the times are empty; give --start")

@@ -1,0 +1,1 @@
+"""Other tools' cases as requests."""

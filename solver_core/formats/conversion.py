@@ -1,0 +1,105 @@
+"""Detect a case's format and convert it."""
+
+import re
+from collections.abc import Callable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..case.reading import read_json
+from ..history.problems import refusal
+from . import egret, matpower, pglib_uc, pypsa, rts_gmlc, ucjl
+from .draft import Draft
+from .files import MOST_BYTES, Files, OnDisk, base_name, decode
+from .schema import Conversion, ConvertOptions, Format
+
+_JSON_READERS: dict[Format, tuple[set[str], Callable[[Draft, Any], None]]] = {
+    "pglib-uc": ({"thermal_generators", "time_periods"}, pglib_uc.read),
+    "unitcommitment-jl": ({"Parameters", "Generators", "Buses"}, ucjl.read),
+    "egret": ({"elements", "system"}, egret.read),
+}
+_FORMATS_WITH_OPTION = {"day": ("rts-gmlc", "pypsa"), "periods": ("matpower", "rts-gmlc", "pypsa")}
+_UNKNOWN = (
+    "is in no format that can be converted: pglib-uc, UnitCommitment.jl or Egret JSON, "
+    "a MATPOWER .m file, an RTS-GMLC folder, or a PyPSA netCDF file or CSV folder"
+)
+
+
+def convert(
+    source: str | PathLike[str] | Mapping[str, bytes],
+    options: ConvertOptions | None = None,
+    *,
+    max_bytes: int = MOST_BYTES,
+) -> Conversion:
+    """Turn another tool's case into a request. Raises `InvalidInputError`.
+
+    `source` is the path of a file, a zip or a folder, or else file names with their contents,
+    in which case no path is opened. `max_bytes` limits what is read, once unpacked.
+    """
+    options = options or ConvertOptions()
+    if isinstance(source, Mapping):
+        files = Files(source, max_bytes)
+    else:
+        files = Files(OnDisk(Path(source)), max_bytes)
+        files.label = Path(source).resolve().name
+    draft = Draft(options, re.sub(r"(\.(json|gz|zip|m|nc))+$", "", files.label))
+    # Figures that overflow or divide by zero are refused when the request is validated.
+    with np.errstate(all="ignore"):
+        format = _read(draft, files, options.format or _detect(files))
+        for option, formats in _FORMATS_WITH_OPTION.items():
+            if getattr(options, option) is not None and format not in formats:
+                raise refusal(option, f"applies only to {', '.join(formats)}, not to {format}")
+        return draft.finish(format)
+
+
+def _detect(files: Files) -> Format | None:
+    """None for JSON, which is told apart by its keys."""
+    if files.find("gen.csv") and files.find("bus.csv"):
+        return "rts-gmlc"
+    if files.find("buses.csv"):
+        return "pypsa"
+    name = _only_file(files)
+    if (content := files.read(name)).startswith(pypsa.NETCDF_MARKS):
+        return "pypsa"
+    if content.startswith(b"MATLAB"):
+        raise refusal(name, "is a MAT-file; write it as text with savecase('case.m', mpc)")
+    if decode(content[:4096]).lstrip("\ufeff \t\r\n").startswith("{") or name.endswith(".json"):
+        return None
+    if matpower.BUS_TABLE.search(decode(content)):
+        return "matpower"
+    if base_name(name).lower().endswith(".csv"):
+        raise refusal(name, "is one table; give the whole folder, or a zip of it")
+    raise refusal(name, _UNKNOWN)
+
+
+def _only_file(files: Files) -> str:
+    cases = [name for name in files.names if name.lower().endswith((".json", ".m", ".nc"))]
+    if len(names := cases or files.names) == 1:
+        return names[0]
+    several = f"holds {len(cases)} cases; give one at a time"
+    raise refusal(files.label, several if cases else _UNKNOWN)
+
+
+def _read(draft: Draft, files: Files, format: Format | None) -> Format:
+    if format == "rts-gmlc":
+        rts_gmlc.read(draft, files)
+    elif format == "pypsa":
+        pypsa.read(draft, files, files.find("buses.csv") or _only_file(files))
+    elif format == "matpower":
+        matpower.read(draft, decode(files.read(_only_file(files))))
+    else:
+        name = _only_file(files)
+        data = read_json(files.read(name), name=name, allow_nan=True)
+        format = format or _json_format(data, name)
+        _JSON_READERS[format][1](draft, data)
+    return format
+
+
+def _json_format(data: object, name: str) -> Format:
+    keys = set(data) if isinstance(data, dict) else set()
+    for format, (marks, _) in _JSON_READERS.items():
+        if keys & marks:
+            return format
+    raise refusal(name, "is already a request" if {"network", "forecast"} <= keys else _UNKNOWN)

@@ -1,0 +1,5 @@
+"""Egret's ModelData as JSON, as version 0.6.2's `solve_unit_commitment` reads it by default."""
+
+from .case import read
+
+__all__ = ["read"]
