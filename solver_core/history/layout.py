@@ -129,7 +129,12 @@ def find_strands(table: Table, keys: Keys, skip: set[int], options: HistoryOptio
             raise refusal(table.name, f"{table.cite(candidates[0][1][0], keys.series[0])}: no name")
         found = _best(table, _with_roles(table, candidates, options))
         strands += [named for strand in found if (named := _named(table, strand, key))]
-    return strands
+    usable = [strand for strand in strands if strand.rank != NOT_DAY_AHEAD]
+    if len(usable) < len(strands) and not any(strand.role == "forecast" for strand in usable):
+        others = listing(strand.header for strand in strands if strand.rank == NOT_DAY_AHEAD)
+        cause = f"has no day-ahead forecast, only {others}; to use one all the same"
+        raise refusal(table.name, f"{cause}, name it with --forecast-column")
+    return usable
 
 
 def _with_roles(
@@ -147,6 +152,7 @@ def _with_roles(
     chosen = [_chosen(patterns, header, table.header[k]) for k, _, header in candidates]
     overridden = {choice[0] for choice in chosen if choice}
     roles = overridden | {m.role for m in said}
+    forecast_places = {m.place for m in said if m.role == "forecast"}
     around = next((m for m in context(table) if m.role), None)
     strands = []
     for (column, rows, header), m, choice in zip(candidates, said, chosen, strict=True):
@@ -157,8 +163,9 @@ def _with_roles(
                 name, place = choice[1], meaning(choice[1]).place
         elif role is None and "unrelated" not in m.tags and header:
             if "forecast" in roles or "actual" in roles:
-                # `Total Load` beside `Day-ahead forecast`
-                role, rank = ("actual", 3) if "actual" not in roles else (None, 0)
+                # `Total Load` beside `Day-ahead forecast`, or `W1` beside `W1 forecast`
+                if "actual" not in roles and m.place in (forecast_places | {()}):
+                    role = "actual"
             elif around:
                 role, rank = around.role, around.rank
             elif m.tags & {"generation", "load"}:
@@ -182,20 +189,17 @@ def _chosen(patterns: dict[Role, list[str]], *headers: str) -> tuple[Role, str] 
 
 
 def _share_names(strands: list[Strand]) -> list[Strand]:
-    """A bare `Forecast` belongs to the table's only series."""
-    technologies = {s.technology for s in strands if s.technology}
-    if len(technologies) == 1 and len({s.place for s in strands if s.place}) <= 1:
-        strands = [replace(s, technology=min(technologies)) for s in strands]
-    placed = [s for s in strands if s.place and s.rank != 3]
-    if len({s.place for s in placed}) == 1:
-        roles = {s.role for s in placed}
-        return [
-            s
-            if s.place or s.role in roles
-            else replace(s, name=placed[0].name, place=placed[0].place)
-            for s in strands
-        ]
-    return strands
+    """A bare `Forecast` belongs to the table's only other series, if that one lacks it."""
+    bare = [s for s in strands if not s.place and not s.technology]
+    named = [s for s in strands if s.place or s.technology]
+    if len({(s.place, s.technology) for s in named}) != 1:
+        return strands
+    if {s.role for s in bare} & {s.role for s in named} and named[0].place:
+        return strands
+    owner = named[0]
+    return named + [
+        replace(s, name=owner.name, place=owner.place, technology=owner.technology) for s in bare
+    ]
 
 
 def _best(table: Table, strands: list[Strand]) -> list[Strand]:
@@ -207,12 +211,7 @@ def _best(table: Table, strands: list[Strand]) -> list[Strand]:
         rank = min(strand.rank for strand in group)
         tied = [strand for strand in group if strand.rank == rank]
         headers, option = listing(s.header for s in tied), f"--{tied[0].role}-column"
-        if rank == NOT_DAY_AHEAD:
-            if any(s.role == "forecast" and s.rank < rank for s in strands):
-                continue
-            cause = f"has no day-ahead forecast, only {headers}"
-            raise refusal(table.name, f"{cause}; to use one all the same, name it with {option}")
-        if len({strand.column for strand in tied}) > 1:
+        if rank != NOT_DAY_AHEAD and len({strand.column for strand in tied}) > 1:
             cause = f"several columns could be the {tied[0].role}: {headers}"
             raise refusal(table.name, f"{cause}; choose one with {option}", tied[0].name or None)
         best += tied

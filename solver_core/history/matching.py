@@ -161,6 +161,6 @@ def _check_size(target: Target, forecast: Floats, capacity: float | None, reques
         raise refusal(
             "--scale",
             f"the history's {measure} is {ours:,.0f} MW and the request's is {theirs:,.0f} MW; "
-            f"give --scale {target.id}={theirs / ours:.3g} to match them, or {target.id}=1 to keep it",
+            f"give --scale {target.id}={theirs / ours:.3g} to match them, or a scale of 1",
             target.id,
         )

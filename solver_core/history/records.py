@@ -91,7 +91,7 @@ def _from_columns(node: dict[str, Any]) -> list[Any] | None:
 def _from_mappings(node: dict[str, dict[str, Any]]) -> list[Any]:
     """{time: {column: value}}, or {column: {time or row number: value}}."""
     by_row = node
-    if not _are_times(list(node)):
+    if not _are_times(list(node)) and not all(map(str.isdigit, node)):
         by_row = {}
         for column, values in node.items():
             for key, value in values.items():

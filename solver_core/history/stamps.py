@@ -2,16 +2,17 @@
 
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Bools, Ints
 from .cells import Cell, as_text, is_missing, is_number
-from .clocks import DAY, LABELLED_ZONES
+from .clocks import DAY, LABELLED_ZONES, find_zone, parse_offset
 from .moments import Moment, day_number, from_number, parse_span
 from .options import DateOrder, HistoryOptions
-from .problems import quoted, refusal
+from .problems import listing, quoted, refusal
 from .tables import Table
 from .time_columns import TimeColumns
 
@@ -117,17 +118,33 @@ def read_stamps(
         length = np.where(length > 0, length, _resolutions(table.columns[columns.resolution]))
     offsets = [NO_OFFSET if start.offset is None else start.offset for start, _ in spans]
     labels = [start.label for start, _ in spans]
-    summer = np.array([label in ("cest", "eest", "west", "mesz") for label in labels])
     label = next((m.label for span in spans for m in span if m and m.label), "")
+    zone = LABELLED_ZONES[label.split("/")[0]] if label else columns.zone
+    if columns.offset is not None and min(offsets) == NO_OFFSET:
+        labels = [as_text(cell).casefold() for cell in table.columns[columns.offset]]
+        offsets, zone = _zone_column(table, columns.offset, labels)
+    summer = np.array([label in ("cest", "eest", "west", "mesz") for label in labels])
     return Stamps(
         clock=days * DAY + minute,
         elapsed=elapsed,
         offset=np.array(offsets, dtype=np.int64),
         length=length,
         summer=summer if summer.any() else None,
-        zone=LABELLED_ZONES[label.split("/")[0]] if label else columns.zone,
+        zone=zone,
         mark_ends=bool(mark_ends),
     )
+
+
+def _zone_column(table: Table, column: int, labels: list[str]) -> tuple[list[int], str]:
+    """Each row's offset, or else the one zone that the column names."""
+    offsets = [offset for label in labels if (offset := parse_offset(label)) is not None]
+    if len(offsets) == len(labels):
+        return offsets, ""
+    with suppress(ValueError):
+        if len({find_zone(label) for label in set(labels)}) == 1:
+            return [NO_OFFSET] * len(labels), labels[0]
+    cause = f"{quoted(table.header[column])} holds {listing(labels)}"
+    raise refusal(table.name, f"{cause}: neither offsets like +01:00 nor one time zone")
 
 
 def _days(table: Table, columns: TimeColumns, spans: list[Span], order: DateOrder | None) -> Ints:

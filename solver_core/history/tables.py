@@ -10,6 +10,7 @@ from .problems import quoted, refusal
 from .vocabulary import is_time_header, meaning
 
 _SEARCHED_ROWS = 100
+_CLOCK = re.compile("[0-9]{1,2}:[0-9]{2}")
 _PERIOD_HEADER = re.compile(
     r"(?:h|he|hr|hour|p|period|t)?[ _]?([0-9]{1,3})|([0-9]+:[0-9 :-]+)", re.I
 )
@@ -39,6 +40,7 @@ class Table:
 
 def find_table(grid: Grid, time_columns: list[str], notes: list[str]) -> Table | None:
     numbered = [(n, row) for n, row in enumerate(grid.rows, grid.first_row) if _filled(row)]
+    numbered = _with_section_dates(numbered)
     head = [row for _, row in numbered[:_SEARCHED_ROWS]]
     scores = [_header_score(head[k], head[k + 1 : k + 4], time_columns) for k in range(len(head))]
     if not any(scores):
@@ -62,6 +64,22 @@ def find_table(grid: Grid, time_columns: list[str], notes: list[str]) -> Table |
 
 def _filled(row: Row) -> int:
     return len(row) - row.count("")
+
+
+def _with_section_dates(rows: list[tuple[int, Row]]) -> list[tuple[int, Row]]:
+    """Where a date stands alone above the times of its day, write it into each of their rows."""
+    if not any(_CLOCK.match(str(row[0])) for _, row in rows[:_SEARCHED_ROWS]):
+        return rows
+    dated, day = [], ""
+    for number, row in rows:
+        first = row[0]
+        if _filled(row) == 1 and looks_like_date(first) and len(str(first).split()) <= 3:
+            day = str(first).split("T")[0]
+        elif day and _CLOCK.match(str(first)):
+            dated.append((number, [f"{day} {first}", *row[1:]]))
+        else:
+            dated.append((number, row))
+    return dated
 
 
 def _header_score(row: Row, below: list[Row], time_columns: list[str]) -> int:
@@ -108,7 +126,9 @@ def _needs_row_above(header: list[str], below: Row, above: Row) -> bool:
     ]
     named = [text for text in over_numbers if text]
     only_units = all(meaning(t).tags <= {"unit"} and not meaning(t).name for t in named)
-    return only_units or len(set(named)) < len(named)
+    beside = zip(header, below, above, strict=False)
+    names_time = any(not h and looks_like_date(b) and is_time_header(str(a)) for h, b, a in beside)
+    return names_time or only_units or len(set(named)) < len(named)
 
 
 def _one_row_a_period(table: Table) -> Table:

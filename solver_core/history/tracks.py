@@ -90,15 +90,19 @@ def read_sheet(
 def read_tracks(sheet: Sheet, zone: tzinfo, options: HistoryOptions) -> list[Track]:
     """`zone` is that of the times without an offset."""
     table, stamps = sheet.table, sheet.stamps
-    # An interval that ends at a clock change belongs to the clock before it.
-    first, last = (utc + stamps.mark_ends for utc in to_utc(stamps.clock - stamps.mark_ends, zone))
-    explicit = stamps.offset != NO_OFFSET
-    first, last = (np.where(explicit, stamps.clock - stamps.offset, utc) for utc in (first, last))
+    first, last = _instants(stamps, zone, shift=0)
+    if stamps.mark_ends:
+        # An interval that ends at a clock change may be stamped by the old clock or the new.
+        rows = sheet.strands[0].rows
+
+        def distinct(instants: tuple[Ints, Ints]) -> int:
+            early, late = instants[0][rows], instants[1][rows]
+            return len(
+                np.unique(np.where(_is_second_pass(stamps, rows), late, early)[early <= late])
+            )
+
+        first, last = max((first, last), _instants(stamps, zone, shift=1), key=distinct)
     skipped = first > last
-    if stamps.mark_ends:  # or it is written on the clock after it
-        other, _ = to_utc(stamps.clock, zone)
-        at_change = skipped & (other == last)
-        first, skipped = np.where(at_change, last, first), skipped & ~at_change
     if (wrong := np.flatnonzero(skipped & sheet.filled)).size:
         raise refusal(
             table.name,
@@ -107,6 +111,8 @@ def read_tracks(sheet: Sheet, zone: tzinfo, options: HistoryOptions) -> list[Tra
             "say so with --file-timezone UTC or, for one, +01:00",
         )
     technology = next((said.technology for said in context(table) if said.technology), "")
+    if technology == "load" and any(s.technology or s.role == "capacity" for s in sheet.strands):
+        technology = ""  # the columns know better than the file's name
     tracks = []
     for strand in sheet.strands:
         rows = strand.rows[~skipped[strand.rows]]
@@ -122,6 +128,13 @@ def read_tracks(sheet: Sheet, zone: tzinfo, options: HistoryOptions) -> list[Tra
         start = start - length * stamps.mark_ends
         tracks.append(Track(strand, table.name, _label(table), technology, start, length, mw))
     return tracks
+
+
+def _instants(stamps: Stamps, zone: tzinfo, shift: int) -> tuple[Ints, Ints]:
+    """As `to_utc`, by the clock that held `shift` minutes before each stamp."""
+    first, last = to_utc(stamps.clock - shift, zone)
+    explicit, given = stamps.offset != NO_OFFSET, stamps.clock - stamps.offset
+    return np.where(explicit, given, first + shift), np.where(explicit, given, last + shift)
 
 
 def _is_second_pass(stamps: Stamps, rows: Ints) -> Bools:

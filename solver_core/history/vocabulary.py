@@ -12,7 +12,7 @@ _WORDS = {
     "forecast": "forecast forecasts forecasted fcst fcast fc predicted prediction predictions pred "
     "expected prognose prognosis prognostizierte prognostizierter vorhersage prevision previsione "
     "voorspelling",
-    "day_ahead": "dayahead da dam",
+    "day_ahead": "dayahead da",
     "other_lead": "intraday current mostrecent latest weekahead monthahead yearahead hourahead",
     "morning": "11h 11am 11h00",
     "actual": "actual actuals act measured measurement measurements meas observed observation "
@@ -21,7 +21,7 @@ _WORDS = {
     "corrected": "corrected",
     "capacity": "capacity cap installed nameplate pmax kapazitat capacite",
     "unrelated": "price prices eur usd gbp factor error errors deviation confidence percentile "
-    "quantile lower upper bid speed temperature percent pct pu mape residual residuallast",
+    "quantile unnamed bid speed temperature percent pct pu mape residual residuallast",
     "generation": "generation production output erzeugung einspeisung aggregated renewable",
     "quantity": "value values power leistung wert",
     "filler": "total upscaled monitored 6pm 18h 18h00 entsoe transparency",
@@ -37,7 +37,8 @@ _TAGS = {word: tag for tag, words in _WORDS.items() for word in words.split()}
 _TECHNOLOGIES = {"load", "wind", "onshore", "offshore", "solar"}
 # Short words would be found inside any name, so they count only when they stand alone.
 _JOINABLE = sorted((w for w in _TAGS if len(w) > 3 or w in ("11h", "6pm", "mw")), key=len)[::-1]
-_PIECE = re.compile("|".join(_JOINABLE))
+# These may be part of a name, as in `Cap Blanc forecast`.
+_WEAK = {"cap", "da", "real", "act", "ist", "obs", "fc", "current"}
 _QUANTILE = re.compile(r"[pq](0?5|10|25|75|90|95)|.*confidence[0-9]+")
 _TOKEN = re.compile(
     r"(?:(?:day|week|month|year|hour)[\W_]?ahead|most[\W_]?recent|real[\W_]?time|intra[\W_]?day"
@@ -46,18 +47,18 @@ _TOKEN = re.compile(
 )
 _HUMP = re.compile(r"(?<=[a-z0-9])(?=[A-Z][a-z])|(?<=[a-z])(?=[A-Z])")
 _BRACKETED_UNIT = re.compile(r"[\[(] *(?:in )?(wh?) *[\])]|(?<=[a-z]{3})_(wh?)$", re.IGNORECASE)
-_AREA = re.compile(r"\b(?:BZN|CTA|CTY|MBA|SCA)\|(.+)", re.IGNORECASE)
+_AREA = re.compile(r"\b(?:BZN|CTA|CTY|MBA|SCA)\|([^\s(]+(?: ?\((?![kMG]W)[^)]*\))?)", re.IGNORECASE)
 _NOISE = re.compile(r"\bin(?= [kmg]wh?\b)|(?:original|berechnete )aufl\w+|&", re.IGNORECASE)
 
 _TIME = re.compile(
     r"(?:date|time|stamp|datum|zeit|punkt|stempel|uhr|tijd|heure|horodatage|fecha|hora|mtu|ts|dt"
     r"|period|interval|hour|stunde|uur|he|minute|day|tag|month|year|delivery|settlement|valid"
-    r"|target|local|utc|gmt|[cew]es?t|mes?z|start|begin|ning|from|von|end|ing|to|bis|of|unix"
-    r"|epoch|[0-9])+"
+    r"|target|local|utc|gmt|[cew]es?t|mes?z|start|begin|ning|from|von|anfang|ende?|ing|to|bis|of"
+    r"|unix|epoch)+"
 )
 _KEY = re.compile(
     r"(?:site|region|zone|area|mapcode|farm|park|plant|station|asset|unit|series|name|id|location"
-    r"|country|node|bus|wind|solar|load|bidding|technology|fuel|source|kind|variable|offshore"
+    r"|country|node|bus|wind|solar|load|bidding|technology|fuel|kind|variable|offshore"
     r"|onshore|(?:production|psr|gridconnection)?type|anlage|standort)+"
 )
 
@@ -74,7 +75,9 @@ class Meaning:
 
     @property
     def role(self) -> Role | None:
-        if "unrelated" in self.tags:
+        if "unrelated" in self.tags or self.tags >= {"forecast", "actual"}:
+            return None
+        if self.tags >= {"day_ahead", "actual"}:
             return None
         if "capacity" in self.tags:
             return "capacity"
@@ -105,7 +108,8 @@ def words_of(text: str) -> tuple[str, ...]:
 
 
 def is_time_header(text: str) -> bool:
-    return len(text) < 60 and bool(_TIME.fullmatch(squash(text))) and not squash(text).isdigit()
+    word = squash(re.sub(r"(?i)(utc|gmt) ?[+-][0-9:]+", "utc", text[:60]))
+    return bool(_TIME.fullmatch(word)) and word not in ("west", "wet", "target", "local")
 
 
 def is_key_header(text: str) -> bool:
@@ -124,8 +128,25 @@ def _known(token: str) -> list[str] | None:
         return [word]
     if _QUANTILE.fullmatch(word):
         return ["quantile"]
-    pieces = _PIECE.findall(word)
-    return pieces if word and "".join(pieces) == word else None
+    return _pieces(word) if 0 < len(word) < 80 else None
+
+
+@lru_cache(maxsize=4096)
+def _pieces(word: str) -> list[str] | None:
+    for piece in _JOINABLE:
+        if word == piece:
+            return [piece]
+        if word.startswith(piece) and (rest := _pieces(word[len(piece) :])):
+            return [piece, *rest]
+    return None
+
+
+def _overruled(text: str) -> set[str]:
+    """The weak words that a plain `forecast` or `actual` in the same text contradicts."""
+    said = {_TAGS[w] for t in _TOKEN.findall(text) for w in _known(t) or [] if w not in _WEAK}
+    if "actual" in said:
+        return {"cap", "da", "fc", "current"}
+    return {"cap", "real", "act", "ist", "obs"} if "forecast" in said else set()
 
 
 @lru_cache(maxsize=4096)
@@ -136,15 +157,16 @@ def meaning(text: str) -> Meaning:
     def without_known(found: re.Match[str]) -> str:
         kept = ""
         for part in [found[0]] if _known(found[0]) else _HUMP.split(found[0]):
-            known = _known(part) or []
+            known = [] if squash(part) in overruled else _known(part) or []
             words.extend(known)
             if not known or all(_TAGS[word] in _TECHNOLOGIES for word in known):
                 kept += part
-        if kept and not _known(kept):
+        if kept and (not _known(kept) or squash(kept) in overruled):
             place.append(kept.casefold())
         return kept
 
     text = text[:300]
+    overruled = _overruled(text)
     watts = _BRACKETED_UNIT.search(text)
     area = _AREA.search(text)
     rest = _NOISE.sub("", _BRACKETED_UNIT.sub("", _AREA.sub("", text)))
@@ -163,6 +185,8 @@ def meaning(text: str) -> Meaning:
 def _technology(words: list[str]) -> str:
     """The last one named, since ENTSO-E's files are called `WIND_SOLAR_..._SOLAR`."""
     tags = [_TAGS[word] for word in words if _TAGS[word] in _TECHNOLOGIES]
+    if "load" in tags and len(set(tags)) > 1:
+        return ""
     shores = {"onshore", "offshore"}.intersection(tags)
     if shores:
         return f"wind_{shores.pop()}" if len(shores) == 1 else "wind"
