@@ -1,7 +1,16 @@
 from .case.faults import Fault as Fault
 from .case.faults import InvalidInputError as InvalidInputError
+from .case.reading import read_request as read_request
 from .case.request import Request as Request
 from .case.validation import parse_request as parse_request
+from .example import example_request as example_request
+from .export import export_schedule as export_schedule
+from .formats.conversion import convert as convert
+from .formats.schema import Conversion as Conversion
+from .formats.schema import ConvertOptions as ConvertOptions
+from .history.options import HistoryOptions as HistoryOptions
+from .history.reader import read_history as read_history
+from .history.report import History as History
 from .monitor import Monitor as Monitor
 from .monitor import Progress as Progress
 from .result import Result as Result

@@ -1,22 +1,16 @@
 """From a request to its result."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from .answer.assembly import Assembly
-from .benders.loop import Benders
-from .benders.run import Run, StoppedError
-from .benders.search import search
-from .case.indexed import Case
+from .attempt import Attempt
 from .case.request import Request
 from .case.validation import parse_request
-from .grid.system import System
+from .explain.diagnosis import explain
 from .monitor import Monitor
 from .result import Result
-from .uncertainty.fit import fit_set
 
 _THREAD_POOLS = ThreadpoolController()
 
@@ -29,17 +23,28 @@ def solve(request: Request | Mapping[str, Any], monitor: Monitor | None = None) 
     request, monitor = parse_request(request), monitor or Monitor()
     # The matrices are small, and BLAS threads would only take a core from the tree search.
     with _THREAD_POOLS.limit(limits=1, user_api="blas"):
-        run = Run(request.options, monitor)
-        system = System(Case(request))
-        with run.in_phase("fitting"):
-            errors = fit_set(system.case, system.grid)
-        benders = Benders(system, errors, run)
-        assembly = Assembly(benders)
-        if on_schedule := monitor.on_schedule:
-            run.on_best = lambda incumbent: on_schedule(assembly.result(incumbent))
-        with suppress(StoppedError):
-            search(benders)
-        with run.in_phase("result"):
-            result = assembly.result(run.best or run.unproven)
+        attempt = Attempt(request, monitor)
+        result, run = attempt.result(), attempt.run
+        if not result.cost and result.stop_reason == "finished":
+            with run.in_phase("explaining"):
+                result.explanation = explain(attempt)
+        elif result.cost and request.uncertainty and request.options.compare_deterministic:
+            if monitor.on_schedule and run.best:
+                monitor.on_schedule(result.model_copy(deep=True))
+            with run.in_phase("comparing"):
+                _compare(attempt, result)
     result.timings_s = {phase: round(seconds, 3) for phase, seconds in run.timings_s.items()}
     return result
+
+
+def _compare(attempt: Attempt, result: Result) -> None:
+    """Solve the same day without uncertainty, in the time that is left."""
+    request = attempt.request
+    certain = request.model_copy(update={"uncertainty": None, "warm_start": None})
+    run = attempt.variant(certain, request.options.relative_gap, lambda: False).run
+    if run.best and run.finished and result.cost:
+        # The robust schedule is a deterministic one too.
+        result.deterministic_cost = min(run.best.objective, result.cost.total)
+        result.deterministic_bound = min(run.lower_bound, result.deterministic_cost)
+    else:
+        result.warnings.append("The deterministic comparison was stopped before it finished.")

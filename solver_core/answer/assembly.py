@@ -31,7 +31,7 @@ class Assembly:
         self._benders = benders
         self._request = benders.system.case.request
 
-    def result(self, incumbent: Incumbent | None) -> Result:
+    def result(self, incumbent: Incumbent | None, *, final: bool = False) -> Result:
         run, system, request = self._benders.run, self._benders.system, self._request
         result = Result(
             name=request.name,

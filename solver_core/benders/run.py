@@ -40,6 +40,12 @@ class Incumbent:
     def proved(self) -> bool:
         return all(check.verdict == "certified" for check in self.checks)
 
+    @property
+    def hard_days(self) -> list[Floats]:
+        """The days of errors behind the binding cuts, dearest first."""
+        dearest = sorted(self.binding_rows, key=lambda binding: -abs(binding[1]))
+        return [row.errors for row, _ in dearest if row.errors is not None]
+
 
 class Run:
     """Only the thread that runs the search writes here, but any may ask whether to stop."""

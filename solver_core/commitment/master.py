@@ -31,6 +31,8 @@ class Row:
     equality: bool = False
     restriction: Restriction | None = None
     """Set if it may cut off schedules that are secure. No bound is taken while it is in force."""
+    errors: Floats | None = None
+    """The day of errors that demands it."""
     idle_solves: int = 0
 
 
@@ -76,7 +78,9 @@ class Master:
         low = self.formulation.low[falling, period] * cut.on_low[falling]
         expression = high.summed(0) + low.summed(0) + self.room(cut.multipliers) + cut.constant
         restriction: Restriction | None = "affine" if cut.errors is None else None
-        return Row(expression, [cut.multipliers], security=True, restriction=restriction)
+        return Row(
+            expression, [cut.multipliers], security=True, restriction=restriction, errors=cut.errors
+        )
 
     def room(self, multipliers: Multipliers) -> Expression:
         """μ·room, with the overload that can be bought."""

@@ -1,0 +1,122 @@
+"""Explanations in a dispatcher's words."""
+
+from collections import defaultdict
+from datetime import timedelta
+
+import numpy as np
+
+from ..attempt import Attempt
+from ..case.units import before
+from ..result import Violation
+from ..schedule import ramp_room
+
+MOST_NAMED = 5
+
+
+def in_forecast_case(attempt: Attempt, conflicts: list[Violation], units: dict[str, str]) -> str:
+    if not conflicts:
+        return f"{_verdict(attempt)} No single limit could be named as the cause."
+    losing = " with the loss of any listed unit" if attempt.system.losable_units.size else ""
+    return f"{_verdict(attempt)} In the forecast case{losing}, {_listed(attempt, conflicts, units)}"
+
+
+def in_scenarios(
+    attempt: Attempt, conflicts: list[Violation], units: dict[str, str], confidence: float | None
+) -> str:
+    parts = [_verdict(attempt), "The forecast case can be served, so the set is the cause."]
+    if conflicts:
+        parts.append(f"In its worst scenarios, {_listed(attempt, conflicts, units)}")
+    wanted = attempt.request.uncertainty
+    if confidence:
+        parts.append(f"The highest confidence at which a schedule was proved is {confidence:g}.")
+    elif wanted and wanted.radius:
+        parts.append("The set's size is fixed by `radius`: try a smaller one.")
+    else:
+        parts.append("No lower confidence gave a schedule either.")
+    return " ".join(parts)
+
+
+def in_own_limits(attempt: Attempt, culprits: list[tuple[str, str]]) -> str:
+    causes = {
+        "unit": "its initial state, ramps, limits, minimum times and fixed commitment",
+        "storage": "its initial level, power limits and level limits",
+    }
+    named = [f"For {kind} {name}, {causes[kind]} cannot all hold." for kind, name in culprits]
+    fallback = "Storage or HVDC minimums need more power than exists, even with all load shed."
+    return " ".join([_verdict(attempt), *(named[:MOST_NAMED] or [fallback])])
+
+
+def units_held_back(easier: Attempt, conflicts: list[Violation]) -> dict[str, str]:
+    """The units whose own limits keep them from easing an imbalance, each with the reason."""
+    if not easier.run.best:
+        return {}
+    units, schedule = easier.system.case.units, easier.run.best.schedule
+    rows, island = easier.system.sources.units, easier.system.grid.island_of_bus
+    on, power = schedule.on > 0.5, schedule.dispatch[rows]
+    low, high = schedule.low[rows], schedule.high[rows]
+    rise, fall = ramp_room(units, schedule)
+    step = power - before(power, units.initial_mw)
+    reasons = {
+        "unserved_load": {
+            "cannot be on": units.may_be_on == 0,
+            "is at its ramp or start-up limit": on & (step >= rise - 1e-6) & (high < units.max_mw),
+            "is at its corrective reach": on & (high - power >= units.reach_up[:, None] - 1e-6),
+            "is at its maximum": on & (high >= units.max_mw - 1e-6),
+        },
+        "surplus": {
+            "is at its ramp limit": on & (-step >= fall - 1e-6) & (low > units.min_mw),
+            "is at its corrective reach": on & (power - low >= units.reach_down[:, None] - 1e-6),
+            "must stay on at its minimum": (units.must_be_on == 1) & (low <= units.min_mw + 1e-6),
+            "is at its minimum": on & (low <= units.min_mw + 1e-6),
+        },
+    }
+    case = easier.system.case
+    unit_island = island[case.buses(unit.bus for unit in case.network.thermal_units)]
+    held: dict[str, str] = {}
+    for conflict in sorted(conflicts, key=lambda conflict: -conflict.mw):
+        for reason, applies in reasons.get(conflict.kind, {}).items():
+            nearby = unit_island == island[case.buses([conflict.id])]
+            for unit in np.flatnonzero(applies[:, conflict.period] & nearby):
+                held.setdefault(units.ids[unit], reason)
+    return held
+
+
+def _verdict(attempt: Attempt) -> str:
+    if attempt.run.lower_bound == np.inf:
+        return "No schedule exists."
+    if attempt.request.options.redispatch == "bands":
+        return "No schedule with ramp-safe bands was found. One may exist for `whole_day`."
+    return "No schedule could be proved, though none was ruled out."
+
+
+def _listed(attempt: Attempt, conflicts: list[Violation], units: dict[str, str]) -> str:
+    totals: dict[tuple[int, str], float] = defaultdict(float)
+    for conflict in conflicts:
+        totals[conflict.period, _what(conflict)] += conflict.mw
+    largest = sorted(totals.items(), key=lambda total: -total[1])[:MOST_NAMED]
+    phrases = [
+        f"{what} {round(mw, 3):g} MW in {_when(attempt, t)}" for (t, what), mw in sorted(largest)
+    ]
+    if len(totals) > MOST_NAMED:
+        phrases.append(f"and {len(totals) - MOST_NAMED} smaller conflicts remain")
+    reasons = [f"{unit} {reason}" for unit, reason in list(units.items())[:MOST_NAMED]]
+    return "; ".join(phrases) + "." + (f" Unit {', '.join(reasons)}." if reasons else "")
+
+
+def _what(conflict: Violation) -> str:
+    after = f" after the loss of {conflict.outage}" if conflict.outage else ""
+    return {
+        "unserved_load": "supply is short by",
+        "surplus": "generation exceeds load by",
+        "overload": f"line {conflict.id}{after} is over its limit by",
+        "interface_overload": f"interface {conflict.id} is over its limit by",
+        "reserve_shortfall": f"reserve {conflict.id} is short by",
+    }[conflict.kind]
+
+
+def _when(attempt: Attempt, period: int) -> str:
+    forecast = attempt.request.forecast
+    if not forecast.start:
+        return f"period {period}"
+    moment = forecast.start + timedelta(minutes=period * forecast.period_minutes)
+    return f"period {period} ({moment.isoformat(timespec='minutes')})"
