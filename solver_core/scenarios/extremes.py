@@ -1,0 +1,88 @@
+"""The scenarios that go with a robust schedule: the hardest one, and those of the paper's table 5."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..arrays import Floats
+from ..grid.system import System
+from ..result import ScenarioCheck
+from ..schedule import Schedule
+from ..security.period import PeriodErrors
+from ..uncertainty.base import ErrorSet
+from .trial import Trial, actual_values
+
+MOST_TRIALS = 8
+
+
+def assess(
+    system: System,
+    errors: ErrorSet,
+    schedule: Schedule,
+    hard_days: Sequence[Floats] = (),
+    should_stop: Callable[[], bool] = lambda: False,
+) -> tuple[ScenarioCheck | None, list[ScenarioCheck]]:
+    """The hardest scenario in the set, and the three extreme ones. Once stopped, those done.
+
+    `hard_days` are days of the set, as (uncertain series, period), that are known to leave no room.
+    """
+    if not errors.series.size:
+        return None, []
+    trial = Trial(system, schedule, should_stop)
+    # Only a schedule that pays for slack is known to fail, and then it matters by how much.
+    sources = system.sources
+    slack = schedule.high[sources.unserved].any() or schedule.high[sources.surplus].any()
+    tried = MOST_TRIALS if slack or schedule.allowance.bought else 1
+    days = _by_room(trial, errors, hard_days)[:tried]
+    checks = [trial.check("hardest", errors.series, day, in_set=True) for day in days]
+    worst = max(filter(None, checks), key=lambda check: check.violation_mwh, default=None)
+    return worst, extreme_scenarios(trial, errors)
+
+
+def extreme_scenarios(trial: Trial, errors: ErrorSet) -> list[ScenarioCheck]:
+    """Every series at one of its own bounds in every period, which a correlated set may not hold."""
+    system = trial.system
+    periods = [PeriodErrors(system, errors, period) for period in range(errors.periods)]
+    lower = np.column_stack([period.lower for period in periods])
+    upper = np.column_stack([period.upper for period in periods])
+    is_load = system.case.series.net_load_sign[errors.series, None] > 0
+    low, high = np.where(is_load, lower, upper), np.where(is_load, upper, lower)
+    first = np.arange(errors.periods) % 2 == 0
+    days = {
+        "low_net_load": low,
+        "swings_from_low": np.where(first, low, high),
+        "swings_from_high": np.where(first, high, low),
+    }
+    inside = errors.contains(np.array(list(days.values())))
+    checks = (
+        trial.check(name, errors.series, day, bool(in_set))
+        for (name, day), in_set in zip(days.items(), inside, strict=True)
+    )
+    return list(filter(None, checks))
+
+
+def _by_room(trial: Trial, errors: ErrorSet, hard_days: Sequence[Floats]) -> list[Floats]:
+    """The hard days and the day of most net load, by their tightest period and then their total."""
+    system, schedule = trial.system, trial.schedule
+    series, sources = system.case.series, system.sources
+    net_load = np.outer(series.net_load_sign[errors.series], np.ones(errors.periods))
+    days = [*hard_days, errors.extreme(net_load).point]
+    everywhere = np.zeros((len(days), *series.forecast.shape))
+    everywhere[:, errors.series] = days
+    actual = actual_values(system, everywhere)
+
+    def most(sign: int) -> Floats:
+        """(day, island, period): the largest surplus, or with -1 the largest deficit."""
+        raising, lowering = (sign * system.balance).clip(0), (sign * system.balance).clip(max=0)
+        scheduled, forecast = sources.scheduled, sources.series
+        fixed = raising[:, scheduled] @ schedule.high + lowering[:, scheduled] @ schedule.low
+        varying = raising[:, forecast] @ actual + lowering[:, forecast] @ (
+            actual * sources.least_share
+        )
+        return np.asarray(fixed + varying)
+
+    room = np.minimum(most(1), most(-1)).reshape(len(days), -1)
+    least = room.min(axis=1).round(3)
+    # A hard day may be tight on a line, which the balance does not show.
+    least[: len(hard_days)] = least[: len(hard_days)].clip(max=0)
+    return [days[index] for index in np.lexsort((room.sum(axis=1), least))]
