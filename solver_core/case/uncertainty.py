@@ -46,13 +46,12 @@ class Errors(SeriesDays):
     """If given, it must equal the forecast's."""
 
 
-class Uncertainty(Input):
-    """The errors that the schedule must survive."""
+class SetChoice(Input):
+    """A kind of set, and its size."""
 
     kind: Literal["calibrated", "budget", "polyhedral", "ellipsoidal"]
     confidence: Probability
     """For `calibrated`, the share of future days to survive. For the others, α of the set."""
-    errors: Errors
     correlation: Literal["spatiotemporal", "temporal"] = "spatiotemporal"
     """`temporal` makes every series a group of its own."""
     radius: Positive | None = None
@@ -63,3 +62,9 @@ class Uncertainty(Input):
     """For `budget`. Default: `confidence`."""
     coverage: Literal["marginal", "joint"] | None = None
     """For `polyhedral`. Default: `marginal`."""
+
+
+class Uncertainty(SetChoice):
+    """The errors that the schedule must survive."""
+
+    errors: Errors

@@ -10,14 +10,13 @@ from ..case.faults import Fault, InvalidInputError
 from ..case.indexed import Case
 from ..case.request import Request
 from ..case.uncertainty import Errors
-from ..case.validation import parse_request
+from ..case.validation import error_day_faults, parse_request
 from ..grid.power_flow import Grid
 from .base import ErrorSet
 from .budget import BudgetSet
 from .calibrated.fitted import CalibratedSet
 from .description import GroupDescription, SeriesDescription, SetDescription, StressDescription
 from .fit import days_inside, fit_set, sample_of, summarise
-from .other_days import check_days
 from .product import ProductSet
 from .sample import Sample, ratio
 from .whitened import WhitenedSet
@@ -32,8 +31,8 @@ def describe_set(request: Request, held_out: Errors | None = None) -> SetDescrip
     if request.uncertainty is None:
         cause = "is null, so there is no set to describe"
         raise InvalidInputError([Fault(path="$.uncertainty", cause=cause)])
-    if held_out is not None:
-        check_days(request, held_out, "$.held_out")
+    if held_out is not None and (faults := error_day_faults(request, held_out, ("held_out",))):
+        raise InvalidInputError(faults)
     case = Case(request)
     error_set, sample = fit_set(case, Grid(case)), sample_of(case, request.uncertainty)
     count = len(sample.series)

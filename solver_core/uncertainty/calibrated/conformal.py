@@ -62,5 +62,9 @@ def allow_for_drift(threshold: float, standard: Floats) -> float:
 def _significant_rise(earlier: Floats, recent: Floats) -> float:
     """The rise in the mean, shrunk smoothly to nothing where chance could explain it."""
     rise = recent.mean() - earlier.mean()
-    chance = _DRIFT_ERRORS * earlier.std() * np.sqrt(1 / len(earlier) + 1 / len(recent))
+    centred = earlier - earlier.mean()
+    # Weather lasts for days, so a run of days says less than as many independent ones.
+    persistence = np.clip(centred[1:] @ centred[:-1] / (centred @ centred + 1e-12), 0, 0.5)
+    variance = earlier.var() * (1 + persistence) / (1 - persistence)
+    chance = _DRIFT_ERRORS * np.sqrt(variance / len(earlier) + variance / len(recent))
     return float(rise - chance**2 / rise) if rise > chance else 0.0
