@@ -26,6 +26,7 @@ TIERS = f"{PEAK}.startup_cost.1"
 # What is changed, and to what; then the end of the fault's path, its id and words of its cause.
 MISTAKES = [
     (f"{BASE}.bus", "Z", "thermal_units[0].bus", "base", '"Z" is not in network.buses'),
+    (f"{BASE}.bus", "a ", "thermal_units[0].bus", "base", 'not in network.buses, but "A" is'),
     (f"{BASE}.bus", 1, "thermal_units[0].bus", "base", "must be text in quotes, not 1"),
     (f"{BASE}.max_mw", ..., "[0].max_mw", "base", "is required"),
     (f"{BASE}.min_up", 2, "[0].min_up", "base", "unknown field; did you mean min_up_h?"),

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, TypeAlias
+from unicodedata import normalize
 
 from ..request import Request
 from .partial import UnreadableError
@@ -22,6 +23,7 @@ class Context:
     def __init__(self, request: Request) -> None:
         self.request = request
         self._ids: dict[str, set[str] | None] = {}
+        self._by_look: dict[str, dict[str, str]] = {}
 
     @cached_property
     def periods(self) -> int:
@@ -45,8 +47,14 @@ class Context:
             self._ids[group] = None  # One unreadable id might be the one that is looked for.
             with suppress(UnreadableError):
                 self._ids[group] = {part.id for part in getattr(self.request.network, group)}
-        ids = self._ids[group]
-        return None if ids is None or name in ids else f"{quote(name)} is not in network.{group}"
+        if (ids := self._ids[group]) is None or name in ids:
+            return None
+        if group not in self._by_look:
+            self._by_look[group] = {_look(known): known for known in sorted(ids)}
+        twin = self._by_look[group].get(_look(name))
+        return f"{quote(name)} is not in network.{group}" + (
+            f", but {quote(twin)} is" if twin else ""
+        )
 
     def wrong_length(self, values: list[Any]) -> str | None:
         if len(values) == self.periods:
@@ -71,6 +79,11 @@ class Context:
             elif name in seen:
                 yield (*path, index), f"{quote(name)} is listed twice"
             seen.add(name)
+
+
+def _look(name: str) -> str:
+    """The same for ids that are easily taken for one another."""
+    return normalize("NFKC", name).casefold().strip(" .")
 
 
 def count(number: int, noun: str) -> str:

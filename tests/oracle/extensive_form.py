@@ -1,0 +1,352 @@
+"""The whole problem as one MIP, with a copy of the redispatch for every given day of errors.
+
+It is kept unlike the solver on purpose: one binary a unit and period, big-M ramps, bus angles,
+and a fresh set of angles for each outage. It imports nothing from the solver.
+"""
+
+from collections import defaultdict
+from itertools import pairwise
+from math import inf, radians
+
+import highspy
+
+BIG_MW = 1e3
+
+
+def at(profile, period, default=None):
+    value = profile[period] if isinstance(profile, list) else profile
+    return default if value is None else value
+
+
+class ExtensiveForm:
+    """With `held`, a result, the schedule is fixed and the objective is the worst imbalance."""
+
+    def __init__(self, request, error_days, *, held=None):
+        self.request, self.network, self.held = request, request.network, held
+        self.periods = range(request.forecast.periods)
+        self.hours = request.forecast.period_minutes / 60
+        self.mip = highspy.Highs()
+        self.mip.silent()
+        self.costs, self.allowances, self.checked_losses = [], {}, set()
+        self.on, self.output, self.spare, self.transfer = {}, {}, {}, {}
+        self.scheduled = defaultdict(list)
+        self.worst_imbalance = self.variable()
+        for unit in self.network.thermal_units:
+            self._commit(unit)
+            self._price_switching(unit)
+            self._run(unit)
+        self._hold_reserves()
+        for store in self.network.storage:
+            self._cycle(store)
+        self._trade()
+        self.bands = self._bands()
+        for period in self.periods:
+            self._balance(period, {}, self.output, forecast_case=True)
+        for errors in [{}, *error_days]:
+            self._redispatch(errors)
+
+    def solve(self):
+        """The least objective, or None if there is no solution."""
+        self.mip.setOptionValue("mip_rel_gap", 1e-7)
+        self.mip.setOptionValue("mip_feasibility_tolerance", 1e-8)
+        objective = self.worst_imbalance if self.held else self.mip.qsum(self.costs)
+        self.mip.minimize(objective)
+        if self.mip.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+            return None
+        assert self.mip.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        return self.mip.getObjectiveValue()
+
+    def variable(self, low=0, high=inf, *, held_at=None, binary=False):
+        if self.held and held_at:
+            value, noise = held_at(self.held), 0 if binary else 1e-5
+            low, high = max(low, value - noise), min(high, value + noise)
+        add = self.mip.addIntegral if binary else self.mip.addVariable
+        return add(low, high)
+
+    def require(self, *rows):
+        for row in rows:
+            self.mip.addConstr(row)
+
+    def allowance(self, key, price, most=inf):
+        """Bought once, for the forecast case and every scenario."""
+        if price is None or (self.held and not self.held.slack):
+            return 0
+        if key not in self.allowances:
+            self.allowances[key] = self.variable(0, most)
+            self.costs.append(price * self.hours * self.allowances[key])
+        return self.allowances[key]
+
+    def _commit(self, unit):
+        name, spent = unit.id, abs(unit.initial_status_h)
+        was_on = int(unit.initial_status_h > 0)
+        on = {-1: self.variable(was_on, was_on)}
+        rests_until = 0 if was_on else unit.min_down_h - spent
+        for t in self.periods:
+            on[t] = self.variable(0, 1, binary=True, held_at=lambda r, t=t: r.commitment[name][t])
+            now = t * self.hours + 1e-9
+            if spent + now < (unit.min_up_h if was_on else unit.min_down_h):
+                self.require(on[t] == was_on)
+            if at(unit.fixed_commitment, t) is not None:
+                self.require(on[t] == unit.fixed_commitment[t])
+            if at(unit.max_mw, t) == 0 < at(unit.min_mw, t):
+                self.require(on[t] == 0)
+                if now >= rests_until and (was_on if t == 0 else at(unit.max_mw, t - 1)):
+                    rests_until = t * self.hours + unit.min_down_h
+            elif unit.must_run and now >= rests_until:
+                self.require(on[t] == 1)
+            for s in range(t):
+                if (t - s) * self.hours + 1e-9 < unit.min_up_h:
+                    self.require(on[t] >= on[s] - on[s - 1])
+                if (t - s) * self.hours + 1e-9 < unit.min_down_h:
+                    self.require(1 - on[t] >= on[s - 1] - on[s])
+        self.on.update({(name, t): variable for t, variable in on.items()})
+
+    def _price_switching(self, unit):
+        on = {t: self.on[unit.id, t] for t in [-1, *self.periods]}
+        for t in self.periods:
+            start, stop = self.variable(), self.variable()
+            self.require(stop >= unit.shutdown_cost * (on[t - 1] - on[t]))
+            for first_off in range(-1, t):
+                off_h = (t - first_off) * self.hours
+                if first_off < 0:
+                    off_h = abs(unit.initial_status_h) + t * self.hours
+                ran = self.mip.qsum(on[s] for s in range(first_off, t))
+                self.require(start >= _start_cost(unit, off_h) * (on[t] - ran))
+            self.costs += [start, stop]
+
+    def _run(self, unit):
+        name = unit.id
+        self.output[name, -1] = self.variable(unit.initial_mw, unit.initial_mw)
+        if unit.initial_mw > at(unit.shutdown_limit_mw, 0, inf):
+            self.require(self.on[name, 0] == 1)
+        for t in self.periods:
+            output = self.variable(held_at=lambda r, t=t: r.dispatch_mw[name][t])
+            spare = self.variable(0, at(unit.reserve_limit_mw, t, inf))
+            self.output[name, t], self.spare[name, t] = output, spare
+            self._limit(unit, t, output, output + spare)
+            before = self.output[name, t - 1]
+            self._ramp(unit, t, rise=output + spare - before, fall=before - output)
+            cost, on = self.variable(-inf), self.on[name, t]
+            points = [(at(point.mw, t), at(point.cost_per_h, t)) for point in unit.cost_curve]
+            for (x0, y0), (x1, y1) in list(pairwise(points)) or [points * 2]:
+                slope = (y1 - y0) / (x1 - x0) if x1 > x0 else 0
+                self.require(cost >= (y0 - slope * x0) * on + slope * output)
+            self.costs.append(self.hours * cost)
+
+    def _limit(self, unit, t, low, high):
+        on = self.on[unit.id, t]
+        self.require(low >= at(unit.min_mw, t) * on, high <= at(unit.max_mw, t) * on)
+        for limit, neighbour in ((unit.startup_limit_mw, t - 1), (unit.shutdown_limit_mw, t + 1)):
+            if limit is not None and (unit.id, neighbour) in self.on:
+                self.require(high <= at(limit, t) + BIG_MW * self.on[unit.id, neighbour])
+
+    def _ramp(self, unit, t, rise, fall):
+        excused = BIG_MW * (2 - self.on[unit.id, t] - self.on[unit.id, t - 1])
+        for change, rate in ((rise, unit.ramp_up_mw_per_h), (fall, unit.ramp_down_mw_per_h)):
+            if rate is not None:
+                self.require(change <= rate * self.hours + excused)
+
+    def _hold_reserves(self):
+        for reserve in self.network.reserves:
+            price = reserve.shortfall_penalty_per_mwh
+            price = price or self.request.penalties.reserve_shortfall_per_mwh
+            members = [
+                unit.id
+                for unit in self.network.thermal_units
+                if reserve.buses is None or unit.bus in reserve.buses
+                if reserve.units is None or unit.id in reserve.units
+            ]
+            for t in self.periods:
+                held = self.mip.qsum(self.spare[name, t] for name in members)
+                short = self.allowance(("reserve", reserve.id, t), price)
+                self.require(held + short >= at(reserve.requirement_mw, t))
+
+    def _cycle(self, store):
+        level = store.initial_level_mwh
+        for t in self.periods:
+            charge = self.variable(held_at=lambda r, t=t: r.storage[store.id].charge_mw[t])
+            discharge = self.variable(held_at=lambda r, t=t: r.storage[store.id].discharge_mw[t])
+            filling, emptying = (self.variable(0, 1, binary=True) for _ in range(2))
+            stored = at(store.charge_efficiency, t) * charge
+            drawn = discharge * (1 / at(store.discharge_efficiency, t))
+            kept = level * at(store.retention_per_h, t) ** self.hours
+            level = self.variable(at(store.min_level_mwh, t), at(store.max_level_mwh, t))
+            self.require(
+                level == kept + self.hours * (stored - drawn),
+                charge >= at(store.min_charge_mw, t) * filling,
+                charge <= at(store.max_charge_mw, t) * filling,
+                discharge >= at(store.min_discharge_mw, t) * emptying,
+                discharge <= at(store.max_discharge_mw, t) * emptying,
+                filling + emptying <= 1 + store.simultaneous,
+            )
+            self.costs.append(self.hours * at(store.charge_cost_per_mwh, t) * charge)
+            self.costs.append(self.hours * at(store.discharge_cost_per_mwh, t) * discharge)
+            self.scheduled[t].append((store.bus, discharge - charge))
+        self.require(level >= at(store.final_min_level_mwh, 0, 0))
+        self.require(level <= at(store.final_max_level_mwh, 0, BIG_MW))
+
+    def _trade(self):
+        for t in self.periods:
+            for load in self.network.responsive_loads:
+                served = self.variable(
+                    0,
+                    at(load.max_mw, t),
+                    held_at=lambda r, k=load.id, t=t: r.responsive_load_mw[k][t],
+                )
+                self.costs.append(-self.hours * at(load.value_per_mwh, t) * served)
+                self.scheduled[t].append((load.bus, -served))
+            for link in self.network.hvdc_links:
+                limits = at(link.min_mw, t), at(link.max_mw, t)
+                self.transfer[link.id, t] = self.variable(
+                    *limits, held_at=lambda r, k=link.id, t=t: r.hvdc_flows_mw[k][t]
+                )
+
+    def _bands(self):
+        """Ramp-safe ranges, where the request asks for them or the held result promises them."""
+        promised = self.held.security.guarantee if self.held else self.request.options.redispatch
+        if promised != "bands":
+            return {}
+        bands = {}
+        for unit in self.network.thermal_units:
+            before = unit.initial_mw, unit.initial_mw
+            for t in self.periods:
+                low = self.variable(held_at=lambda r, k=unit.id, t=t: r.band_mw[k].low[t])
+                high = self.variable(held_at=lambda r, k=unit.id, t=t: r.band_mw[k].high[t])
+                self.require(low <= self.output[unit.id, t], self.output[unit.id, t] <= high)
+                self._ramp(unit, t, rise=high - before[0], fall=before[1] - low)
+                before = bands[unit.id, t] = low, high
+        return bands
+
+    def _moved(self, unit, t):
+        """An output within the unit's limits and its reach of the base dispatch."""
+        moved, base = self.variable(), self.output[unit.id, t]
+        self._limit(unit, t, moved, moved)
+        up = at(unit.corrective_up_mw, t, at(unit.ramp_up_mw_per_h, t, 6 * BIG_MW) / 6)
+        down = at(unit.corrective_down_mw, t, at(unit.ramp_down_mw_per_h, t, 6 * BIG_MW) / 6)
+        self.require(moved - base <= up, base - moved <= down)
+        return moved
+
+    def _redispatch(self, errors):
+        units, listed = self.network.thermal_units, self.request.contingencies.units
+        output = {(unit.id, -1): self.output[unit.id, -1] for unit in units}
+        for t in self.periods:
+            for unit in units:
+                now = output[unit.id, t] = self._moved(unit, t)
+                before = output[unit.id, t - 1]
+                self._ramp(unit, t, rise=now - before, fall=before - now)
+                if self.bands:
+                    low, high = self.bands[unit.id, t]
+                    self.require(low <= now, now <= high)
+            self._balance(t, errors, output)
+            this_period = (t, *(round(series[t], 9) for series in errors.values()))
+            if this_period not in self.checked_losses:
+                self.checked_losses.add(this_period)
+                for lost in (unit for unit in units if listed == "all" or unit.id in listed):
+                    rest = {
+                        (unit.id, t): self._moved(unit, t) for unit in units if unit is not lost
+                    }
+                    self._balance(t, errors, rest, unit_lost=True)
+
+    def _balance(self, t, errors, output, *, forecast_case=False, unit_lost=False):
+        def error(*series):
+            return float(errors[series][t]) if series in errors else 0
+
+        network, forecast = self.network, self.request.forecast
+        injection = {bus.id: self.mip.qsum([]) for bus in network.buses}
+        expected = dict.fromkeys(injection, 0)
+        for bus, power in self.scheduled[t]:
+            injection[bus] += power
+        for unit in network.thermal_units:
+            injection[unit.bus] += output.get((unit.id, t), 0)
+        for farm in network.renewables:
+            due = forecast.renewables[farm.id][t]
+            available = max(due + error("renewables", farm.id), 0)
+            taken = self.variable(available * at(farm.min_mw, t) / due if due else 0, available)
+            injection[farm.bus] += taken
+            if forecast_case:
+                self.costs.append(self.hours * at(farm.cost_per_mwh, t) * taken)
+        for load in network.loads:
+            for bus, share in load.bus_shares.items():
+                part = share / sum(load.bus_shares.values())
+                expected[bus] += part * forecast.loads[load.id][t]
+                injection[bus] -= part * (forecast.loads[load.id][t] + error("loads", load.id))
+        for link in network.hvdc_links:
+            flow = self.variable(at(link.min_mw, t), at(link.max_mw, t))
+            change, step = (
+                flow - self.transfer[link.id, t],
+                link.corrective_mw * (not forecast_case),
+            )
+            self.require(change <= step, change >= -step)
+            injection[link.from_bus] -= flow
+            injection[link.to_bus] += flow
+        self._ease(t, injection, expected)
+        self._secure(t, injection, unit_lost=unit_lost)
+
+    def _ease(self, t, injection, expected):
+        penalties = self.request.penalties
+        for bus, load in expected.items():
+            shed, spilt = self.variable(), self.variable()
+            free = self.worst_imbalance if self.held else 0
+            price = penalties.unserved_load_per_mwh
+            self.require(
+                shed <= free + self.allowance(("unserved", bus, t), price, max(load, 0)),
+                spilt <= free + self.allowance(("surplus", bus, t), penalties.surplus_per_mwh),
+            )
+            injection[bus] += shed - spilt
+
+    def _secure(self, t, injection, *, unit_lost):
+        network = self.network
+        self._limit_interfaces(t, self._carry(t, injection, emergency=unit_lost))
+        listed = [] if unit_lost else self.request.contingencies.lines
+        for line in network.lines:
+            if (listed == "all" or line.id in listed) and not is_radial(network, line):
+                self._carry(t, injection, emergency=True, lost=line)
+
+    def _carry(self, t, injection, *, emergency, lost=None):
+        """Kirchhoff's laws and the line limits. Angles are in radians times the base."""
+        penalties, flows = self.request.penalties, {}
+        angle = {bus: self.variable(-inf) for bus in injection}
+        left_over = {bus: power + 0 for bus, power in injection.items()}
+        for line in (line for line in self.network.lines if line is not lost):
+            shift = radians(line.phase_shift_deg) * self.network.base_mva
+            across = angle[line.from_bus] - angle[line.to_bus] - shift
+            flow = flows[line.id] = across * (1 / (line.reactance_pu * line.tap_ratio))
+            left_over[line.from_bus] -= flow
+            left_over[line.to_bus] += flow
+            limit = at(line.limit_mw, t)
+            limit = at(line.emergency_limit_mw, t, limit) if emergency else limit
+            if limit is None:
+                continue
+            key, price = (line.id, t), line.overload_penalty_per_mwh or penalties.overload_per_mwh
+            if lost and penalties.outage_overload_per_mwh:
+                key, price = (*key, lost.id), penalties.outage_overload_per_mwh
+            extra = self.allowance(("line", *key), price)
+            self.require(flow - extra <= limit, flow + extra >= -limit)
+        self.require(*(power == 0 for power in left_over.values()))
+        return flows
+
+    def _limit_interfaces(self, t, flows):
+        for interface in self.network.interfaces:
+            price = interface.overload_penalty_per_mwh or self.request.penalties.overload_per_mwh
+            extra = self.allowance(("interface", interface.id, t), price)
+            total = self.mip.qsum(w * flows[line] for line, w in interface.line_weights.items())
+            self.require(
+                total - extra <= at(interface.max_mw, t, 10 * BIG_MW),
+                total + extra >= at(interface.min_mw, t, -10 * BIG_MW),
+            )
+
+
+def is_radial(network, lost):
+    """Whether the line is the only path between its ends."""
+    reached = {lost.from_bus}
+    ends = [{line.from_bus, line.to_bus} for line in network.lines if line is not lost]
+    for _ in network.buses:
+        reached = reached.union(*(pair for pair in ends if pair & reached))
+    return lost.to_bus not in reached
+
+
+def _start_cost(unit, off_h):
+    if not isinstance(unit.startup_cost, list):
+        return unit.startup_cost
+    first, *later = unit.startup_cost
+    return max([first.cost] + [tier.cost for tier in later if tier.offline_h <= off_h + 1e-9])
