@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
+import scipy.sparse as sp
+
 from ..arrays import Bools, Floats, Ints
 
 
@@ -13,6 +15,19 @@ class Extreme(NamedTuple):
     """A point of the set, as (series, period), that attains the maximum up to rounding."""
     bound: float
     """A proved upper bound on the maximum."""
+
+
+class LinearForm(NamedTuple):
+    """A polytope as the days `image @ u`, flattened, with low ≤ u ≤ high and rows @ u ≤ heights.
+
+    Every number is finite.
+    """
+
+    image: sp.csr_array
+    low: Floats
+    high: Floats
+    rows: sp.csr_array
+    heights: Floats
 
 
 class ErrorSet(ABC):
@@ -37,3 +52,7 @@ class ErrorSet(ABC):
     def surrounds(self, days: Floats) -> Bools:
         """Like `contains`, for other days' errors: tomorrow's physical limits do not bind them."""
         return self.contains(days)
+
+    def linear_form(self) -> LinearForm | None:
+        """The whole set, for use inside another program. None unless it is a polytope."""
+        return None

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Bools, Floats
-from .base import ErrorSet, Extreme
+from .base import ErrorSet, Extreme, LinearForm
 from .program import WarmProgram
 from .sample import MEMBERSHIP_TOLERANCE, Limits, Sample, ratio
 
@@ -60,6 +60,13 @@ class BudgetSet(ErrorSet):
         in_space = usage.sum(axis=1) <= self.space_budgets + MEMBERSHIP_TOLERANCE
         return np.asarray(in_box & in_time.all(axis=1) & in_space.all(axis=1))
 
+    def linear_form(self) -> LinearForm:
+        """u is |x|/σ upwards, then downwards."""
+        scale, (rows, budgets) = sp.diags_array(self.sigma.ravel()), self._budget_rows()
+        most = np.append(self._most_up, self._most_down)
+        image, both_ways = sp.hstack([scale, -scale]), sp.hstack([rows, rows])
+        return LinearForm(sp.csr_array(image), 0 * most, most, sp.csr_array(both_ways), budgets)
+
     def _extreme_under_both_budgets(
         self, direction: Floats, worth: Floats, most: Floats
     ) -> Extreme:
@@ -71,14 +78,17 @@ class BudgetSet(ErrorSet):
         point = np.sign(direction) * usage.reshape(most.shape).clip(0, most) * self.sigma
         return Extreme(point, float(bound + np.vdot(unpriced, most)))
 
-    @cached_property
-    def _program(self) -> WarmProgram:
+    def _budget_rows(self) -> tuple[sp.csr_array, Floats]:
         count, periods = self.sigma.shape
         over_time = sp.kron(sp.eye_array(count), np.ones((1, periods)))
         over_space = sp.kron(np.ones((1, count)), sp.eye_array(periods))
         budgets = np.concatenate([self.time_budgets, self.space_budgets])
+        return sp.csr_array(sp.vstack([over_time, over_space])), budgets
+
+    @cached_property
+    def _program(self) -> WarmProgram:
+        rows, budgets = self._budget_rows()
         program = WarmProgram(np.zeros(self.sigma.size), np.zeros(self.sigma.size))
-        rows = sp.csr_array(sp.vstack([over_time, over_space]))
         program.add_rows(rows, np.full(len(budgets), -np.inf), budgets)
         return program
 

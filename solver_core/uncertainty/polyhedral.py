@@ -1,9 +1,10 @@
 """The polyhedral set of Zhang et al. (2019): a box in whitened coordinates."""
 
 import numpy as np
+import scipy.sparse as sp
 
 from ..arrays import Bools, Floats, Ints
-from .base import Extreme
+from .base import Extreme, LinearForm
 from .program import WarmProgram
 from .sample import MEMBERSHIP_TOLERANCE, Sample
 from .whitened import OVERSHOOT_MW, WhitenedSet
@@ -28,6 +29,15 @@ class PolyhedralSet(WhitenedSet):
         super().__init__(sample, radius)
         # Directions in one period meet the same few limits, so each period has its own program.
         self._boxes: dict[int, _CutBox] = {}
+
+    def linear_form(self) -> LinearForm:
+        """u is v. Physical limits that the box cannot reach are left out."""
+        root = self._factor @ self._axes.T
+        rows, heights = np.vstack([root, -root]), np.concatenate([self._high, -self._low])
+        reached = self.radius * self._dual_norm(rows) > heights
+        ends = np.full(len(root), self.radius)
+        image, limits = sp.csr_array(root), sp.csr_array(rows[reached])
+        return LinearForm(image, -ends, ends, limits, heights[reached])
 
     def _rows(self, entries: Ints) -> Floats:
         return np.asarray(self._factor[entries] @ self._axes.T)

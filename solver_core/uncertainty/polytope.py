@@ -7,14 +7,14 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Bools, Floats
-from .base import ErrorSet, Extreme
+from .base import ErrorSet, Extreme, LinearForm
 from .program import WarmProgram
 from .sample import MEMBERSHIP_TOLERANCE, Limits, ratio
 
 
 @dataclass(frozen=True)
 class Faces:
-    """Limits on a day x, all of which zero meets. Only the box must be finite."""
+    """Limits on a day x, all of which zero meets. Only `change` may be infinite."""
 
     box: Limits
     """(series, period)"""
@@ -32,10 +32,9 @@ class _Program:
     """A box cut by rows·x ≤ heights."""
 
     def __init__(self, box: Limits, rows: Floats | sp.csr_array, heights: Floats) -> None:
-        finite = np.flatnonzero(np.isfinite(heights))
-        self._box, self._rows, self._heights = box, rows[finite], heights[finite]
+        self._box, self._rows, self._heights = box, rows, heights
         self._program = WarmProgram(box.low, box.high)
-        self._program.add_rows(self._rows, np.full(len(finite), -np.inf), self._heights)
+        self._program.add_rows(rows, np.full(len(heights), -np.inf), heights)
 
     def extreme(self, direction: Floats) -> Extreme:
         point, duals = self._program.maximise(direction)
@@ -98,17 +97,25 @@ class PolytopeSet(ErrorSet):
         steady = faces.change.hold(np.diff(faces.net @ days)[:, None])
         return np.asarray(faces.box.hold(days) & under & steady)
 
+    def linear_form(self) -> LinearForm:
+        """u is the day itself."""
+        faces, same = self.faces, sp.eye_array(self.periods, format="csr")
+        rises = sp.kron(faces.net[None], same[1:] - same[:-1])
+        rows = sp.csr_array(sp.vstack([sp.kron(self._normals, same), rises, -rises]))
+        heights = np.concatenate([self._heights.ravel(), faces.change.high, -faces.change.low])
+        finite = np.flatnonzero(np.isfinite(heights))
+        low, high = faces.box.low.ravel(), faces.box.high.ravel()
+        image = sp.csr_array(sp.eye_array(len(low)))
+        return LinearForm(image, low, high, rows[finite], heights[finite])
+
     def _period_program(self, period: int, normals: Floats, heights: Floats) -> _Program:
         box = Limits(self.faces.box.low[:, period].copy(), self.faces.box.high[:, period].copy())
         return _Program(box, normals, heights[:, period])
 
     @cached_property
     def _whole_day(self) -> _Program:
-        faces, same = self.faces, sp.eye_array(self.periods, format="csr")
-        rises = sp.kron(faces.net[None], same[1:] - same[:-1])
-        rows = sp.csr_array(sp.vstack([sp.kron(self._normals, same), rises, -rises]))
-        heights = np.concatenate([self._heights.ravel(), faces.change.high, -faces.change.low])
-        return _Program(Limits(faces.box.low.ravel(), faces.box.high.ravel()), rows, heights)
+        form = self.linear_form()
+        return _Program(Limits(form.low, form.high), form.rows, form.heights)
 
 
 def _per_unit(ends: list[Extreme]) -> Floats:

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy.sparse as sp
 
 from ..arrays import Bools, Floats
-from .base import ErrorSet, Extreme
+from .base import ErrorSet, Extreme, LinearForm
 
 
 class ProductSet(ErrorSet):
@@ -59,6 +60,23 @@ class ProductSet(ErrorSet):
         for group, rows in self._placed:
             inside[inside] = group.surrounds(days[inside][:, rows])
         return inside
+
+    def linear_form(self) -> LinearForm | None:
+        forms = [form for group in self.groups if (form := group.linear_form())]
+        if len(forms) < len(self.groups):
+            return None
+        if not forms:
+            matrix, vector = sp.csr_array((0, 0)), np.empty(0)
+            return LinearForm(matrix, vector, vector, matrix, vector)
+        entries = np.concatenate(self._rows)[:, None] * self.periods + np.arange(self.periods)
+        by_group = sp.csr_array(sp.block_diag([form.image for form in forms]))
+        return LinearForm(
+            image=by_group[np.argsort(entries.ravel())],
+            low=np.concatenate([form.low for form in forms]),
+            high=np.concatenate([form.high for form in forms]),
+            rows=sp.csr_array(sp.block_diag([form.rows for form in forms])),
+            heights=np.concatenate([form.heights for form in forms]),
+        )
 
     def _ends(self, period: int) -> tuple[Floats, Floats]:
         """In one period, a group of one series has two extremes only: down and up.

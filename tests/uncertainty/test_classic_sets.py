@@ -197,3 +197,17 @@ def test_history_that_a_kind_cannot_use_is_named():
 def test_the_marginal_polyhedral_set_holds_few_of_its_own_days(real_data):
     data = json.loads(gzip.decompress((real_data / "cases/ieee118.json.gz").read_bytes()))
     assert summarise(*fitted(data)).share_of_history_inside == pytest.approx(0.13, abs=0.005)
+
+
+@pytest.mark.parametrize("correlation", ["spatiotemporal", "temporal"])
+@pytest.mark.parametrize("kind", [*KINDS, "calibrated"])
+def test_the_linear_form_is_the_same_set(kind, correlation):
+    random = np.random.default_rng(6)
+    errors, wind = correlated(random, 20, 3, 3), [[3, 50, 99], [50, 0, 90]]
+    _, error_set = fitted(with_history(errors, wind, kind=kind, correlation=correlation))
+    form = error_set.linear_form()
+    assert (form is None) == (kind == "ellipsoidal")
+    for direction in directions(random, 3, 3, 8 if form else 0):
+        bounds = np.column_stack([form.low, form.high])
+        best = linprog(-direction.ravel() @ form.image, form.rows, form.heights, bounds=bounds)
+        assert -best.fun == pytest.approx(error_set.extreme(direction).bound, abs=1e-6)
