@@ -1,4 +1,4 @@
-"""The scenarios that go with a robust schedule: the hardest one, and those of the paper's table 5."""
+"""The scenarios that go with a robust schedule: the hardest, and three extreme ones."""
 
 from collections.abc import Callable, Sequence
 
@@ -40,7 +40,7 @@ def assess(
 
 
 def extreme_scenarios(trial: Trial, errors: ErrorSet) -> list[ScenarioCheck]:
-    """Every series at one of its own bounds in every period, which a correlated set may not hold."""
+    """Table 5 of Zhang et al.: every series at a bound, which a correlated set may not hold."""
     system = trial.system
     periods = [PeriodErrors(system, errors, period) for period in range(errors.periods)]
     lower = np.column_stack([period.lower for period in periods])

@@ -1,0 +1,82 @@
+"""`scuc check`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from solver_core.result import ScenarioCheck
+    from solver_core.scenarios.schema import CheckResult
+
+MOST_LINES = 12
+STYLES = {"certified": "green", "not_checked": "", "violated": "red", "unproven": "yellow"}
+
+
+def command(
+    request: Annotated[Path, typer.Argument(help="A request, as .json or .json.gz.")],
+    schedule: Annotated[
+        Path, typer.Argument(help="A result, or just `commitment` and `dispatch_mw`.")
+    ],
+    errors: Annotated[
+        Path | None,
+        typer.Option(help="Scenarios shaped like `errors`, to check in place of the set."),
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(min=0.001, help="Replaces options.time_limit_s.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="Write all of it as JSON; - for standard output."),
+    ] = None,
+) -> None:
+    """Check any schedule against the request's set."""
+    from solver_core.scenarios.check import check_schedule
+
+    from . import console
+    from .documents import joined
+
+    console.check_writable(output)
+    with (
+        joined(request=request, schedule=schedule, errors=errors) as given,
+        console.live_monitor() as monitor,
+    ):
+        result = check_schedule(given | {"time_limit_s": time_limit}, monitor)
+    if output:
+        console.write_json(result, output)
+    print_check(result, console.stderr if str(output) == "-" else console.stdout)
+    for warning in result.warnings:
+        console.print_warning(warning)
+
+
+def print_check(result: "CheckResult", screen: "Console") -> None:
+    from solver_core.scenarios.wording import describe
+
+    security = result.security
+    verdict = security.verdict.replace("_", " ").capitalize()
+    screen.print(verdict, style=f"bold {STYLES[security.verdict]}")
+    screen.print(security.proof)
+    print_list(screen, "Faults in the forecast case", result.schedule_faults)
+    if (worst := security.worst_scenario) and not worst.passed and worst.name != "forecast":
+        largest = sorted(worst.violations, key=lambda violation: -violation.mw)
+        print_list(screen, f"Worst scenario, {_fared(worst)}", list(map(describe, largest)))
+    failed = [check for check in result.scenarios if not check.passed]
+    print_list(screen, "Scenarios that fail", list(map(_fared, failed)))
+    print_list(screen, "Extreme scenarios", list(map(_fared, security.extreme_scenarios)))
+
+
+def print_list(screen: "Console", title: str, lines: list[str]) -> None:
+    if lines:
+        screen.print(f"\n{title}", style="bold")
+    for line in lines[:MOST_LINES]:
+        screen.print(f"  {line}", soft_wrap=True)
+    if len(lines) > MOST_LINES:
+        screen.print(f"  and {len(lines) - MOST_LINES:,} more; --output writes them")
+
+
+def _fared(check: "ScenarioCheck") -> str:
+    where = {True: " (in the set)", False: " (outside the set)", None: ""}[check.in_set]
+    how = "passes" if check.passed else f"fails by {check.violation_mwh:,.3f} MWh"
+    return f"{check.name}{where}: {how}"
