@@ -40,7 +40,7 @@ class LinearProgram:
 
     def __init__(self, **options: float | str) -> None:
         self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        self.configure(output_flag=False, threads=1, **options)
+        self.configure(output_flag=False, **options)
 
     def configure(self, **options: float | str) -> None:
         for name, value in options.items():

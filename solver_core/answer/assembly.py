@@ -8,10 +8,14 @@ from ..benders.loop import Benders
 from ..benders.run import Incumbent
 from ..linear_program import SolverError
 from ..result import Result, Security, SetSummary
+from ..scenarios.extremes import assess
 from ..uncertainty.fit import summarise
 from ..verify import verify
 from .margins import margins
 from .tables import fill_schedule
+
+# How long the example scenarios may take once time is up.
+GRACE_S = 1.0
 
 METHODS = {
     "vertices": "a redispatch at every vertex of a polyhedron around the period's errors",
@@ -56,9 +60,22 @@ class Assembly:
             )
         if incumbent:
             self._fill(result, incumbent)
+            if final:
+                self._assess(result, incumbent)
             if faults := verify(request, result):
                 raise SolverError("the verifier rejected the schedule: " + "; ".join(faults[:10]))
         return result
+
+    def _assess(self, result: Result, incumbent: Incumbent) -> None:
+        benders, run = self._benders, self._benders.run
+        deadline_s = max(run.elapsed_s + GRACE_S, 0 if run.should_stop() else run.deadline_s)
+        result.security.worst_scenario, result.security.extreme_scenarios = assess(
+            benders.system,
+            benders.errors,
+            incumbent.schedule,
+            incumbent.hard_days,
+            lambda: run.elapsed_s > deadline_s,
+        )
 
     @cached_property
     def _summary(self) -> SetSummary | None:
@@ -88,11 +105,11 @@ class Assembly:
 
 def _judge(result: Result, incumbent: Incumbent) -> None:
     security = result.security
-    if not incumbent.proved:
+    if not incumbent.proved and not result.slack:
         open_ = [check.period for check in incumbent.checks if check.verdict != "certified"]
         security.proof = f"No violation was found, but there is no proof for periods {open_}."
         return
-    security.guarantee = incumbent.guarantee
+    security.guarantee = incumbent.guarantee if incumbent.proved else None
     if result.slack:
         security.verdict = "violated"
         security.proof = "The schedule holds only with the limits in `slack` broken."

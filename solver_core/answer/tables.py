@@ -25,7 +25,7 @@ def fill_schedule(result: Result, master: Master, incumbent: Incumbent) -> None:
 
     result.commitment = dict(zip(units.ids, on.astype(int).tolist(), strict=True))
     result.dispatch_mw = by_id(units.ids, power)
-    if incumbent.checks:
+    if incumbent.checks or case.request.uncertainty:
         low, high = (by_id(units.ids, e[sources.units] * on) for e in (schedule.low, schedule.high))
         result.band_mw = {unit: Band(low=low[unit], high=high[unit]) for unit in units.ids}
     if network.reserves:

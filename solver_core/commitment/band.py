@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 from ..case.units import Units
 from .algebra import Expression, Statement
-from .output import spare_ramp_down, spare_ramp_up
+from .output import shortfall_near_switches, spare_ramp_down, spare_ramp_up
 from .status import Status
 
 
@@ -23,14 +23,21 @@ class Banded(NamedTuple):
         return cls(base, base, base)
 
 
-def add_band(model: Statement, units: Units, status: Status, power: Expression) -> Banded:
+def add_band(
+    model: Statement, units: Units, status: Status, power: Expression, *, ramped: bool
+) -> Banded:
     span = units.max_mw - units.min_mw
-    reach_up, reach_down = units.reach_up[:, None], units.reach_down[:, None]
-    up = model.variable("reach_up", 0, np.minimum(reach_up, span))
-    down = model.variable("reach_down", 0, np.minimum(reach_down, span))
-    model.require("corrective_up", up <= status.on * reach_up, where=reach_up < span)
-    model.require("corrective_down", down <= status.on * reach_down, where=reach_down < span)
-    return Banded(power, power - down, power + up)
+
+    def room(name: str, reach: Floats) -> Expression:
+        """A unit that a start or a stop holds near its minimum has less room either way."""
+        most = np.minimum(reach[:, None], span)
+        room = model.variable(name, 0, most)
+        level = units.min_mw + most
+        lacking = shortfall_near_switches(units, status, level, ramp_in=ramped, ramp_out=ramped)
+        model.require(f"corrective_{name}", room <= status.on * most - lacking, where=most < span)
+        return room
+
+    return Banded(power, power - room("down", units.reach_down), power + room("up", units.reach_up))
 
 
 def keep_ramp_safe(model: Statement, units: Units, status: Status, band: Banded) -> Ints:

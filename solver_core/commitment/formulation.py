@@ -46,12 +46,14 @@ def formulate(system: System, *, scenarios: bool) -> Formulation:
 
     status = add_status(model, units)
     power = model.variable("power", 0, units.max_mw)
-    thermal = add_band(model, units, status, power) if scenarios else Banded.rigid(power)
+    # Making up for a lost unit is a one-period event, which ramps do not limit.
+    ramped = not system.losable_units.size
+    thermal = (
+        add_band(model, units, status, power, ramped=ramped) if scenarios else Banded.rigid(power)
+    )
     reserves = add_reserves(model, case)
     model.require("minimum", thermal.low >= status.on * units.min_mw)
     if scenarios or not case.network.reserves:
-        # Making up for a lost unit is a one-period event, which ramps do not limit.
-        ramped = not system.losable_units.size
         limit_output(model, units, status, thermal.high, ramp_in=ramped, ramp_out=ramped)
     if case.network.reserves:
         limit_output(model, units, status, power + reserves.held, ramp_out=False)
