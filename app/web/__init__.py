@@ -1,0 +1,1 @@
+"""The web page. `view` and `rendering` need no server, so `scuc report` shares them."""

@@ -1,0 +1,199 @@
+"""From a filled-in form to a job. This runs in a parser process."""
+
+import difflib
+import json
+from collections import Counter
+from contextlib import suppress
+from typing import Any
+
+from scuc_client.models import Job
+from solver_core import Fault, InvalidInputError, Request
+from solver_core.case.validation import parse
+
+from ..backend import Backend
+from ..intake.bodies import read_object
+from ..intake.inputs import read_input
+from ..intake.submission import submit
+from ..jobs import store
+from ..storage.tables import job_files
+from .form import CASE, FIELDS, HISTORY, SOLVER, Entries, Field, Files, Pair, Refusal
+
+NOTES_FILE = "upload-notes.txt"
+DEFAULT_SET = {"kind": "calibrated", "confidence": 0.95}
+
+
+def submit_example(backend: Backend, owner: str) -> Job:
+    from solver_core.example import example_request
+
+    body = example_request().model_dump_json(exclude_unset=True)
+    return submit(backend, owner, "solve", body.encode())
+
+
+def submit_deterministic(backend: Backend, owner: str, job_id: str) -> Job:
+    """The same request without its uncertainty."""
+    request = Request.model_validate_json(store.request_json(backend, owner, job_id))
+    data = request.model_dump(mode="json", exclude_unset=True, exclude={"uncertainty"})
+    data["name"] = f"{(request.name or 'Unnamed')[:180]} (deterministic)"
+    data.get("options", {}).pop("objective", None)
+    return submit(backend, owner, "solve", json.dumps(data).encode())
+
+
+def submit_form(backend: Backend, owner: str, entries: Entries) -> Job | Refusal:
+    return _Upload(backend, owner, entries).submit()
+
+
+class _Upload:
+    """Each step that finds a fault records it beside its field, and gives None."""
+
+    def __init__(self, backend: Backend, owner: str, entries: Entries) -> None:
+        self._backend, self._owner, self._entries = backend, owner, entries
+        self._settings = backend.settings
+        self._refusal, self._notes = Refusal(), list[str]()
+
+    def submit(self) -> Job | Refusal:
+        if (data := self._case()) is None:
+            return self._refusal
+        own_set = data.pop("uncertainty", None)
+        if (case := self._checked(data)) is None:
+            return self._refusal
+        data["uncertainty"] = self._uncertainty(own_set, case)
+        if self._refusal.complaints:
+            return self._refusal
+        options = self._entries.values(SOLVER)
+        data["name"] = options.pop("name", None) or case.name or self._entries.case[0][0][:200]
+        data["options"] = {"compare_deterministic": True} | data.get("options", {}) | options
+        try:
+            job = submit(self._backend, self._owner, "solve", json.dumps(data).encode())
+        except InvalidInputError as error:
+            for fault in error.faults:
+                uploaded = self._entries.history and fault.path.startswith("$.uncertainty")
+                typed = [FIELDS["kind"], FIELDS["confidence"], *SOLVER]
+                self._refusal.add([fault], "history" if uploaded else "case", typed)
+            return self._refusal
+        self._keep_notes(job)
+        return job
+
+    def _case(self) -> dict[str, Any] | None:
+        from solver_core.formats.conversion import convert
+        from solver_core.formats.schema import ConvertOptions
+
+        files, options = self._entries.case, self._entries.values(CASE)
+        if not files:
+            self._refusal.say("case", "Choose a file that holds the network and the forecast.")
+            return None
+        if data := self._object_with(files, {"network", "network_id", "forecast"}):
+            for name in options.keys() - {"drop_unsupported"}:
+                self._refusal.say(name, "This is for other tools' cases, and yours is a request.")
+            return data
+        try:
+            if twice := [name for name, n in Counter(name for name, _ in files).items() if n > 1]:
+                raise InvalidInputError(Fault(path=name, cause="is chosen twice") for name in twice)
+            limit = self._settings.max_body_bytes
+            conversion = convert(dict(files), parse(ConvertOptions, options), max_bytes=limit)
+        except InvalidInputError as error:
+            self._refusal.add(error.faults, "case", CASE)
+            return None
+        self._notes.append("\n".join([f"Read as {conversion.format}", *map(str, conversion.notes)]))
+        return conversion.request.model_dump(mode="json", exclude_unset=True)
+
+    def _checked(self, data: dict[str, Any]) -> Request | None:
+        try:
+            return read_input(self._backend, self._owner, Request, data)
+        except InvalidInputError as error:
+            self._refusal.add(error.faults, "case")
+            return None
+
+    def _uncertainty(self, own: Any, case: Request) -> Any:
+        """The case's own set, with whatever the form gives in its place."""
+        chosen = self._entries.values([FIELDS["kind"], FIELDS["confidence"]])
+        if chosen.get("kind") == "none":
+            if own or self._entries.history:
+                self._notes.append("The history was not used, as no set was chosen.")
+            return None
+        if own is not None and not isinstance(own, dict):
+            return own
+        own = dict(own or {})
+        if self._entries.history:
+            if own.pop("errors", None) or own.pop("history_id", None):
+                self._notes.append("The history files replace the errors in the case.")
+            own["errors"] = self._errors(case)
+        elif not own:
+            if chosen:
+                advice = "Choose files, or set “Uncertainty set” to none."
+                self._refusal.say("history", f"A set needs past errors to be fitted to. {advice}")
+            return None
+        return self._fitted(own, chosen)
+
+    def _fitted(self, own: dict[str, Any], chosen: dict[str, Any]) -> dict[str, Any]:
+        if "kind" in chosen and chosen["kind"] != own.get("kind"):
+            tuning = ("radius", "time_confidence", "space_confidence", "coverage")
+            if dropped := [name for name in tuning if own.pop(name, None) is not None]:
+                self._notes.append(f"Left out with the case's own set: {', '.join(dropped)}.")
+        elif "confidence" in chosen and own.pop("radius", None) is not None:
+            self._notes.append("The confidence replaces the radius of the case's own set.")
+        # No confidence is above 1, so 95 is a percentage.
+        if isinstance(share := chosen.get("confidence"), float) and 1 < share < 100:
+            chosen["confidence"] = share / 100
+        return DEFAULT_SET | own | chosen
+
+    def _errors(self, case: Request) -> dict[str, Any] | None:
+        from solver_core.history.options import HistoryOptions
+        from solver_core.history.reader import read_history
+
+        files, limit = self._entries.history, self._settings.max_body_bytes
+        # What `scuc history` wrote needs no reading.
+        if errors := self._object_with(files, {"renewables", "loads"}):
+            return errors
+        self._refusal.ids = [part.id for part in (*case.network.renewables, *case.network.loads)]
+        given = self._entries.values(HISTORY)
+        try:
+            options = parse(HistoryOptions, given | self._pairing())
+            history = read_history(files, options, request=case, max_bytes=limit)
+        except InvalidInputError as error:
+            self._refusal.add(error.faults, "history", HISTORY)
+            # If the files can be read by themselves, the trouble is in matching them to the case.
+            with suppress(InvalidInputError):
+                alone = read_history(files, parse(HistoryOptions, given), max_bytes=limit)
+                self._refusal.pairs = self._suggest([each.id for each in alone.report.series])
+            return None
+        self._refusal.pairs = self._entries.pairs
+        self._notes.append(str(history.report))
+        return history.errors.model_dump(mode="json", exclude_none=True)
+
+    def _pairing(self) -> dict[str, Any]:
+        pairs, scales = [pair for pair in self._entries.pairs if pair.id], dict[str, Any]()
+        if self._entries.pairs and not pairs:
+            raise InvalidInputError([Fault(path="$", cause="pair at least one series, below")])
+        for pair in filter(lambda pair: pair.scale, pairs):
+            scale = Field("scale", "Scale", type="number").read(pair.scale)
+            if scales.setdefault(pair.id, scale) != scale:
+                cause = "its series are added up, so they take one scale"
+                raise InvalidInputError([Fault(path="$", id=pair.id, cause=cause)])
+        rename = {pair.series: pair.id for pair in pairs}
+        return {"series": list(rename), "rename": rename, "scale": scales}
+
+    def _suggest(self, names: list[str]) -> list[Pair]:
+        """What was chosen before, or else the id that is spelt most alike."""
+        before = {pair.series: pair for pair in self._entries.pairs}
+        free, pairs = {id.casefold(): id for id in self._refusal.ids}, []
+        exact = {name: free.pop(name.casefold()) for name in names if name.casefold() in free}
+        for name in names:
+            if not (id := exact.get(name, "")):
+                alike = difflib.get_close_matches(name.casefold(), free, n=1)
+                id = free.pop(alike[0]) if alike else ""
+            pairs.append(before.get(name, Pair(name, id)))
+        return pairs
+
+    def _object_with(self, files: Files, keys: set[str]) -> dict[str, Any] | None:
+        """The one file's JSON, if it has any of these keys. Other readers report what is broken."""
+        with suppress(InvalidInputError):
+            data = read_object(files[0][1], self._settings) if len(files) == 1 else {}
+            return data if keys & data.keys() else None
+        return None
+
+    def _keep_notes(self, job: Job) -> None:
+        if self._notes:
+            content = "\n\n".join(self._notes).encode(errors="replace")
+            with self._backend.database.write() as transaction:
+                row = {"job_id": job.id, "name": NOTES_FILE, "content": content}
+                transaction.execute(job_files.insert(), row)

@@ -1,0 +1,1 @@
+"""What a page says and draws, worked out from results alone."""

@@ -1,0 +1,107 @@
+"""Supply against net load, and room against need."""
+
+from collections.abc import Iterable, Sequence
+
+from solver_core import Result
+
+from .figures import (
+    GREY,
+    INK,
+    ORANGE,
+    SERIES_COLOURS,
+    SKY,
+    VERMILION,
+    Chart,
+    Row,
+    bars,
+    line,
+    over_time,
+    shaded,
+)
+from .timeline import Timeline
+from .words import count, curtailed_mwh
+
+# Differences below this are rounding.
+TOLERANCE_MW = 1e-3
+
+
+def total(series: Iterable[Sequence[float]]) -> list[float]:
+    return [sum(values) for values in zip(*series, strict=True)]
+
+
+def dispatch(result: Result, timeline: Timeline) -> Chart | None:
+    if not (stack := _stack(result)):
+        return None
+    traces = [bars(name, values, colour) for name, values, colour in stack]
+    rows: list[Row] = [(name, values) for name, values, _ in stack]
+    caption = ""
+    if margins := result.margins:
+        caption = "Net load is load minus the wind and sun available."
+        if curtailed_mwh(result) > 0.05:
+            caption += " Output above its line replaces what is curtailed."
+        traces.append(line("Net load", margins.net_load_mw, INK, width=2.5))
+        rows.append(("Net load", margins.net_load_mw))
+        if result.uncertainty:
+            high, low = margins.net_load_high_mw, margins.net_load_low_mw
+            # Only the side that calls for more output is shaded: the other would hide the bars.
+            traces.append(shaded(line("Highest in the set", high, VERMILION), "#D55E0026"))
+            traces.append(line("Lowest in the set", low, INK, width=1.2, dash="dot"))
+            rows += [("Highest in the set", high), ("Lowest in the set", low)]
+    fields = over_time(timeline, traces, "MW", height=300)
+    if margins and result.uncertainty:
+        sunk = total([min(mw, 0) for mw in values] for _, values, _ in stack)
+        floor = min(*sunk, *margins.net_load_mw)
+        if min(margins.net_load_low_mw) < floor:
+            fields["layout"]["yaxis"]["autorangeoptions"] = {"minallowed": 1.05 * floor}
+            caption += " The set's low side runs off the chart."
+    return Chart(id="dispatch", title="Dispatch and net load", caption=caption, rows=rows, **fields)
+
+
+def room(result: Result, timeline: Timeline) -> Chart | None:
+    if not (margins := result.margins):
+        return None
+    up, down = margins.up_room_mw, margins.down_room_mw
+    traces = [bars("Room up", up, SKY), bars("Room down", [-mw for mw in down], ORANGE)]
+    rows: list[Row] = [("Room up", up), ("Room down", down)]
+    caption = "How far the running units can move from their dispatch."
+    if result.uncertainty:
+        rise, fall = margins.up_need_mw, margins.down_need_mw
+        traces.append(line("Need up", rise, INK, shape="hvh"))
+        traces.append(line("Need down", [-mw for mw in fall], INK, shape="hvh", dash="dot"))
+        rows += [("Need up", rise), ("Need down", fall)]
+        spare, period, side = min(
+            (have - need, period, side)
+            for side, rooms, needs in (("up", up, rise), ("down", down, fall))
+            for period, (have, need) in enumerate(zip(rooms, needs, strict=True))
+            if need > TOLERANCE_MW or side == "up"
+        )
+        margin = f"{abs(spare):,.1f} MW {'to spare' if spare > 0 else 'short'}"
+        margin = margin if abs(spare) >= 0.05 else "none to spare"
+        caption = (
+            "How far the running units can move, and how far the set asks them to. "
+            f"Tightest: {side} at {timeline.name(period)}, with {margin}."
+        )
+    title = "Room against need" if result.uncertainty else "Room to move"
+    return Chart(
+        id="room", title=title, caption=caption, rows=rows, **over_time(timeline, traces, "MW")
+    )
+
+
+def _stack(result: Result) -> list[tuple[str, list[float], str]]:
+    """The largest units by name, the rest as one, and whatever else takes part in the balance."""
+    power = result.dispatch_mw
+    units = sorted((unit for unit in power if any(power[unit])), key=lambda u: -sum(power[u]))
+    stack = [(unit, power[unit], c) for unit, c in zip(units, SERIES_COLOURS, strict=False)]
+    if rest := units[len(stack) :]:
+        stack.append((count(len(rest), "other unit"), total(power[unit] for unit in rest), GREY))
+    stores = result.storage.values()
+    for name, series, sign, colour in (
+        ("Storage discharging", [store.discharge_mw for store in stores], 1, "#5B4B8A"),
+        ("Load not served", result.unserved_load_mw.values(), 1, VERMILION),
+        ("Storage charging", [store.charge_mw for store in stores], -1, "#B3A7D6"),
+        ("Responsive load", result.responsive_load_mw.values(), -1, "#6B7885"),
+        ("Surplus", result.surplus_mw.values(), -1, VERMILION),
+    ):
+        if any(values := total(series)):
+            stack.append((name, [sign * mw for mw in values], colour))
+    return stack

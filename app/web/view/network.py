@@ -1,0 +1,81 @@
+"""The fullest lines, and prices across the buses."""
+
+from statistics import median
+
+from solver_core import Result
+
+from .figures import BLUE, PALE, VERMILION, Chart, grid, label, line, over_time, shaded
+from .timeline import Timeline
+from .words import count
+
+MOST_LINES = 10
+AT_LIMIT, OVER_LIMIT = 0.9995, 1.0005
+_HALF, _NEARLY, _OVER = "#FBE9C9", "#EFA93A", "#4A1500"
+# Loadings under the limit take the scale up to 0.8, so that the limit itself stands out.
+_SCALE = [(0, PALE), (0.4, _HALF), (0.8, _NEARLY), (0.9, VERMILION), (1, _OVER)]
+
+
+def fullest_lines(result: Result, timeline: Timeline) -> Chart | None:
+    loading = {name: list(map(abs, shares)) for name, shares in result.line_loading.items()}
+    names = sorted(loading, key=lambda name: (-round(max(loading[name]), 3), -sum(loading[name])))
+    if not (names := names[:MOST_LINES]):
+        return None
+    key = [("Half full", _HALF), ("Nearly full", _NEARLY), ("At the limit", VERMILION)]
+    peak = max(loading[names[0]])
+    if peak > OVER_LIMIT:
+        key.append(("Over it", _OVER))
+    full = sum(share >= AT_LIMIT for share in loading[names[0]])
+    state = f"is full in {count(full, 'period')}" if full else f"peaks at {peak:.0%}"
+    return Chart(
+        id="lines",
+        title="Fullest lines",
+        caption=f"Forecast flow as a percentage of the limit. {names[0]} {state}.",
+        rows=[(name, [100 * share for share in loading[name]]) for name in names],
+        **grid(
+            timeline,
+            names,
+            [list(map(_shade, loading[name])) for name in names],
+            [[f"{share:.1%}" for share in loading[name]] for name in names],
+            _SCALE,
+            key,
+        ),
+    )
+
+
+def prices(result: Result, timeline: Timeline) -> Chart | None:
+    if not (table := result.prices_per_mwh):
+        return None
+    buses, periods = list(table), list(zip(*table.values(), strict=True))
+    rows = [
+        (name, list(map(pick, periods)))
+        for name, pick in (("Lowest bus", min), ("Highest bus", max), ("Median bus", median))
+    ]
+    low, high, middle = (values for _, values in rows)
+    dearest, cheapest = (
+        [buses[period.index(price)] for period, price in zip(periods, extreme, strict=True)]
+        for extreme in (high, low)
+    )
+    named = {"hovertemplate": "%{y:,.2f} at %{text}"}
+    traces = [
+        line("Lowest bus", low, BLUE, width=1, dash="dot", shape="hvh")
+        | named
+        | {"text": list(map(label, cheapest))},
+        shaded(line("Highest bus", high, BLUE, width=1, shape="hvh"), "#56B4E933")
+        | named
+        | {"text": list(map(label, dearest))},
+        line("Median bus", middle, BLUE, width=2.5, shape="hvh"),
+    ]
+    peak = high.index(max(high))
+    return Chart(
+        id="prices",
+        title="Prices",
+        caption="The cost of one more MWh of load, with the commitment fixed. "
+        f"Highest: {high[peak]:z,.2f} at {dearest[peak]}, {timeline.name(peak)}.",
+        rows=[*rows, ("Cheapest", cheapest), ("Dearest", dearest)],
+        decimals=2,
+        **over_time(timeline, traces, "Per MWh"),
+    )
+
+
+def _shade(share: float) -> float:
+    return 1 if share > OVER_LIMIT else 0.9 if share >= AT_LIMIT else 0.8 * share

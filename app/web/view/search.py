@@ -1,0 +1,80 @@
+"""How the answer was found: the bounds over time, and the scenario that matters most."""
+
+from collections.abc import Sequence
+
+from solver_core import Progress
+from solver_core.result import Iteration, Scenario
+
+from .balance import total
+from .figures import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    SERIES_COLOURS,
+    Chart,
+    Row,
+    bars,
+    line,
+    over_time,
+)
+from .timeline import Timeline
+from .words import count
+
+
+def bounds(steps: Sequence[Iteration | Progress]) -> Chart:
+    points = [(step.elapsed_s, step.best_cost, step.lower_bound) for step in steps]
+    # Both bounds are staircases, so only the changes and the end are needed.
+    points = [
+        point
+        for n, point in enumerate(points)
+        if n in (0, len(points) - 1) or point[1:] != points[n - 1][1:]
+    ]
+    seconds = [round(point[0], 2) for point in points]
+    rows = [
+        ("Best schedule", [point[1] for point in points]),
+        ("Lower bound", [point[2] for point in points]),
+    ]
+    traces = [
+        line(name, values, colour, shape="hv")
+        | {"x": seconds, "mode": "lines+markers", "marker": {"color": colour, "symbol": symbol}}
+        for (name, values), colour, symbol in zip(
+            rows, (BLUE, ORANGE), ("circle", "diamond"), strict=True
+        )
+    ]
+    return Chart(
+        id="bounds",
+        title="Bounds",
+        caption="The least cost lies between the best schedule found and the proved lower bound.",
+        traces=traces,
+        layout={
+            "height": 250,
+            "hovermode": "x unified",
+            "xaxis": {"type": "linear", "ticksuffix": " s", "rangemode": "tozero"},
+            "yaxis": {"title": {"text": "Cost"}, "hoverformat": ",.0f"},
+        },
+        columns=[f"{second:g} s" for second in seconds],
+        rows=rows,
+        decimals=0,
+    )
+
+
+def scenario(errors: Scenario, timeline: Timeline, title: str) -> Chart | None:
+    """Errors by what they add to net load, so that a farm's shortfall points up."""
+    added = [(name, [-mw for mw in values]) for name, values in errors.renewables.items()]
+    added += errors.loads.items()
+    added = sorted((each for each in added if any(each[1])), key=lambda e: -sum(map(abs, e[1])))
+    if not added:
+        return None
+    traces = [bars(*each, colour) for each, colour in zip(added, SERIES_COLOURS, strict=False)]
+    if rest := [values for _, values in added[len(traces) :]]:
+        traces.append(bars(count(len(rest), "other"), total(rest), GREY))
+    net = total(values for _, values in added)
+    rows: list[Row] = [*added, ("In all", net)]
+    return Chart(
+        id="scenario",
+        title=title,
+        caption="What each error adds to net load: more demand, or less wind and sun.",
+        rows=rows,
+        **over_time(timeline, [*traces, line("In all", net, INK)], "MW"),
+    )

@@ -1,0 +1,75 @@
+"""What a result's periods are called."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+from solver_core import Fault, InvalidInputError, Result
+from solver_core.result import Scenario
+
+
+class Timeline:
+    """Clock times where there is a start, and otherwise period numbers."""
+
+    def __init__(self, periods: int, minutes: float, start: datetime | None) -> None:
+        self.hours = minutes / 60
+        self.labels = [str(period) for period in range(periods)]
+        self.heading, self.span = "Period", f"Periods of {minutes:g} minutes, from 0"
+        if not start:
+            return
+        with suppress(OverflowError):
+            moments = [start + timedelta(hours=n * self.hours) for n in range(len(self))]
+            form = "%H:%M" if len(self) * self.hours <= 24 else "%d %b %H:%M"
+            if len(set(times := [format(moment, form) for moment in moments])) == len(times):
+                self.labels, self.heading = times, "Time"
+                self.span = f"From {start.day} {start:%B %Y, %H:%M %Z}".strip()
+
+    @classmethod
+    def of(cls, result: Result) -> "Timeline":
+        return cls(_count_periods(result), result.period_minutes, result.start)
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def name(self, period: int) -> str:
+        timed = self.heading == "Time" and 0 <= period < len(self)
+        return f"{self.labels[period]} (period {period})" if timed else f"period {period}"
+
+
+def _count_periods(result: Result) -> int:
+    """A result from a file may have been edited, so what the charts rely on is checked here."""
+    lengths = sorted({len(series) for series in _series(result)})
+    if len(lengths) > 1 or lengths == [0]:
+        cause = f"must have one value a period in every series, and has series of {lengths} values"
+        raise InvalidInputError([Fault(path="$", cause=cause)])
+    if unpaired := sorted(result.commitment.keys() ^ result.dispatch_mw.keys()):
+        cause = "must be in both `commitment` and `dispatch_mw`"
+        raise InvalidInputError(Fault(path="$", id=unit, cause=cause) for unit in unpaired)
+    if lengths:
+        return lengths[0]
+    # With no series at all, times are needed only as far as the last conflict.
+    conflicts = result.explanation.conflicts if result.explanation else []
+    return min(max((each.period + 1 for each in conflicts), default=0), 10_000)
+
+
+def _series(result: Result) -> Iterator[Sequence[float]]:
+    worst, explanation = result.security.worst_scenario, result.explanation
+    for scenario in (worst and worst.scenario, explanation and explanation.scenario):
+        if isinstance(scenario, Scenario):
+            yield from (*scenario.renewables.values(), *scenario.loads.values())
+    for table in (
+        result.commitment,
+        result.dispatch_mw,
+        result.curtailment_mw,
+        result.responsive_load_mw,
+        result.unserved_load_mw,
+        result.surplus_mw,
+        result.line_loading,
+        result.prices_per_mwh,
+        dict(result.margins or {}),
+    ):
+        yield from table.values()
+    for band in result.band_mw.values():
+        yield from (band.low, band.high)
+    for store in result.storage.values():
+        yield from (store.charge_mw, store.discharge_mw)

@@ -1,0 +1,183 @@
+"""A result in words: the verdict in one sentence, and the figures beside it."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from scuc_client.models import Job
+from solver_core import Progress, Result
+from solver_core.result import SetSummary, Violation
+
+from .timeline import Timeline
+
+Tone: TypeAlias = Literal["good", "caution", "bad", "busy", "plain"]
+
+VERDICTS: dict[str, tuple[str, Tone]] = {
+    "certified": ("Certified", "good"),
+    "unproven": ("Unproven", "caution"),
+    "violated": ("Violated", "bad"),
+    "not_checked": ("Deterministic", "plain"),
+    "infeasible": ("Infeasible", "bad"),
+    "no_schedule": ("No schedule", "caution"),
+}
+GUARANTEES = {
+    "bands": "Each period can be redispatched within its band, with no knowledge of later periods.",
+    "whole_day": "A redispatch exists for each day of errors, if that day is known in advance.",
+}
+_STOPS = {
+    "finished": "the search ended",
+    "time_limit": "the time limit was reached",
+    "cancelled": "the job was cancelled",
+}
+_BREACHES = {
+    "unserved_load": "Load not served",
+    "surplus": "Generation that nothing absorbs",
+    "overload": "Line overloaded",
+    "interface_overload": "Interface overloaded",
+    "reserve_shortfall": "Reserve short",
+}
+
+
+@dataclass(frozen=True)
+class Headline:
+    """`word` opens the sentence, and `rest` completes it."""
+
+    word: str
+    tone: Tone
+    rest: str
+
+
+@dataclass(frozen=True)
+class Fact:
+    name: str
+    value: str
+    note: str = ""
+
+
+def amount(value: float) -> str:
+    """A cost, in whatever currency the request used."""
+    return f"{value:z,.0f}" if abs(value) >= 1000 or value == round(value) else f"{value:z,.2f}"
+
+
+def percent(share: float) -> str:
+    return f"{share:z.2%}"
+
+
+def confidence(share: float) -> str:
+    return f"{100 * share:.6g}%"
+
+
+def count(number: float, noun: str) -> str:
+    return f"{number:,g} {noun}{'' if number == 1 else 's'}"
+
+
+def set_name(fitted: SetSummary | None) -> str:
+    return f"{fitted.kind} set at {confidence(fitted.confidence)}" if fitted else "set"
+
+
+def headline(result: Result, *, running: bool = False) -> Headline:
+    if result.outcome == "infeasible":
+        return Headline(*VERDICTS["infeasible"], "it is proved that no schedule meets the request.")
+    if not result.cost:
+        rest = f"{_STOPS[result.stop_reason]} before one was found, and none is ruled out."
+        return Headline(*VERDICTS["no_schedule"], rest)
+    word, tone = VERDICTS[result.security.verdict]
+    if result.slack:
+        word, tone = "Limits broken", "bad"
+    rest = f"{_safety(result)} costs {amount(result.cost.total)}{_quality(result)}"
+    if result.stop_reason != "finished" and not running:
+        rest += f" when {_STOPS[result.stop_reason]}"
+    if price := robustness(result):
+        rest += f"; robustness adds {price.value} to the deterministic cost"
+    return Headline(word, tone, f"{rest}.")
+
+
+def robustness(result: Result) -> Fact | None:
+    """The price of robustness: measured if the deterministic case was solved, or else capped."""
+    measured = result.deterministic_cost is not None
+    base = result.deterministic_cost if measured else result.deterministic_bound
+    if not (result.cost and result.uncertainty) or base is None:
+        return None
+    extra = result.cost.total - base
+    if extra <= 0:
+        return Fact("Price of robustness", "nothing", f"deterministic: {amount(base)}")
+    value = percent(extra / abs(base)) if base else amount(extra)
+    if measured:
+        return Fact("Price of robustness", value, f"{amount(extra)} over {amount(base)}")
+    return Fact("Price of robustness", f"at most {value}", f"over a bound of {amount(base)}")
+
+
+def facts(result: Result) -> list[Fact]:
+    if not result.cost:
+        return []
+    kinds = [
+        f"{kind.replace('_', ' ')} {amount(value)}"
+        for kind, value in result.cost
+        if kind != "total" and abs(value) >= 0.005
+    ]
+    found = [Fact("Cost", amount(result.cost.total), ", ".join(kinds))]
+    if result.objective == "worst_case_cost" and result.upper_bound is not None:
+        found.append(Fact("Worst-case cost", f"at most {amount(result.upper_bound)}"))
+    if result.gap is not None and result.lower_bound is not None:
+        found.append(Fact("Gap", percent(result.gap), f"lower bound {amount(result.lower_bound)}"))
+    if price := robustness(result):
+        found.append(price)
+    running = sum(map(any, result.commitment.values()))
+    curtailed = f"{curtailed_mwh(result):,.0f} MWh curtailed" if result.curtailment_mw else ""
+    return [*found, Fact("Units that run", f"{running} of {len(result.commitment)}", curtailed)]
+
+
+def status(job: Job) -> tuple[str, Tone]:
+    if not job.finished:
+        return "Cancelling" if job.cancel_requested else job.status.capitalize(), "busy"
+    if job.status == "failed":
+        return "Failed", "bad"
+    for word in (job.outcome, job.verdict):
+        if word in VERDICTS:
+            return VERDICTS[word]
+    return "Cancelled" if job.status == "cancelled" else "Done", "plain"
+
+
+def standing(step: Progress | None) -> list[Fact]:
+    """The bounds of a solve that is still running."""
+    cost, bound = (step.best_cost, step.lower_bound) if step else (None, None)
+    gap = max(cost - bound, 0) / abs(cost) if cost and bound is not None else None
+    return [
+        Fact("Best schedule", "none yet" if cost is None else amount(cost)),
+        Fact("Lower bound", "none yet" if bound is None else amount(bound)),
+        Fact("Gap", "open" if gap is None else percent(gap)),
+    ]
+
+
+def curtailed_mwh(result: Result) -> float:
+    return sum(map(sum, result.curtailment_mw.values())) * result.period_minutes / 60
+
+
+def breach(violation: Violation, timeline: Timeline | None = None) -> tuple[str, str, str, str]:
+    """When, what, where, and the MW."""
+    when = timeline.name(violation.period) if timeline else f"period {violation.period}"
+    after = f", after the loss of {violation.outage}" if violation.outage else ""
+    return when, _BREACHES[violation.kind], violation.id + after, f"{violation.mw:,.3f}"
+
+
+def _safety(result: Result) -> str:
+    """The start of a clause that goes on with "costs"."""
+    the_set = f"the {set_name(result.uncertainty)}"
+    if result.slack:
+        largest = max(each.mw for each in result.slack)
+        return f"this schedule exceeds limits by up to {largest:,.4g} MW at a penalty, and"
+    return {
+        "certified": f"this schedule is proved to survive every error in {the_set}, and",
+        "unproven": f"this schedule is not proved for {the_set}, though no error found breaks it;"
+        " it",
+        "violated": f"this schedule fails for an error in {the_set}, and",
+        "not_checked": "this schedule is not checked against forecast errors, and",
+    }[result.security.verdict]
+
+
+def _quality(result: Result) -> str:
+    worst = ""
+    if result.objective == "worst_case_cost" and result.upper_bound is not None:
+        worst = f", or at worst {amount(result.upper_bound)}"
+    if result.gap is None:
+        return f"{worst}, with no gap proved"
+    return f"{worst}, with a gap of {percent(result.gap)}"
