@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from solver_core.scenarios.schema import CheckResult
 
 MOST_LINES = 12
+EXIT_CODES = {"violated": 3, "unproven": 4}
 STYLES = {"certified": "green", "not_checked": "", "violated": "red", "unproven": "yellow"}
 
 
@@ -32,7 +33,7 @@ def command(
         typer.Option("--output", "-o", help="Write all of it as JSON; - for standard output."),
     ] = None,
 ) -> None:
-    """Check any schedule against the request's set."""
+    """Check any schedule against the request's set. Exits with 3 if violated, 4 if unproven."""
     from solver_core.scenarios.check import check_schedule
 
     from . import console
@@ -49,6 +50,7 @@ def command(
     print_check(result, console.stderr if str(output) == "-" else console.stdout)
     for warning in result.warnings:
         console.print_warning(warning)
+    raise typer.Exit(EXIT_CODES.get(result.security.verdict, 0))
 
 
 def print_check(result: "CheckResult", screen: "Console") -> None:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..answer.carry import end_state
 from ..arrays import Floats
 from ..case.indexed import Case, by_id, ids_of
+from ..case.request import State
 from ..case.units import after, before
 from ..grid.system import System
 from ..result import Result, Security, StorageSchedule, Violation
@@ -63,8 +63,7 @@ def _as_result(system: System, schedule: Schedule, given: GivenSchedule) -> Resu
     case, network = system.case, system.case.network
     power, farms = schedule.dispatch[system.sources.units], ids_of(network.renewables)
     generated, level = schedule.dispatch[system.sources.farms], _levels(case, given)
-    ending = end_state(case, schedule.on, np.zeros_like(power), np.zeros_like(level))
-    ending.storage_levels_mwh = dict(zip(ids_of(network.storage), level[:, -1], strict=True))
+    final = dict(zip(ids_of(network.storage), level[:, -1].tolist(), strict=True))
     return Result(
         outcome="feasible",
         security=Security(verdict="not_checked"),
@@ -79,7 +78,7 @@ def _as_result(system: System, schedule: Schedule, given: GivenSchedule) -> Resu
             store: StorageSchedule(**vars(given.storage[store]) | {"level_mwh": levels})
             for store, levels in by_id(ids_of(network.storage), level).items()
         },
-        end_state=ending,
+        end_state=State.model_construct(storage_levels_mwh=final),
     )
 
 

@@ -1,0 +1,80 @@
+"""A fixed schedule against a whole set, by the cheapest step that settles it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from ..result import Guarantee, ScenarioCheck
+from ..schedule import Schedule
+from ..security.checker import BandChecker, Effort
+from ..security.finding import Finding
+from ..uncertainty.base import ErrorSet
+from .bands import find_bands, given_bands
+from .schema import GivenBand
+from .trial import Trial
+from .worst import WorstSearch
+
+
+@dataclass(frozen=True)
+class SetVerdict:
+    """A guarantee, or a failure, or neither."""
+
+    findings: list[Finding] = field(default_factory=list)
+    guarantee: Guarantee | None = None
+    banded: Schedule | None = None
+    failure: ScenarioCheck | None = None
+
+
+class SetCheck:
+    """Proofs narrow the redispatch, so only a search with the full reach can show a failure."""
+
+    def __init__(
+        self,
+        trial: Trial,
+        schedule: Schedule,
+        errors: ErrorSet,
+        should_stop: Callable[[], bool],
+        report: Callable[[str], None],
+    ) -> None:
+        self._system, self._errors = trial.system, errors
+        self._schedule, self._widest = schedule, trial.schedule
+        self._should_stop, self._report = should_stop, report
+        self._checker = BandChecker(trial.system, errors, should_stop)
+        self._search = WorstSearch(trial, errors, should_stop)
+
+    def settle(self, bands: Mapping[str, GivenBand]) -> SetVerdict:
+        return (
+            self._by_given_bands(bands)
+            or self._failing_period(Effort.EXPLORE)
+            or self._by_found_bands()
+            or self._failing_period(Effort.PROVE)
+            or self._failing_day()
+            or SetVerdict()
+        )
+
+    def refute(self) -> SetVerdict:
+        """Search only, for a schedule that is already known to be at fault."""
+        return self._failing_period(Effort.EXPLORE) or SetVerdict()
+
+    def _by_given_bands(self, bands: Mapping[str, GivenBand]) -> SetVerdict | None:
+        if (banded := given_bands(self._system, self._schedule, bands)) is None:
+            return None
+        self._report("given bands")
+        findings = self._checker.check(banded, Effort.PROVE)
+        proved = all(finding.proved for finding in findings)
+        return SetVerdict(findings, "bands", banded) if proved else None
+
+    def _by_found_bands(self) -> SetVerdict | None:
+        self._report("bands")
+        found = find_bands(self._system, self._schedule, self._checker)
+        return SetVerdict(found[1], "bands", found[0]) if found else None
+
+    def _failing_period(self, effort: Effort) -> SetVerdict | None:
+        self._report("periods")
+        findings = self._checker.check(self._widest, effort)
+        failure = self._search.from_cuts(cut for finding in findings for cut in finding.cuts)
+        return SetVerdict(findings, failure=failure) if failure else None
+
+    def _failing_day(self) -> SetVerdict | None:
+        self._report("whole days")
+        failure = self._search.from_swings()
+        return SetVerdict(failure=failure) if failure else None
