@@ -134,7 +134,10 @@ def every_feature():
 
 
 def edit(data, path, value):
-    """Set a value by its dotted path, or remove it if `value` is `...`. Ids stand for indices."""
+    """Change a value by its dotted path, in which an id may stand for an index.
+
+    `...` removes the value, and a function is applied to it.
+    """
     *parents, last = path.split(".")
 
     def key(node, step):
@@ -147,6 +150,8 @@ def edit(data, path, value):
         node = node.setdefault(step, {}) if isinstance(node, dict) else node[key(node, step)]
     if value is ...:
         del node[key(node, last)]
+    elif callable(value):
+        node[key(node, last)] = value(node[key(node, last)])
     else:
         node[key(node, last)] = value
     return data

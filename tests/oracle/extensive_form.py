@@ -39,7 +39,7 @@ class ExtensiveForm:
         for store in self.network.storage:
             self._cycle(store)
         self._trade()
-        self.bands = self._bands()
+        self.bands = self._bands() if any(error_days) else {}
         for period in self.periods:
             self._balance(period, {}, self.output, forecast_case=True)
         for errors in [{}, *error_days]:
@@ -218,12 +218,15 @@ class ExtensiveForm:
         return bands
 
     def _moved(self, unit, t):
-        """An output within the unit's limits and its reach of the base dispatch."""
+        """An output within the unit's limits, its reach of the base dispatch and any band."""
         moved, base = self.variable(), self.output[unit.id, t]
         self._limit(unit, t, moved, moved)
         up = at(unit.corrective_up_mw, t, at(unit.ramp_up_mw_per_h, t, 6 * BIG_MW) / 6)
         down = at(unit.corrective_down_mw, t, at(unit.ramp_down_mw_per_h, t, 6 * BIG_MW) / 6)
         self.require(moved - base <= up, base - moved <= down)
+        if self.bands:
+            low, high = self.bands[unit.id, t]
+            self.require(low <= moved, moved <= high)
         return moved
 
     def _redispatch(self, errors):
@@ -234,9 +237,6 @@ class ExtensiveForm:
                 now = output[unit.id, t] = self._moved(unit, t)
                 before = output[unit.id, t - 1]
                 self._ramp(unit, t, rise=now - before, fall=before - now)
-                if self.bands:
-                    low, high = self.bands[unit.id, t]
-                    self.require(low <= now, now <= high)
             self._balance(t, errors, output)
             this_period = (t, *(round(series[t], 9) for series in errors.values()))
             if this_period not in self.checked_losses:
