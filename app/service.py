@@ -37,7 +37,7 @@ class Service:
         settings = backend.settings
         # Everyday requests have a process to themselves, so that no upload holds them up.
         self._quick = Pool(1, partial(_prepare_parser, settings, 0), settings)
-        self._slow = Pool(settings.parsers, partial(_prepare_parser, settings, 19), settings)
+        self._slow = Pool(settings.parsers, partial(_prepare_parser, settings, 5), settings)
         self._watcher = Watcher(backend.database)
 
     async def offload(
@@ -58,7 +58,8 @@ class Service:
         """Accept a job's input, as JSON that may be gzipped."""
         # Gzip ends with the size that it expands to. A false one only picks the wrong process.
         claimed = int.from_bytes(body[-4:], "little") if body.startswith(b"\x1f\x8b") else 0
-        pool = self._quick if max(len(body), claimed) <= SMALL_BODY_BYTES else self._slow
+        everyday = kind == "solve" and max(len(body), claimed) <= SMALL_BODY_BYTES
+        pool = self._quick if everyday else self._slow
         job: Job = await pool.run(submit, owner, kind, body, priority, idempotency_key)
         return job
 

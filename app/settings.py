@@ -44,6 +44,7 @@ class Settings(BaseSettings):
     max_periods: PositiveInt = 2_016
     max_history_days: PositiveInt = 20_000
     max_time_limit_s: PositiveFloat = 86_400
+    max_study_processes: PositiveInt = 8
     max_queued_jobs: PositiveInt = 10_000
 
     parsers: PositiveInt = 1

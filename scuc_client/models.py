@@ -3,6 +3,8 @@
 from datetime import datetime
 from typing import Any, Literal, TypeAlias
 
+from pydantic import Field
+
 from solver_core import Fault, Progress
 from solver_core.case.fields import Output
 from solver_core.result import Outcome, Verdict
@@ -84,5 +86,5 @@ class Problem(Output):
     title: str
     status: int
     detail: str
-    faults: list[Fault] = []
+    faults: list[Fault] = Field(default_factory=list)
     """For bad input, everything that is wrong with it."""

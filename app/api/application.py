@@ -5,11 +5,13 @@ from importlib import metadata
 from fastapi import FastAPI
 
 from ..service import Service
-from . import health, jobs, problems, results, submissions
+from ..web import site
+from . import datasets, health, jobs, problems, results, submissions, tools
 from .gate import Gate
 from .metrics import Metrics
+from .schema import Application
 
-ROUTERS = [submissions.router, jobs.router, results.router, health.router]
+ROUTERS = [each.router for each in (submissions, jobs, results, datasets, tools, health)]
 DESCRIPTION = """
 Post a network, a forecast and past forecast errors. Get back the cheapest unit commitment that
 is proved to survive every error in a set fitted to them.
@@ -17,10 +19,11 @@ is proved to survive every error in a set fitted to them.
 
 
 def create_app(service: Service) -> FastAPI:
-    app = FastAPI(
+    app = Application(
         title="robust-scuc",
         version=metadata.version("robust-scuc"),
         description=DESCRIPTION,
+        docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
         generate_unique_id_function=lambda route: route.name,
@@ -30,4 +33,5 @@ def create_app(service: Service) -> FastAPI:
     problems.install(app)
     for router in ROUTERS:
         app.include_router(router)
+    site.install(app)
     return app

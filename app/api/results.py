@@ -7,15 +7,19 @@ import anyio.to_thread
 from fastapi import Response
 
 from scuc_client.models import JobFile
+from solver_core import Result
 
 from ..intake import tools
 from ..jobs import store
+from ..jobs.kinds import KINDS
 from .dependencies import Owner, TheService, Wait, resource
 from .problems import documented
-from .schema import JOB_INPUTS, JOB_OUTPUTS, RawJson, json_answer
+from .schema import RawJson, json_answer
 
 router = resource("Results", 404)
 
+JOB_INPUTS = [kind.input_model for kind in KINDS.values()]
+JOB_OUTPUTS = [kind.output_model for kind in KINDS.values()]
 SCHEDULE_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -33,7 +37,7 @@ async def get_result(service: TheService, owner: Owner, job_id: str, wait_s: Wai
     )
 
 
-@router.get("/jobs/{job_id}/best", responses=json_answer("Result") | documented(409))
+@router.get("/jobs/{job_id}/best", responses=json_answer(Result) | documented(409))
 def get_best(service: TheService, owner: Owner, job_id: str) -> RawJson:
     """The best schedule so far, verified and proved like a result. 409 until there is one."""
     return RawJson(store.best_json(service.backend, owner, job_id))

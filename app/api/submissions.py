@@ -3,10 +3,13 @@
 from typing import Annotated
 
 from fastapi import Header, Query, Response
+from pydantic import BaseModel
 
 from scuc_client.models import Job, JobKind
 
+from .. import sample
 from ..jobs.queue import HIGHEST_PRIORITY
+from . import shapes
 from .dependencies import Owner, RawBody, TheService, resource
 from .schema import json_body
 
@@ -25,14 +28,14 @@ IdempotencyKey = Annotated[
 ]
 
 
-def _route(kind: JobKind, path: str, body_schema: str, summary: str) -> None:
+def _route(kind: JobKind, path: str, shape: type[BaseModel], example: object, summary: str) -> None:
     @router.post(
         path,
         name=f"submit_{kind}",
         summary=summary,
         status_code=202,
         response_description="The job is stored and queued. `Location` is its address.",
-        openapi_extra=json_body(body_schema),
+        openapi_extra=json_body(shape, example),
     )
     async def submit(
         service: TheService,
@@ -47,4 +50,8 @@ def _route(kind: JobKind, path: str, body_schema: str, summary: str) -> None:
         return job
 
 
-_route("solve", "/jobs", "JobRequest", "Solve a request")
+_route("solve", "/jobs", shapes.JobRequest, sample.REQUEST, "Solve a request")
+_route("check", "/checks", shapes.CheckJob, sample.CHECK, "Check any schedule's security")
+_route("replay", "/replays", shapes.ReplayJob, sample.CHECK, "Replay days of errors on a schedule")
+_route("study", "/studies", shapes.StudyJob, sample.STUDY, "Compare the models on one day")
+_route("backtest", "/backtests", shapes.BacktestJob, sample.BACKTEST, "Compare sets over past days")

@@ -13,7 +13,9 @@ def command(
     host: Annotated[
         str, typer.Option(help="Any address but loopback needs API keys.")
     ] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8000,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, envvar="SCUC_PORT", help="0 picks a free one.")
+    ] = 8000,
     workers: Annotated[int, typer.Option(min=0, help="0 for the API alone.")] = 1,
     example: Annotated[
         bool, typer.Option("--example", help="Submit the bundled example and print its schedule.")

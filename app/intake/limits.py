@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from solver_core import Fault
+from solver_core.case.fields import LARGEST
 
 from ..settings import Settings
 
@@ -27,9 +28,17 @@ def request_excesses(request: Any, path: str, settings: Settings) -> Iterator[Fa
     yield from _past(periods, "periods", f"{path}.forecast", "max_periods", settings)
     errors = _at(request, "uncertainty", "errors")
     yield from history_excesses(errors, f"{path}.uncertainty.errors", settings)
-    if isinstance(seconds := _at(request, "options", "time_limit_s"), int | float):
-        where = f"{path}.options.time_limit_s"
-        yield from _past(min(seconds, 1e15), "seconds", where, "max_time_limit_s", settings)
+    yield from effort_excesses(_at(request, "options"), f"{path}.options", settings)
+
+
+def effort_excesses(options: Any, path: str, settings: Settings) -> Iterator[Fault]:
+    for name, noun, setting in (
+        ("time_limit_s", "seconds", "max_time_limit_s"),
+        ("processes", "processes", "max_study_processes"),
+    ):
+        # Anything larger is the schema's to refuse.
+        if isinstance(amount := _at(options, name), int | float) and amount <= LARGEST:
+            yield from _past(amount, noun, f"{path}.{name}", setting, settings)
 
 
 def network_excesses(network: Any, path: str, settings: Settings) -> Iterator[Fault]:

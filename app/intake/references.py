@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 from scuc_client.models import DatasetKind
 from solver_core import Fault
@@ -12,6 +12,8 @@ from ..datasets import dataset_json
 from ..errors import ConflictError, NotFoundError
 from ..jobs import store
 
+Fetch: TypeAlias = Callable[[str], Any]
+
 
 class References:
     """Edits plain data in place, and collects the faults that it meets."""
@@ -19,22 +21,29 @@ class References:
     def __init__(self, backend: Backend, owner: str) -> None:
         self._backend, self._owner = backend, owner
         self.faults: list[Fault] = []
+        # The paths that stay empty because of those faults.
         self.unfilled: list[str] = []
-        """The paths that stay empty because of those faults."""
 
     def fill_request(self, request: Any, path: str) -> None:
         if not isinstance(request, dict):
             return
-        self.fill(request, path, "network_id", network=self.dataset("network"))
-        self.fill(request, path, "initial_state_job_id", initial_state=self.outcome("end_state"))
-        self.fill(request, path, "warm_start_job_id", warm_start=self.outcome("commitment"))
+        for key, field, fetch in (
+            ("network_id", "network", self.dataset("network")),
+            ("initial_state_job_id", "initial_state", lambda job: self._result(job)["end_state"]),
+            ("warm_start_job_id", "warm_start", lambda job: self._result(job)["commitment"]),
+        ):
+            self.fill(request, path, key, {field: fetch})
         if isinstance(uncertainty := request.get("uncertainty"), dict):
-            where = f"{path}.uncertainty"
-            self.fill(uncertainty, where, "history_id", errors=self.dataset("history"))
+            errors = {"errors": self.dataset("history")}
+            self.fill(uncertainty, f"{path}.uncertainty", "history_id", errors)
 
-    def fill(
-        self, data: dict[str, Any], path: str, key: str, **fields: Callable[[str], Any]
-    ) -> None:
+    def fill_from_job(self, data: dict[str, Any], *, with_schedule: bool) -> None:
+        fields: dict[str, Fetch] = {"request": self._request}
+        self.fill(
+            data, "$", "job_id", fields | ({"schedule": self._result} if with_schedule else {})
+        )
+
+    def fill(self, data: dict[str, Any], path: str, key: str, fields: dict[str, Fetch]) -> None:
         """Replace `key` by those of the fields that are not given."""
         if (reference := data.pop(key, None)) is None:
             return
@@ -52,18 +61,13 @@ class References:
         self.faults.append(Fault(path=f"{path}.{key}", cause=cause))
         self.unfilled += [f"{path}.{name}" for name in wanted]
 
-    def dataset(self, kind: DatasetKind) -> Callable[[str], Any]:
+    def dataset(self, kind: DatasetKind) -> Fetch:
         return lambda name: json.loads(dataset_json(self._backend, self._owner, kind, name))
 
-    def request(self, job_id: str) -> Any:
-        self._result(job_id)
-        return json.loads(store.request_json(self._backend, self._owner, job_id))
-
-    def outcome(self, field: str) -> Callable[[str], Any]:
-        return lambda job_id: self._result(job_id)[field]
+    def _request(self, job_id: str) -> Any:
+        kind = store.get_job(self._backend, self._owner, job_id).kind
+        stored = json.loads(store.request_json(self._backend, self._owner, job_id))
+        return stored if kind == "solve" else stored["request"]
 
     def _result(self, job_id: str) -> dict[str, Any]:
-        result = store.solve_result(self._backend, self._owner, job_id)
-        if not result.cost:
-            raise ConflictError(f"The job's outcome is {result.outcome}, so it has no schedule.")
-        return result.model_dump(mode="json")
+        return store.scheduled_result(self._backend, self._owner, job_id).model_dump(mode="json")

@@ -14,7 +14,7 @@ from ..logs import log
 from ..storage.database import new_id, now
 from ..storage.tables import jobs, requests
 from .bodies import expand, read_object
-from .inputs import read_input
+from .inputs import read_job_input
 
 
 def submit(
@@ -34,7 +34,7 @@ def submit(
         if job := _admit(backend, connection, owner, idempotency_key, fingerprint):
             return job
 
-    parsed = read_input(backend, owner, kind, read_object(content, backend.settings))
+    parsed = read_job_input(backend, owner, kind, read_object(content, backend.settings))
     request = parsed if isinstance(parsed, Request) else getattr(parsed, "request", None)
     stored = parsed.model_dump_json(exclude_unset=True)
 

@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from solver_core import Result
 from solver_core.result import ScenarioCheck, Security
+from solver_core.scenarios.schema import CheckResult, ReplayResult
 
 Row: TypeAlias = dict[str, Any]
 
@@ -27,6 +28,11 @@ class Answer:
 
 def lay_out(output: BaseModel, files: dict[str, bytes] | None = None) -> Answer:
     body = output.model_dump_json()
+    if isinstance(output, CheckResult):
+        rows = [*_security_checks(output.security), *map(_scenario_check, output.scenarios)]
+        return Answer(body, {"verdict": output.security.verdict}, security_checks=rows)
+    if isinstance(output, ReplayResult):
+        return Answer(body, security_checks=list(_failed_days(output)))
     if not isinstance(output, Result):
         return Answer(body, files=files or {})
     summary = {
@@ -71,6 +77,12 @@ def _security_checks(security: Security) -> Iterator[Row]:
 def _scenario_check(check: ScenarioCheck) -> Row:
     verdict = "passed" if check.passed else "violated"
     return _check("scenario", verdict, scenario=check.name, violation_mwh=check.violation_mwh)
+
+
+def _failed_days(replay: ReplayResult) -> Iterator[Row]:
+    for day in replay.failed_days:
+        name = str(day.date or f"day {day.day}")
+        yield _check("scenario", "violated", scenario=name, violation_mwh=day.violation_mwh)
 
 
 def _check(scope: str, verdict: str, **known: object) -> Row:

@@ -17,7 +17,9 @@ class Kind:
     """Takes the input and a `Monitor`, and returns the output."""
     output: str
     files: str | None = None
-    """Takes the output and a folder, and writes tables and figures there."""
+    """Takes the output, and returns tables and figures by file name."""
+    precheck: str | None = None
+    """Takes the input, and raises for the faults that its schema cannot see."""
 
     @property
     def input_model(self) -> type[BaseModel]:
@@ -32,4 +34,30 @@ class Kind:
 
 KINDS: dict[JobKind, Kind] = {
     "solve": Kind("solver_core:Request", "solver_core:solve", "solver_core:Result"),
+    "check": Kind(
+        "solver_core.scenarios.schema:CheckRequest",
+        "solver_core.scenarios.check:check_schedule",
+        "solver_core.scenarios.schema:CheckResult",
+        precheck="solver_core.scenarios.given:refuse_misfits",
+    ),
+    "replay": Kind(
+        "solver_core.scenarios.schema:ReplayRequest",
+        "solver_core.scenarios.replay:replay",
+        "solver_core.scenarios.schema:ReplayResult",
+        precheck="solver_core.scenarios.given:refuse_misfits",
+    ),
+    "study": Kind(
+        "solver_core.studies.schema:StudyRequest",
+        "solver_core.studies.run:run_study",
+        "solver_core.studies.schema:StudyResult",
+        files="solver_core.studies.files:study_files",
+        precheck="solver_core.studies.plan:plan",
+    ),
+    "backtest": Kind(
+        "solver_core.backtest.schema:BacktestRequest",
+        "solver_core.backtest.run:run_backtest",
+        "solver_core.backtest.schema:BacktestResult",
+        files=f"{__package__}.files:backtest_files",
+        precheck="solver_core.backtest.plan:Plan",
+    ),
 }

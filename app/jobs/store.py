@@ -87,6 +87,13 @@ def solve_result(backend: Backend, owner: str, job_id: str) -> Result:
     return Result.model_validate_json(result_json(backend, owner, job_id))
 
 
+def scheduled_result(backend: Backend, owner: str, job_id: str) -> Result:
+    result = solve_result(backend, owner, job_id)
+    if not result.cost:
+        raise ConflictError(f"The job's outcome is {result.outcome}, so it has no schedule.")
+    return result
+
+
 def events_after(backend: Backend, job_id: str, number: int, limit: int) -> list[tuple[int, str]]:
     """Numbered snapshots of a job whose owner the caller has checked."""
     query = (

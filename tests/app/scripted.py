@@ -35,7 +35,13 @@ def result(request, cost, stop_reason="finished"):
 
 def solve(request, monitor):
     best = None
-    for number, step in enumerate((request.name or "").split(), 1):
+    steps = (request.name or "").split()
+    if steps and steps[0].startswith("once:"):
+        # "once:FILE A B C" takes steps A and C on the first attempt, and B and C on later ones.
+        marker = Path(steps.pop(0).removeprefix("once:"))
+        del steps[0 if marker.exists() else 1]
+        marker.touch()
+    for number, step in enumerate(steps, 1):
         name, _, argument = step.partition(":")
         monitor.report(Progress(phase=name, iteration=number, lower_bound=-float("inf")))
         if name == "schedule":

@@ -1,0 +1,90 @@
+"""Routes for stored networks and histories."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+from fastapi import Query, Request, Response
+from pydantic import BaseModel
+
+from scuc_client.models import Dataset, DatasetKind, DatasetPage
+from solver_core.case.network import Network
+from solver_core.case.uncertainty import Errors
+from solver_core.history.options import HistoryOptions
+
+from .. import datasets, sample
+from ..backend import Backend
+from ..intake import uploads
+from .dependencies import Cursor, Limit, Owner, RawBody, TheService, resource
+from .forms import read_upload, upload_body
+from .problems import documented
+from .schema import RawJson, json_answer, json_body
+
+router = resource("Datasets", 404)
+
+Name = Annotated[str | None, Query(max_length=200, pattern=r"^[^\x00]*$", description="A label.")]
+
+
+@router.post(
+    "/history-uploads",
+    status_code=201,
+    openapi_extra=upload_body(
+        HistoryOptions, request="A request whose ids, sizes and periods the errors are to take."
+    ),
+    responses=documented(400, 413),
+)
+async def upload_history(
+    service: TheService, owner: Owner, request: Request, response: Response, name: Name = None
+) -> Dataset:
+    """Store a history from files of forecasts and actuals: CSV, Excel, Parquet or JSON."""
+    upload = await read_upload(request, "options", "request")
+    dataset = await service.offload(uploads.store_history_files, owner, name, upload)
+    response.headers["Location"] = f"/v1/histories/{dataset.id}"
+    return dataset
+
+
+def _routes(
+    kind: DatasetKind,
+    plural: str,
+    shape: type[BaseModel],
+    example: object,
+    store: Callable[[Backend, str, str | None, bytes], Dataset],
+) -> None:
+    one = f"/{plural}/{{dataset_id}}"
+
+    @router.post(
+        f"/{plural}",
+        name=f"store_{kind}",
+        status_code=201,
+        openapi_extra=json_body(shape, example),
+        responses=documented(413, 415),
+    )
+    async def create(
+        service: TheService, owner: Owner, body: RawBody, response: Response, name: Name = None
+    ) -> Dataset:
+        """Store it once, and name it by id in later requests."""
+        dataset = await service.offload(store, owner, name, body)
+        response.headers["Location"] = f"/v1/{plural}/{dataset.id}"
+        return dataset
+
+    @router.get(f"/{plural}", name=f"list_{plural}")
+    def page(
+        service: TheService, owner: Owner, limit: Limit = 50, cursor: Cursor = None
+    ) -> DatasetPage:
+        return datasets.list_datasets(service.backend, owner, kind, limit, cursor)
+
+    @router.get(one, name=f"get_{kind}")
+    def get(service: TheService, owner: Owner, dataset_id: str) -> Dataset:
+        return datasets.get_dataset(service.backend, owner, kind, dataset_id)
+
+    @router.get(f"{one}/content", name=f"get_{kind}_content", responses=json_answer(shape))
+    def content(service: TheService, owner: Owner, dataset_id: str) -> RawJson:
+        return RawJson(datasets.dataset_json(service.backend, owner, kind, dataset_id))
+
+    @router.delete(one, name=f"delete_{kind}", status_code=204)
+    def delete(service: TheService, owner: Owner, dataset_id: str) -> None:
+        """Jobs that named it keep their copies."""
+        datasets.delete_dataset(service.backend, owner, kind, dataset_id)
+
+
+_routes("network", "networks", Network, sample.NETWORK, uploads.store_network)
+_routes("history", "histories", Errors, sample.HISTORY, uploads.store_history)

@@ -1,0 +1,79 @@
+"""The library's inputs as the API takes them, where an id may stand for a part.
+
+These only describe the bodies. `intake.references` replaces each id before anything is parsed.
+"""
+
+# mypy: disable-error-code="assignment"
+
+from solver_core import Request
+from solver_core.backtest.schema import BacktestRequest
+from solver_core.case.fields import Input
+from solver_core.case.network import Network
+from solver_core.case.uncertainty import Errors, Uncertainty
+from solver_core.scenarios.schema import CheckRequest, GivenSchedule, ReplayRequest
+from solver_core.studies.schema import StudyRequest
+
+from ..intake.tools import SetQuestion
+
+
+class JobUncertainty(Uncertainty):
+    """The errors that the schedule must survive. Give `errors` or `history_id`."""
+
+    errors: Errors | None = None
+    history_id: str | None = None
+    """A stored history."""
+
+
+class JobRequest(Request):
+    """One day to commit. Give `network` or `network_id`."""
+
+    network: Network | None = None
+    network_id: str | None = None
+    """A stored network."""
+    uncertainty: JobUncertainty | None = None
+    """Null: a deterministic run."""
+    initial_state_job_id: str | None = None
+    """An earlier solve, whose `end_state` becomes `initial_state`."""
+    warm_start_job_id: str | None = None
+    """An earlier solve, whose `commitment` becomes `warm_start`."""
+
+
+class AboutRequest(Input):
+    request: JobRequest | None = None
+    job_id: str | None = None
+    """An earlier job. It supplies whichever of `request` and `schedule` is left out."""
+
+
+class AboutSchedule(AboutRequest):
+    schedule: GivenSchedule | None = None
+    errors_id: str | None = None
+    """A stored history, in place of `errors`."""
+
+
+class CheckJob(AboutSchedule, CheckRequest):
+    """A schedule, to hold against the request's set or against given scenarios."""
+
+
+class ReplayJob(AboutSchedule, ReplayRequest):
+    """A schedule, and days of errors to try it on."""
+
+
+class StudyJob(AboutRequest, StudyRequest):
+    """One day, to be solved under each model."""
+
+    held_out_id: str | None = None
+    """A stored history, in place of `held_out`."""
+
+
+class SetQuery(AboutRequest, SetQuestion):
+    """A request whose set is to be described."""
+
+    held_out_id: str | None = None
+    """A stored history, in place of `held_out`."""
+
+
+class BacktestJob(AboutRequest, BacktestRequest):
+    """A system, its history, and the sets to compare on it."""
+
+    history_id: str | None = None
+    """A stored history, in place of `history`."""
