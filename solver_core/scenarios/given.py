@@ -23,7 +23,7 @@ def refuse_misfits(given: CheckRequest | ReplayRequest) -> None:
     """Raise `InvalidInputError` unless the schedule and the errors fit the request."""
     faults = list(_schedule_faults(given.request, given.schedule))
     if given.errors is not None:
-        faults += _error_faults(given.request, given.errors)
+        faults += error_faults(given.request, given.errors, "errors")
     elif isinstance(given, ReplayRequest) and given.request.uncertainty is None:
         faults.append(Fault(path="$.errors", cause="is required, as the request has no history"))
     if faults:
@@ -64,10 +64,11 @@ def _table(case: Case, components: Sequence[Identified], rows: Mapping[str, Any]
     return case.table(rows[component.id] for component in components)
 
 
-def _error_faults(request: Request, errors: Errors) -> list[Fault]:
-    faults = error_day_faults(request, errors, ("errors",))
+def error_faults(request: Request, errors: Errors, field: str) -> list[Fault]:
+    """The faults in days to be replayed."""
+    faults = error_day_faults(request, errors, (field,))
     if not faults and not (errors.renewables or errors.loads):
-        return [Fault(path="$.errors", cause="has no days: give `renewables` or `loads`")]
+        return [Fault(path=f"$.{field}", cause="has no days: give `renewables` or `loads`")]
     return faults
 
 

@@ -78,11 +78,9 @@ class FailedDay(Output):
     """The fifty largest at most, by period."""
 
 
-class ReplayResult(Output):
+class RobustLevel(Output):
     """How a schedule fared on days of errors."""
 
-    name: str | None = None
-    stop_reason: StopReason = "finished"
     days: int
     """Those replayed: all, unless it was cancelled."""
     days_survived: int
@@ -97,6 +95,13 @@ class ReplayResult(Output):
     online_capacity_mw: list[float]
     """By period: the maximum output of the units that are on."""
     online_capacity_mwh: float
+
+
+class ReplayResult(RobustLevel):
+    """The robust level, and the days that failed."""
+
+    name: str | None = None
+    stop_reason: StopReason = "finished"
     failed_days: list[FailedDay]
     schedule_faults: list[str] = []
     """The limits that the schedule breaks in the forecast case, before any error."""
