@@ -1,0 +1,1 @@
+"""Slow ramps: scenarios and proofs that span the day, where ramp-safe bands ask too much."""

@@ -1,0 +1,77 @@
+"""The order of work when ramp-safe bands cost too much, or admit no schedule."""
+
+import numpy as np
+
+from ..benders.branching import branch
+from ..benders.dive import dive
+from ..benders.loop import Benders, Point
+from ..benders.neighbourhoods import Neighbourhoods
+from ..security.checker import Effort
+from .loop import WholeDayBenders
+
+# The share of the gap that the bands must cause before the trees are kept waiting for it.
+LARGE_SHARE = 0.3
+
+
+def may_gain(benders: Benders) -> bool:
+    """Whether the request accepts a schedule that no ramp-safe band admits."""
+    return "ramp_safe" in benders.for_schedules and "ramp_safe" not in benders.for_bounds
+
+
+def bands_are_dear(benders: Benders, relaxed: Point, banded: Point | None) -> bool:
+    """Whether the bands, more than the integers, keep the gap open. Both points are linear."""
+    run = benders.run
+    if run.finished or not may_gain(benders):
+        return False
+    if not banded:
+        return True
+    gap = run.upper_bound - relaxed.objective if run.best else 0.0
+    wanted = run.options.relative_gap * abs(banded.objective)
+    return banded.objective - relaxed.objective > max(wanted / 2, LARGE_SHARE * gap)
+
+
+def close_gap(banded: Benders) -> None:
+    """Carries on from a search with bands, and leaves its bounds and best schedule in the run."""
+    run, master = banded.run, banded.master
+    if run.finished or not may_gain(banded):
+        return
+    benders = WholeDayBenders(banded)
+    master.bound_integers()
+    with run.in_phase("whole-day scenarios"):
+        relaxed = _relax(benders)
+    if not relaxed:
+        run.raise_bound(np.inf)
+        return
+
+    nearby = None
+    if not run.finished:
+        benders.add_fixed_band()
+        nearby = _dive(benders)
+    if not run.finished and benders.add_moving_band():
+        nearby = _dive(benders) or nearby
+    branch(benders, [], nearby)
+    if nearby and not run.finished:
+        branch(benders, benders.for_schedules, nearby)
+
+
+def _relax(benders: WholeDayBenders) -> Point | None:
+    benders.master.restrict([])
+    point = benders.tighten(Effort.EXPLORE, is_bound=True)
+    if not point and benders.master.lp.solve(confirm=True) != "infeasible":
+        point = benders.tighten(Effort.EXPLORE, is_bound=True)
+    return point
+
+
+def _dive(benders: WholeDayBenders) -> Neighbourhoods | None:
+    """Schedules under the newest band. None if not even its linear relaxation has one."""
+    run, master = benders.run, benders.master
+    if run.best:
+        benders.repair(run.best.values[master.integers])
+    with run.in_phase("whole-day dive"):
+        master.restrict(benders.for_schedules)
+        point = benders.tighten(Effort.EXPLORE)
+        integers = dive(benders, point) if point and not run.finished else None
+    if integers is not None:
+        benders.repair(integers)
+    master.bound_integers()
+    return point and Neighbourhoods(benders, point.values[master.integers])
