@@ -18,7 +18,7 @@ from .calibrated.fitted import CalibratedSet
 from .description import GroupDescription, SeriesDescription, SetDescription, StressDescription
 from .fit import days_inside, fit_set, sample_of, summarise
 from .product import ProductSet
-from .sample import Sample, ratio
+from .sample import Sample, correlation
 from .whitened import WhitenedSet
 
 # Beyond this many series times periods, an optimisation for each bound would take minutes.
@@ -43,7 +43,7 @@ def describe_set(request: Request, held_out: Errors | None = None) -> SetDescrip
     description = SetDescription(
         summary=summarise(case, error_set),
         series=list(_series(case, sample, low, high)),
-        spatial_correlation=_listed(_correlation(pooled)),
+        spatial_correlation=_listed(correlation(pooled)),
         net_error_low_mw=_listed(low[-1]),
         net_error_high_mw=_listed(high[-1]),
         bounds_are_exact=exact or request.uncertainty.kind == "budget",
@@ -78,7 +78,7 @@ def _series(case: Case, sample: Sample, low: Floats, high: Floats) -> Iterator[S
             sigma_mw=_listed(sigma[row]),
             low_mw=_listed(low[row]),
             high_mw=_listed(high[row]),
-            temporal_correlation=_listed(_correlation(sample.errors[:, row])),
+            temporal_correlation=_listed(correlation(sample.errors[:, row])),
         )
 
 
@@ -109,12 +109,6 @@ def _stresses(fitted: CalibratedSet) -> Iterator[StressDescription]:
             threshold=threshold,
             limit_mw=_listed(limit),
         )
-
-
-def _correlation(rows: Floats) -> Floats:
-    centred = (rows - rows.mean(axis=0)) * (np.ptp(rows, axis=0) > 0)
-    unit = ratio(centred, np.linalg.norm(centred, axis=0))
-    return unit.T @ unit
 
 
 def _listed(values: Floats) -> Any:

@@ -5,7 +5,7 @@ from scipy.special import chdtri, ndtri
 
 from ..arrays import Bools
 from ..case.indexed import Case
-from ..case.uncertainty import Errors, Uncertainty
+from ..case.uncertainty import Errors, SetChoice, Uncertainty
 from ..grid.power_flow import Grid
 from ..result import SetSummary
 from .base import ErrorSet
@@ -29,7 +29,7 @@ def fit_set(case: Case, grid: Grid) -> ErrorSet:
     if wanted.kind == "calibrated" and len(sample.series):
         return CalibratedSet(case, grid, sample, wanted)
     groups = _groups(sample, wanted, case.series.farms)
-    return ProductSet([_fit_group(group, wanted) for group in groups], case.periods)
+    return ProductSet([fit_group(group, wanted) for group in groups], case.periods)
 
 
 def summarise(case: Case, error_set: ErrorSet) -> SetSummary:
@@ -81,7 +81,7 @@ def _groups(sample: Sample, wanted: Uncertainty, farms: int) -> list[Sample]:
     return [sample.select(np.flatnonzero(label == each)) for each in np.unique(label)]
 
 
-def _fit_group(sample: Sample, wanted: Uncertainty) -> ErrorSet:
+def fit_group(sample: Sample, wanted: SetChoice) -> ErrorSet:
     alpha = wanted.confidence
     if wanted.kind == "budget":
         radius = wanted.radius or (1 - alpha) ** -0.5

@@ -53,3 +53,10 @@ class Sample:
 def ratio(top: Floats, bottom: Floats) -> Floats:
     """Division that gives 0 where the divisor is 0."""
     return top / np.where(bottom != 0, bottom, np.inf)
+
+
+def correlation(rows: Floats) -> Floats:
+    """Pearson's, between the columns. It is 0 for a column that never varies."""
+    centred = (rows - rows.mean(axis=0)) * (np.ptp(rows, axis=0) > 0)
+    unit = ratio(centred, np.linalg.norm(centred, axis=0))
+    return unit.T @ unit

@@ -23,10 +23,10 @@ def reach_of(error_set, weights, period=0):
 def test_a_new_day_passes_as_often_as_asked_and_no_more(days, confidence):
     """These lengths make the conformal rank exact, so one rank more or less would show."""
     random, shaping = np.random.default_rng(0), shape_days(days, confidence)
-    passed = []
+    shares, tails, passed = np.array([0.7, 0.2, 0.1]), np.array([0.001, 0.1, 0.1]), []
     for _ in range(1500):
         peaks = random.standard_t(2, size=(days + 40, 3)) * [1, 5, 0.1]
-        thresholds = calibrate(peaks[:days], shaping, np.array([0.7, 0.2, 0.1]), confidence)
+        thresholds = calibrate(peaks[:days], shaping, shares, tails, confidence)
         passed.append((peaks[days:] <= thresholds).all(axis=1).mean())
     assert np.mean(passed) == pytest.approx(confidence, abs=0.01)
 

@@ -29,19 +29,27 @@ def conformal_rank(days: int, confidence: float) -> int:
     return min(max(ceil((days + 1) * confidence - 1e-9), 1), days)
 
 
-def calibrate(peaks: Floats, shaping: Bools, shares: Floats, confidence: float) -> Floats:
+def calibrate(
+    peaks: Floats, shaping: Bools, shares: Floats, tails: Floats, confidence: float
+) -> Floats:
     """A threshold for each stress, such that a new day passes all of them with this confidence.
 
-    `peaks` is (day, stress). The shape days put the stresses on one scale: a daily peak has a
-    roughly exponential tail, so a stress is offset by the logarithm of its share of the misses.
-    The other days then fix the one number that the guarantee rests on.
+    `peaks` is (day, stress). The shape days put the stresses on one scale: roughly, minus the
+    logarithm of the chance of such a peak, under an extreme-value law with the given tail index,
+    over the stress's share of the misses. The other days then fix the one number that the
+    guarantee rests on, and it holds however wrong that law is.
     """
+    centre = peaks[shaping].mean(axis=0)
     spread = peaks[shaping].std(axis=0) * np.sqrt(6) / np.pi  # the scale of a Gumbel law
     trust = shaping.sum() / (shaping.sum() + _POOLING_DAYS)
     spread = np.maximum(trust * spread + (1 - trust) * spread.mean(), 0.05)
-    offset = peaks[shaping].mean(axis=0) - spread * np.log(shares)
-    scores = np.sort(((peaks[~shaping] - offset) / spread).max(axis=1))
-    return np.asarray(offset + spread * scores[conformal_rank(len(scores), confidence) - 1])
+    excess = (peaks[~shaping] - centre) / spread
+    rarity = np.log1p(excess.clip(0) * tails) / tails + excess.clip(max=0)
+    scores = np.sort((rarity + np.log(shares)).max(axis=1))
+    allowed = scores[conformal_rank(len(scores), confidence) - 1] - np.log(shares)
+    # The cap keeps a threshold finite, and is far beyond any physical limit.
+    above = np.expm1((allowed * tails).clip(0, 25)) / tails
+    return np.asarray(centre + spread * (above + allowed.clip(max=0)))
 
 
 def allow_for_drift(threshold: float, standard: Floats) -> float:

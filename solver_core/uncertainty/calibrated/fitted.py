@@ -14,7 +14,15 @@ from ..sample import MEMBERSHIP_TOLERANCE, Limits, Sample
 from .conformal import allow_for_drift, calibrate, shape_days
 from .days import Days, restate
 from .model import ErrorModel
-from .stresses import Stress, change_stresses, line_stresses, net_stresses, series_stresses, shares
+from .stresses import (
+    Stress,
+    change_stresses,
+    line_stresses,
+    net_stresses,
+    series_stresses,
+    shares,
+    tails,
+)
 
 
 class CalibratedSet(PolytopeSet):
@@ -39,8 +47,9 @@ class CalibratedSet(PolytopeSet):
 
         standard = list(self._standardise(self.history))
         peaks = np.column_stack([values.max(axis=1) for values in standard])
+        heaviness = tails(self.stresses, self.series >= case.series.farms)
         self.steady_thresholds = calibrate(
-            peaks, self.shaping, shares(self.stresses), wanted.confidence
+            peaks, self.shaping, shares(self.stresses), heaviness, wanted.confidence
         )
         self.thresholds = np.array(list(map(allow_for_drift, self.steady_thresholds, standard)))
         self.heights = [

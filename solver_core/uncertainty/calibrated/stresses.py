@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import scipy.sparse as sp
 
-from ...arrays import Floats, Ints
+from ...arrays import Bools, Floats, Ints
 from ...case.indexed import Case
 from ...grid.power_flow import Grid
 from ..sample import ratio
@@ -18,6 +18,9 @@ Family = Literal["net", "series", "line", "change"]
 
 # How the days that may be missed are shared out. Cost follows the net error, so it gets most.
 _SHARES: dict[Family, float] = {"net": 0.7, "series": 0.2, "line": 0.05, "change": 0.05}
+# A heavy tail lets a stress absorb its own outliers, instead of widening every other. That is
+# cheap for all but the net error and the loads, which set the reserve up and down.
+_LIGHT_TAIL, _HEAVY_TAIL = 0.001, 0.1
 _MOST_LINE_FACES = 4
 _LINES_CONSIDERED = 20
 # A line counts if the standard deviation of its flow error is this share of its limit.
@@ -37,6 +40,13 @@ class Stress:
 def shares(stresses: list[Stress]) -> Floats:
     families = [stress.family for stress in stresses]
     return np.array([_SHARES[family] / families.count(family) for family in families])
+
+
+def tails(stresses: list[Stress], is_load: Bools) -> Floats:
+    light = [
+        s.family == "net" or (s.family == "series" and s.normal[is_load].any()) for s in stresses
+    ]
+    return np.where(light, _LIGHT_TAIL, _HEAVY_TAIL)
 
 
 def series_stresses(case: Case, series: Ints) -> list[Stress]:
