@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy.special import ndtri
 
 from ..arrays import Floats
-from ..uncertainty.describe import _correlation as correlation
+from ..uncertainty.sample import correlation
 from .schema import Outline, StudyResult
 from .style import BLUE, DASHES, GREEN, GREY, PALETTE, PINK, RED, name_of, panels
 
@@ -124,7 +124,7 @@ def _sets(study: StudyResult, settings: list[tuple[float, float]]) -> Figure | N
         for outline in study.outlines:
             if outline.confidence == alpha and outline.budget_confidence in (None, budget):
                 _draw_outline(axes, outline)
-        axes.set_title(f"α {alpha:g}, time budget {budget:g}")
+        axes.set_title(f"α {alpha:g}, time confidence {budget:g}")
         axes.set(xlabel=f"Error in period {first}, MW", ylabel=f"Error in period {second}, MW")
         axes.tick_params(labelbottom=True, labelleft=True)
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), fontsize=9)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case.uncertainty import SetChoice
-from ..uncertainty.fit import _fit_group as fit_group
+from ..uncertainty.fit import fit_group
 from ..uncertainty.sample import Limits, Sample
 from .plan import Plan
 from .schema import Outline

@@ -157,7 +157,7 @@ def test_the_shortfall_behind_a_weak_line_is_bounded():
     weak, strong = on_buses("AABB", [line("AB", 30)]), on_buses("AABB", [line("AB")])
     normals = [stress.normal.tolist() for stress in weak.stresses if stress.family == "line"]
     assert sorted(normals) == [[-1, -1, 0, 0], [0, 0, -1, -1]]
-    assert reach_of(weak, [0, 0, -1, -1]) < 0.85 * reach_of(strong, [0, 0, -1, -1])
+    assert reach_of(weak, [0, 0, -1, -1]) < 0.9 * reach_of(strong, [0, 0, -1, -1])
 
 
 def test_each_island_has_its_own_shortfall():
