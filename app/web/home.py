@@ -1,11 +1,15 @@
 """The first page: the jobs, and the ways to start one."""
 
+from functools import cache
+
 import anyio.to_thread
 from fastapi import Request, Response
 from starlette.datastructures import UploadFile
 
+from solver_core.example import example_request
+
 from ..api.dependencies import Owner, TheService
-from ..api.forms import MOST_FILES, _label
+from ..api.forms import MOST_FILES, file_label
 from ..errors import RefusedError
 from ..jobs import store
 from ..service import Service
@@ -27,7 +31,7 @@ def home(
 
 @router.post("/example")
 async def run_example(service: TheService, owner: Owner) -> Response:
-    job = await service.offload(upload.submit_example, owner)
+    job = await service.submit(owner, "solve", await anyio.to_thread.run_sync(_example))
     return go_to(f"/jobs/{job.id}")
 
 
@@ -42,6 +46,11 @@ async def submit_form(request: Request, service: TheService, owner: Owner) -> Re
     if isinstance(answer, Refusal):
         return await anyio.to_thread.run_sync(_page, request, service, owner, None, entries, answer)
     return go_to(f"/jobs/{answer.id}")
+
+
+@cache
+def _example() -> bytes:
+    return example_request().model_dump_json(exclude_unset=True).encode()
 
 
 def _page(
@@ -70,7 +79,7 @@ async def _read_entries(request: Request) -> Entries:
         async def files(name: str) -> Files:
             # A browser sends one nameless file for a field that was left empty.
             chosen = [f for f in sent.getlist(name) if isinstance(f, UploadFile) and f.filename]
-            return [(_label(file.filename), await file.read()) for file in chosen]
+            return [(file_label(file.filename), await file.read()) for file in chosen]
 
         columns = [sent.getlist(name) for name in ("pair_series", "pair_id", "pair_scale")]
         return Entries(

@@ -3,14 +3,14 @@
 from fastapi import FastAPI, Request, Response
 
 from ..errors import NotFoundError
-from . import assets, home, job_pages, session
+from . import assets, compare, home, job_pages, session
 from .routing import page, pages
 
 router = pages()
 
 
 def install(app: FastAPI) -> None:
-    for each in (router, home.router, job_pages.router, session.router):
+    for each in (router, home.router, job_pages.router, compare.router, session.router):
         app.include_router(each)
 
 

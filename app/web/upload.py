@@ -14,28 +14,11 @@ from ..backend import Backend
 from ..intake.bodies import read_object
 from ..intake.inputs import read_input
 from ..intake.submission import submit
-from ..jobs import store
 from ..storage.tables import job_files
 from .form import CASE, FIELDS, HISTORY, SOLVER, Entries, Field, Files, Pair, Refusal
 
 NOTES_FILE = "upload-notes.txt"
 DEFAULT_SET = {"kind": "calibrated", "confidence": 0.95}
-
-
-def submit_example(backend: Backend, owner: str) -> Job:
-    from solver_core.example import example_request
-
-    body = example_request().model_dump_json(exclude_unset=True)
-    return submit(backend, owner, "solve", body.encode())
-
-
-def submit_deterministic(backend: Backend, owner: str, job_id: str) -> Job:
-    """The same request without its uncertainty."""
-    request = Request.model_validate_json(store.request_json(backend, owner, job_id))
-    data = request.model_dump(mode="json", exclude_unset=True, exclude={"uncertainty"})
-    data["name"] = f"{(request.name or 'Unnamed')[:180]} (deterministic)"
-    data.get("options", {}).pop("objective", None)
-    return submit(backend, owner, "solve", json.dumps(data).encode())
 
 
 def submit_form(backend: Backend, owner: str, entries: Entries) -> Job | Refusal:

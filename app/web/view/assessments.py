@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import singledispatch
 
-from solver_core.backtest import report as backtest_report
 from solver_core.backtest.schema import BacktestResult
 from solver_core.result import Security
 from solver_core.scenarios.schema import CheckResult, ReplayResult
+from solver_core.studies.schema import StudyResult
+from solver_core.studies.tables import tables
 
 from . import search
 from .figures import BLUE, Chart, bars, over_time
@@ -107,7 +108,9 @@ def _replay(output: ReplayResult, timeline: Timeline) -> Assessment:
 
 @assess.register
 def _backtest(output: BacktestResult, timeline: Timeline) -> Assessment:
-    headings, *rows = backtest_report.table(output)
+    from solver_core.backtest.report import table
+
+    headings, *rows = table(output)
     rest = f"{count(output.days, 'past day')} scheduled, and replayed with the errors that came."
     return Assessment(
         headline=Headline("Backtest", "plain", rest),
@@ -115,6 +118,21 @@ def _backtest(output: BacktestResult, timeline: Timeline) -> Assessment:
         timeline=timeline,
         tables=[Table("Each set's record", headings, rows)] if rows else [],
         captions={"backtest.png": "Cost against days survived"},
+    )
+
+
+@assess.register
+def _study(output: StudyResult, timeline: Timeline) -> Assessment:
+    from solver_core.studies.figures import CAPTIONS
+
+    days = "days held out" if output.replayed == "held_out" else "history"
+    rest = f"{count(len(output.runs), 'solve')} of one day, each schedule replayed on the {days}."
+    return Assessment(
+        headline=Headline("Study", "plain", rest),
+        warnings=output.warnings,
+        timeline=timeline,
+        tables=[Table(table.title, table.headings, table.rows) for table in tables(output)],
+        captions=CAPTIONS,
     )
 
 

@@ -1,9 +1,10 @@
 """Two schedules side by side: which units differ, and what that costs and buys."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from solver_core import Fault, InvalidInputError, Result
+from solver_core.scenarios.schema import ReplayResult
 
 from . import words
 from .balance import TOLERANCE_MW
@@ -19,8 +20,10 @@ _STATES = [("Off in both", PALE), ("A only", BLUE), ("B only", ORANGE), ("On in 
 class Comparison:
     """Both results have a schedule, and are called A and B."""
 
-    def __init__(self, a: Result, b: Result) -> None:
-        self.results = a, b
+    def __init__(self, a: Result, b: Result, replays: Sequence[ReplayResult] = ()) -> None:
+        """`replays` are of A and of B, on the same days."""
+        self.results, self._replays = (a, b), replays
+        self.can_replay = not replays and bool(a.uncertainty or b.uncertainty)
         self._timeline = Timeline.of(a)
         if (len(self._timeline), a.period_minutes) != (len(Timeline.of(b)), b.period_minutes):
             cause = "must have the same number and length of periods"
@@ -52,28 +55,29 @@ class Comparison:
             found.append(f"{count(len(lone), 'unit')} in only one case, taken as off in the other.")
         return found
 
-    def _up_need(self) -> list[float] | None:
+    def _up_need(self) -> list[float]:
         """The rise in net load that the wider of the two sets asks for, period by period."""
-        highs = [r.margins.net_load_high_mw for r in self.results if r.margins and r.uncertainty]
-        margins = self.results[0].margins
-        if not (highs and margins and self._same_day):
-            return None
-        return [max(high) - net for net, *high in zip(margins.net_load_mw, *highs, strict=True)]
+        rises = [self._rise(result) for result in self.results if result.uncertainty]
+        return list(map(max, zip(*rises, strict=True))) if self._same_day else []
+
+    def _rise(self, result: Result) -> list[float]:
+        if not (margins := result.margins):
+            return []
+        pairs = zip(margins.net_load_high_mw, margins.net_load_mw, strict=True)
+        return [high - forecast for high, forecast in pairs]
 
     def _cover(self, result: Result) -> list[float]:
         """The rise in net load that can be met: the units' room, and curtailed output."""
         room = result.margins.up_room_mw if result.margins else [0.0] * len(self._timeline)
         return [sum(parts) for parts in zip(room, *result.curtailment_mw.values(), strict=True)]
 
-    def _short_periods(self, result: Result) -> int:
-        pairs = zip(self._cover(result), self._need or [], strict=False)
-        return sum(need - cover > TOLERANCE_MW for cover, need in pairs)
+    def _short_periods(self, result: Result, rises: list[float]) -> int:
+        pairs = zip(self._cover(result), rises, strict=True)
+        return sum(rise - cover > TOLERANCE_MW for cover, rise in pairs)
 
     def _rows(self) -> list[tuple[str, str, str, str]]:
         def row(name: str, measure: Callable[[Result], float]) -> tuple[str, str, str, str]:
-            a, b = map(measure, self.results)
-            change = amount(round(b - a, 2))
-            return name, amount(a), amount(b), change if b - a < 0.005 else f"+{change}"
+            return _row(name, *map(measure, self.results))
 
         hours = self._timeline.hours
         rows = [
@@ -85,7 +89,13 @@ class Comparison:
             row("Least cover for a rise in net load, MW", lambda r: min(self._cover(r))),
         ]
         if self._need:
-            rows.append(row("Periods with less cover than the set asks for", self._short_periods))
+            name = "Periods with less cover than the largest rise in the set"
+            rows.append(row(name, lambda r: self._short_periods(r, self._need)))
+        if self._replays:
+            a, b = self._replays
+            days = f"{a.days:,}" if a.days == b.days else f"{a.days:,} and {b.days:,}"
+            rows.append(_row(f"Past days survived, of {days}", a.days_survived, b.days_survived))
+            rows.append(_row("Violation on those days, MWh", a.violation_mwh, b.violation_mwh))
         return rows
 
     def _sentence(self) -> str:
@@ -97,9 +107,9 @@ class Comparison:
             return f"B costs the same as A, and {differ}."
         share = f" ({words.percent(extra / abs(_cost(low)))})" if _cost(low) else ""
         text = f"{dear} costs {amount(extra)}{share} more than {cheap}, and {differ}."
-        if high.security.verdict == "certified" and self._same_day:
+        if high.security.verdict == "certified" and high.uncertainty and self._same_day:
             text += f" That buys a proof for the {words.set_name(high.uncertainty)}"
-            if short := self._short_periods(low):
+            if short := self._short_periods(low, self._rise(high)):
                 text += f", for which {cheap} has too little cover in {count(short, 'period')}"
             text += "."
         return text
@@ -130,7 +140,7 @@ class Comparison:
         if self._need:
             rows.append(("Largest rise in the set", self._need))
             traces.append(line(*rows[-1], INK, shape="hvh"))
-        fields = over_time(self._timeline, traces, "MW", height=300)
+        fields = over_time(self._timeline, traces, "MW", height=250)
         fields["layout"] |= {"barmode": "group", "bargap": 0.25}
         return Chart(
             id="cover",
@@ -139,6 +149,12 @@ class Comparison:
             rows=rows,
             **fields,
         )
+
+
+def _row(name: str, a: float, b: float) -> tuple[str, str, str, str]:
+    change = round(b - a, 2)
+    sign = "+" if change > 0 else "−" if change < 0 else ""
+    return name, amount(a), amount(b), sign + amount(abs(change))
 
 
 def _cost(result: Result) -> float:

@@ -4,13 +4,13 @@ from statistics import median
 
 from solver_core import Result
 
-from .figures import BLUE, PALE, VERMILION, Chart, grid, label, line, over_time, shaded
+from .figures import BLUE, PALE, SKY, VERMILION, Chart, Json, grid, label, line, over_time, shaded
 from .timeline import Timeline
 from .words import count
 
 MOST_LINES = 10
 AT_LIMIT, OVER_LIMIT = 0.9995, 1.0005
-_HALF, _NEARLY, _OVER = "#FBE9C9", "#EFA93A", "#4A1500"
+_HALF, _NEARLY, _OVER = "#F8E3BC", "#EFA93A", "#4A1500"
 # Loadings under the limit take the scale up to 0.8, so that the limit itself stands out.
 _SCALE = [(0, PALE), (0.4, _HALF), (0.8, _NEARLY), (0.9, VERMILION), (1, _OVER)]
 
@@ -55,14 +55,9 @@ def prices(result: Result, timeline: Timeline) -> Chart | None:
         [buses[period.index(price)] for period, price in zip(periods, extreme, strict=True)]
         for extreme in (high, low)
     )
-    named = {"hovertemplate": "%{y:,.2f} at %{text}"}
     traces = [
-        line("Lowest bus", low, BLUE, width=1, dash="dot", shape="hvh")
-        | named
-        | {"text": list(map(label, cheapest))},
-        shaded(line("Highest bus", high, BLUE, width=1, shape="hvh"), "#56B4E933")
-        | named
-        | {"text": list(map(label, dearest))},
+        line("Lowest bus", low, SKY, dash="dot", shape="hvh") | _naming(cheapest),
+        shaded(line("Highest bus", high, SKY, shape="hvh") | _naming(dearest), "#56B4E926"),
         line("Median bus", middle, BLUE, width=2.5, shape="hvh"),
     ]
     peak = high.index(max(high))
@@ -75,6 +70,10 @@ def prices(result: Result, timeline: Timeline) -> Chart | None:
         decimals=2,
         **over_time(timeline, traces, "Per MWh"),
     )
+
+
+def _naming(buses: list[str]) -> Json:
+    return {"text": list(map(label, buses)), "hovertemplate": "%{y:,.2f} at %{text}"}
 
 
 def _shade(share: float) -> float:

@@ -1,0 +1,35 @@
+"""Jobs that a button derives from stored ones. These run in a parser process."""
+
+import json
+from typing import Any
+
+from scuc_client.models import Job
+
+from ..backend import Backend
+from ..errors import ConflictError
+from ..intake.submission import submit
+from ..jobs import store
+
+
+def submit_deterministic(backend: Backend, owner: str, job_id: str) -> Job:
+    """The same request without its uncertainty."""
+    request = _request(backend, owner, job_id)
+    name = f"{(request.get('name') or 'Unnamed')[:180]} (deterministic)"
+    body = json.dumps(request | {"name": name, "uncertainty": None})
+    return submit(backend, owner, "solve", body.encode())
+
+
+def submit_replays(backend: Backend, owner: str, job_ids: list[str]) -> list[Job]:
+    """Each job's schedule on the same days: the history of the last job that has one."""
+    sets = [_request(backend, owner, job_id).get("uncertainty") for job_id in job_ids]
+    if not (histories := [each["errors"] for each in sets if each]):
+        raise ConflictError("Neither job has a history to replay.")
+    bodies = [json.dumps({"job_id": job_id, "errors": histories[-1]}) for job_id in job_ids]
+    return [submit(backend, owner, "replay", body.encode()) for body in bodies]
+
+
+def _request(backend: Backend, owner: str, job_id: str) -> dict[str, Any]:
+    if (kind := store.get_job(backend, owner, job_id).kind) != "solve":
+        raise ConflictError(f"The job is a {kind}, and only a solve has a schedule.")
+    request: dict[str, Any] = json.loads(store.request_json(backend, owner, job_id))
+    return request
