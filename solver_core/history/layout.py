@@ -1,14 +1,14 @@
 """Which series a table holds, long or wide, and which column is each one's forecast and actual."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 import numpy as np
 
 from ..arrays import Ints
-from .cells import as_text, is_missing, is_number
+from .cells import Cell, as_text, is_missing, is_number
 from .options import HistoryOptions, match, matches
 from .problems import listing, quoted, refusal
 from .tables import Table
@@ -80,7 +80,13 @@ def find_keys(table: Table, skip: set[int], clock: Ints, options: HistoryOptions
             break
         series.append(best)
         spare.remove(best)
-    return Keys(sorted(series), quantity)
+    return Keys(sorted(series, key=lambda k: _place_in_name(table.header[k])), quantity)
+
+
+def _place_in_name(header: str) -> tuple[bool, bool, str]:
+    """What, then where, then the rest, so that an id does not depend on the columns' order."""
+    word = squash(header)
+    return not re.search("shore|production|technology|psr|fuel", word), "type" in word, word
 
 
 def _names_quantity(table: Table, column: int) -> bool:
@@ -99,17 +105,28 @@ def _is_numeric_key(table: Table, column: int) -> bool:
     return is_whole and bool(said.place) and len(set(cells)) <= len(cells) / 10
 
 
-def context(table: Table) -> list[Meaning]:
-    """What surrounds the table says, the most telling first."""
+def surroundings(table: Table) -> list[str]:
+    """The texts round a table, the most telling first."""
     path = PurePosixPath(table.grid.file.replace("\\", "/"))
-    return [meaning(t) for t in (table.grid.sheet, path.name, *table.titles, path.parent.name)]
+    return [table.grid.sheet, path.name, *table.titles, path.parent.name]
+
+
+def _default_unit(table: Table, said: list[Meaning], options: HistoryOptions) -> str:
+    """For columns that state none. A title's `Installed: 5 GW` is not their unit."""
+    if options.unit:
+        return options.unit.lower()
+    units = {m.unit for m in said if m.unit and m.role != "capacity"}
+    if len(units) == 1:
+        return units.pop()
+    plain = (re.sub(r"(?i)[0-9][ _]?[kmg]w\w?", "", text) for text in surroundings(table)[:-1])
+    return next((m.unit for m in map(meaning, plain) if m.unit and m.role != "capacity"), "mw")
 
 
 def find_strands(table: Table, keys: Keys, skip: set[int], options: HistoryOptions) -> list[Strand]:
     described = [*keys.series, *keys.quantity]
     values = [k for k in range(len(table.header)) if k not in skip and k not in described]
     groups: dict[tuple[str, ...], list[int]] = defaultdict(list)
-    texts = [list(map(as_text, table.columns[k])) for k in described]
+    texts = [_one_spelling(table.columns[k]) for k in described]
     for row in range(len(table.row_numbers)):
         groups[tuple(column[row] for column in texts)].append(row)
     if len(groups) * len(values) > 20 * _MOST_SERIES or len(groups) > _MOST_SERIES:
@@ -137,6 +154,16 @@ def find_strands(table: Table, keys: Keys, skip: set[int], options: HistoryOptio
     return usable
 
 
+def _one_spelling(cells: list[Cell]) -> list[str]:
+    """Names that differ only in case or punctuation, in their commonest spelling."""
+    spellings: dict[tuple[str, ...], str] = {}
+    usual = {
+        cell: spellings.setdefault(words_of(as_text(cell)), as_text(cell))
+        for cell, _ in Counter(cells).most_common()
+    }
+    return [usual[cell] for cell in cells]
+
+
 def _with_roles(
     table: Table, candidates: list[tuple[int, Ints, str]], options: HistoryOptions
 ) -> list[Strand]:
@@ -146,14 +173,12 @@ def _with_roles(
         "capacity": options.capacity_column,
     }
     said = [meaning(header) for _, _, header in candidates]
-    units = {m.unit for m in said if m.unit and m.role != "capacity"}
-    shared_unit = units.pop() if len(units) == 1 else ""
-    shared_unit = shared_unit or next((m.unit for m in context(table) if m.unit), "")
+    shared_unit = _default_unit(table, said, options)
     chosen = [_chosen(patterns, header, table.header[k]) for k, _, header in candidates]
     overridden = {choice[0] for choice in chosen if choice}
     roles = overridden | {m.role for m in said}
     forecast_places = {m.place for m in said if m.role == "forecast"}
-    around = next((m for m in context(table) if m.role), None)
+    around = next((m for m in map(meaning, surroundings(table)) if m.role), None)
     strands = []
     for (column, rows, header), m, choice in zip(candidates, said, chosen, strict=True):
         role, rank, name, place = m.role, m.rank, m.name, m.place

@@ -1,6 +1,7 @@
 """Cells to numbers, with one decimal mark for a whole table."""
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -23,7 +24,7 @@ _NO_READING = (-999.0, -9999.0, -99999.0, -999.9, -9999.9)
 
 def _plain(text: str) -> str:
     """With its minus sign in front, as accountants and typographers do not write it."""
-    text = text.replace("−", "-").removeprefix("'")
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").removeprefix("'")
     if text.startswith("(") and text.endswith(")"):
         return "-" + text[1:-1]
     return "-" + text[:-1] if text.endswith("-") else text
@@ -56,7 +57,7 @@ def decimal_mark(table: Table, columns: list[int]) -> str:
     # Commas between cells go with a decimal point, unless only the large values have one.
     cells = [cell for cell in table.columns[column] if isinstance(cell, str)]
     hundreds = sum(cell.isdigit() and len(cell) == 3 for cell in cells)
-    if "." in text and table.grid.separator in (",", "") and hundreds <= len(cells) / 100:
+    if "." in text and table.grid.separator == "," and hundreds <= len(cells) / 100:
         return "."
     where = table.cite(table.columns[column].index(text), column)
     raise refusal(table.name, f"{where}, which may mean thousands or decimals; give --decimal")

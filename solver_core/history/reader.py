@@ -55,7 +55,7 @@ def read_history(
     tracks = [
         track
         for sheet, zone in zip(sheets, zoning.sheets, strict=True)
-        for track in read_tracks(sheet, zone, options)
+        for track in read_tracks(sheet, zone)
     ]
     targets = choose_targets(gather(tracks, notes), options, request, notes)
     calendar, profiles = lay_out(targets, zoning.days, options, notes)

@@ -30,7 +30,9 @@ def read_records(name: str, text: str, allowance: Allowance) -> list[Grid]:
             document = [decoder.decode(line) for line in text.split("\n") if line.strip()]
         grids = []
         for label, records in _tables(document, ""):
-            grids.append(Grid(name, _rows(records, name, allowance), sheet=label, first_row=0))
+            grids.append(
+                Grid(name, _rows(records, name, allowance), label, separator=",", first_row=0)
+            )
     except json.JSONDecodeError as error:
         raise refusal(name, f"is not valid JSON: {error}") from None
     except RecursionError:

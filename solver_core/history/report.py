@@ -20,6 +20,7 @@ class ColumnsTaken(Output):
     forecast: list[str]
     actual: list[str]
     capacity: list[str]
+    units: list[str]
     unused: list[str]
 
 

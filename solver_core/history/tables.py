@@ -68,15 +68,18 @@ def _filled(row: Row) -> int:
 
 def _with_section_dates(rows: list[tuple[int, Row]]) -> list[tuple[int, Row]]:
     """Where a date stands alone above the times of its day, write it into each of their rows."""
-    if not any(_CLOCK.match(str(row[0])) for _, row in rows[:_SEARCHED_ROWS]):
+    clocks = (
+        k for _, row in rows[:_SEARCHED_ROWS] for k, c in enumerate(row) if _CLOCK.match(str(c))
+    )
+    if (k := next(clocks, None)) is None:
         return rows
     dated, day = [], ""
     for number, row in rows:
-        first = row[0]
-        if _filled(row) == 1 and looks_like_date(first) and len(str(first).split()) <= 3:
-            day = str(first).split("T")[0]
-        elif day and _CLOCK.match(str(first)):
-            dated.append((number, [f"{day} {first}", *row[1:]]))
+        first = row[k] if k < len(row) else ""
+        if looks_like_date(first) and not any(is_number(c) for c in row if c is not first):
+            day = re.sub("[T ][0-9]+:.*", "", str(first))
+        elif day and _CLOCK.match(str(first)) and not any(map(looks_like_date, row)):
+            dated.append((number, [*row[:k], f"{day} {first}", *row[k + 1 :]]))
         else:
             dated.append((number, row))
     return dated
@@ -89,11 +92,16 @@ def _header_score(row: Row, below: list[Row], time_columns: list[str]) -> int:
     texts = [cell for cell in row if isinstance(cell, str) and cell]
     names_time = any(is_time_header(text) or matches(time_columns, text) for text in texts)
     above_dates = any(map(looks_like_date, below[0]))
-    if names_time and (above_dates or any(map(is_number, below[0]))):
+    is_units = any(meaning(text).unit for text in texts) and _only_units(texts)
+    if (names_time or is_units) and (above_dates or any(map(is_number, below[0]))):
         return 2 * max(_filled(row), _filled(below[0])) + 1
     if above_dates and not any(map(is_number, row)) and _filled(row) >= _filled(below[0]) / 2:
         return 2 * max(_filled(row), _filled(below[0]))
     return 0
+
+
+def _only_units(texts: list[str]) -> bool:
+    return all(meaning(text).tags <= {"unit"} and not meaning(text).name for text in texts)
 
 
 def _merge_header(head: list[Row], last: int) -> tuple[int, list[str]]:
@@ -125,10 +133,9 @@ def _needs_row_above(header: list[str], below: Row, above: Row) -> bool:
         if is_number(cell) or is_missing(cell)
     ]
     named = [text for text in over_numbers if text]
-    only_units = all(meaning(t).tags <= {"unit"} and not meaning(t).name for t in named)
     beside = zip(header, below, above, strict=False)
     names_time = any(not h and looks_like_date(b) and is_time_header(str(a)) for h, b, a in beside)
-    return names_time or only_units or len(set(named)) < len(named)
+    return names_time or _only_units(named) or len(set(named)) < len(named)
 
 
 def _one_row_a_period(table: Table) -> Table:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..arrays import Bools, Floats, Ints
 from .clocks import to_utc, written
-from .layout import Strand, context, find_keys, find_strands
+from .layout import Strand, find_keys, find_strands, surroundings
 from .numbers import decimal_mark, read_numbers
 from .options import HistoryOptions
 from .problems import listing, refusal
@@ -82,12 +82,15 @@ def read_sheet(
         forecast=headers("forecast"),
         actual=headers("actual"),
         capacity=headers("capacity"),
+        units=sorted(
+            {strand.unit.upper().replace("K", "k").replace("H", "h") for strand in strands}
+        ),
         unused=[text for k, text in enumerate(table.header) if text and k not in used],
     )
     return Sheet(table, stamps, strands, values, taken)
 
 
-def read_tracks(sheet: Sheet, zone: tzinfo, options: HistoryOptions) -> list[Track]:
+def read_tracks(sheet: Sheet, zone: tzinfo) -> list[Track]:
     """`zone` is that of the times without an offset."""
     table, stamps = sheet.table, sheet.stamps
     first, last = _instants(stamps, zone, shift=0)
@@ -110,7 +113,7 @@ def read_tracks(sheet: Sheet, zone: tzinfo, options: HistoryOptions) -> list[Tra
             f"which the clocks of {zone} skip; if the file keeps UTC or winter time all year, "
             "say so with --file-timezone UTC or, for one, +01:00",
         )
-    technology = next((said.technology for said in context(table) if said.technology), "")
+    technology = next(filter(None, (meaning(text).technology for text in surroundings(table))), "")
     if technology == "load" and any(s.technology or s.role == "capacity" for s in sheet.strands):
         technology = ""  # the columns know better than the file's name
     tracks = []
@@ -120,8 +123,13 @@ def read_tracks(sheet: Sheet, zone: tzinfo, options: HistoryOptions) -> list[Tra
             continue
         later = _is_second_pass(stamps, rows)
         start = np.where(later, last[rows], first[rows]) + stamps.elapsed[rows]
-        length = _lengths(start, stamps.length[rows], table.name)
-        unit = strand.unit or (options.unit or "mw").lower()
+        if start.min() == start.max() and not stamps.length[rows].all():
+            cause = (
+                f"row {table.row_numbers[rows[0]]} is the only one of its series; is it misspelt?"
+            )
+            raise refusal(table.name, cause, strand.name or None)
+        length = _lengths(start, stamps.length[rows])
+        unit = strand.unit
         mw = sheet.values[strand.column][rows] * _MEGAWATTS[unit.removesuffix("h")]
         if unit.endswith("h") and strand.role != "capacity":
             mw = mw * 60 / length
@@ -146,14 +154,12 @@ def _is_second_pass(stamps: Stamps, rows: Ints) -> Bools:
     return np.asarray(clock.groupby(clock).cumcount(ascending=oldest_first) % 2 == 1)
 
 
-def _lengths(start: Ints, stated: Ints, where: str) -> Ints:
+def _lengths(start: Ints, stated: Ints) -> Ints:
     """Each row's minutes: as stated, or else the step of the rows around it."""
     times, position = np.unique(start, return_inverse=True)
     steps = np.diff(times)
     if not steps.size:
-        if stated.all():
-            return stated
-        raise refusal(where, "a series has rows for a single time, so their length is unknown")
+        return stated
     edges = np.flatnonzero(np.diff(steps, prepend=0, append=0))
     run = np.repeat(np.diff(edges), np.diff(edges))
     sizes, counts = np.unique(steps, return_counts=True)

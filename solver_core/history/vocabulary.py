@@ -104,7 +104,9 @@ def squash(text: str) -> str:
 
 
 def words_of(text: str) -> tuple[str, ...]:
-    return tuple(word.casefold() for word in re.findall(r"[^\W_]+", text))
+    return tuple(
+        word.casefold() for word in re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text))
+    )
 
 
 def is_time_header(text: str) -> bool:

@@ -185,6 +185,20 @@ def test_a_forecast_in_another_unit_is_noticed():
     assert_errors(read(plain(times(), number=lambda mw: mw / 1000), unit="GW"))
 
 
+def test_a_title_gives_the_unit_but_a_size_in_it_does_not():
+    kilowatts = text(plain(times(), number=lambda mw: mw * 1000))
+    history = read(b"All values in kW\n" + kilowatts)
+    assert_errors(history)
+    assert history.report.columns[0].units == ["kW"]
+    assert_errors(read(b"A region of 5 GW\n" + CLEAN))
+
+
+def test_a_name_in_another_case_is_the_same_series():
+    ((name, data),), series = exports.long_by_site(times())
+    assert_errors(read(data.replace(b"north", b"NORTH", 1), name), series)
+    assert "row 2 is the only one" in refused(data.replace(b"north", b"nroth", 1), name)
+
+
 def far_corner():
     book = openpyxl.Workbook()
     book.active["A1"], book.active["CZ90000"] = "time", 1
