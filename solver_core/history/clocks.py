@@ -6,7 +6,6 @@ from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
-import pandas as pd
 
 from ..arrays import Ints
 
@@ -59,16 +58,11 @@ def find_zone(name: str) -> tzinfo:
     raise ValueError(f"unknown time zone {name!r}: give one like Europe/Brussels, UTC or +01:00")
 
 
-def _index(minutes: Ints) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex((minutes * 60).astype("datetime64[s]"))
-
-
-def _minutes(index: pd.DatetimeIndex) -> Ints:
-    return index.tz_localize(None).to_numpy().astype("datetime64[m]").astype(np.int64)
-
-
 def to_local(utc: Ints, zone: tzinfo) -> Ints:
-    return _minutes(_index(utc).tz_localize(UTC).tz_convert(zone))
+    import pandas as pd  # slow to load, and the service needs this module for the options alone
+
+    index = pd.DatetimeIndex((utc * 60).astype("datetime64[s]")).tz_localize(UTC).tz_convert(zone)
+    return index.tz_localize(None).to_numpy().astype("datetime64[m]").astype(np.int64)
 
 
 def to_utc(local: Ints, zone: tzinfo) -> tuple[Ints, Ints]:
