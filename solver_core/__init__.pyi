@@ -15,3 +15,6 @@ from .monitor import Monitor as Monitor
 from .monitor import Progress as Progress
 from .result import Result as Result
 from .solver import solve as solve
+from .scenarios.check import check_schedule as check_schedule
+from .scenarios.replay import replay as replay
+from .scenarios.schema import CheckRequest as CheckRequest, CheckResult as CheckResult, ReplayRequest as ReplayRequest, ReplayResult as ReplayResult

@@ -14,6 +14,7 @@ from .grid.system import System
 from .monitor import Monitor
 from .result import Result, Violation
 from .uncertainty.fit import fit_set
+from .worst_case.loop import WorstCaseBenders, WorstCaseRun
 
 
 class Attempt:
@@ -21,17 +22,24 @@ class Attempt:
 
     def __init__(self, request: Request, monitor: Monitor) -> None:
         self.request = request
-        self.run = run = Run(request.options, monitor)
+        classic = request.options.objective == "worst_case_cost"
+        self.run = run = (WorstCaseRun if classic else Run)(request.options, monitor)
         self.system = System(Case(request))
         with run.in_phase("fitting"):
             self.errors = fit_set(self.system.case, self.system.grid)
-        benders = Benders(self.system, self.errors, run)
+        benders = self._benders()
         self._formulation = benders.master.formulation
         self._assembly = assembly = Assembly(benders)
         if on_schedule := monitor.on_schedule:
             run.on_best = lambda incumbent: on_schedule(assembly.result(incumbent))
         with suppress(StoppedError):
             search(benders)
+
+    def _benders(self) -> Benders:
+        # With nothing uncertain, the forecast is the worst case.
+        if isinstance(self.run, WorstCaseRun) and self.errors.series.size:
+            return WorstCaseBenders(self.system, self.errors, self.run)
+        return Benders(self.system, self.errors, self.run)
 
     def result(self) -> Result:
         with self.run.in_phase("result"):
@@ -43,7 +51,16 @@ class Attempt:
         if not best:
             return []
         shortfall = self._formulation.reserves.shortfall.value(best.values)
-        return [used for used, _ in slack_used(self.system, best.schedule, shortfall)]
+        slack = [used for used, _ in slack_used(self.system, best.schedule, shortfall)]
+        lost = {
+            period: self.system.case.units.ids[unit] for period, unit in best.worst_losses.items()
+        }
+        return [
+            used.model_copy(update={"outage": used.outage or lost.get(used.period)})
+            if used.kind != "reserve_shortfall"
+            else used
+            for used in slack
+        ]
 
     def variant(
         self, request: Request, relative_gap: float, should_stop: Callable[[], bool]

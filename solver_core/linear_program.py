@@ -1,7 +1,8 @@
 """A thin layer over highspy that checks every status, since HiGHS raises nothing."""
 
+import os
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import highspy
 import numpy as np
@@ -12,12 +13,27 @@ from .arrays import Floats, Ints
 Status = highspy.HighsModelStatus
 Ending = Literal["optimal", "infeasible", "stopped"]
 
-_INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+# Nothing is unbounded here, and reaching `objective_bound` leaves nothing below it.
+_INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound)
 _STOPPED = (Status.kInterrupt, Status.kTimeLimit, Status.kSolutionLimit)
 
 
 class SolverError(RuntimeError):
     """HiGHS refused a model, or failed on it."""
+
+
+class Basis(NamedTuple):
+    """A simplex basis, with the size that the model had."""
+
+    statuses: Any
+    columns: int
+    rows: int
+
+
+def spare_cores() -> int:
+    """For a MIP beside the main thread. HiGHS gains little from more than a few."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(max((cores or 1) - 1, 1), 3)
 
 
 def checked(status: highspy.HighsStatus) -> None:
@@ -93,9 +109,6 @@ class LinearProgram:
         checked(self.highs.addRows(count, *bounds, *entries))
         return first + np.arange(count)
 
-    def delete_rows(self, rows: Ints) -> None:
-        checked(self.highs.deleteRows(rows.size, _indices(rows)))
-
     def bound_columns(self, columns: Ints, lower: Floats | float, upper: Floats | float) -> None:
         bounds = _numbers(lower, columns.size), _numbers(upper, columns.size)
         checked(self.highs.changeColsBounds(columns.size, _indices(columns), *bounds))
@@ -116,6 +129,23 @@ class LinearProgram:
         twin = LinearProgram(**options)
         checked(twin.highs.passModel(self.highs.getLp()))
         return twin
+
+    @property
+    def basis(self) -> Basis:
+        return Basis(self.highs.getBasis(), self.column_count, self.row_count)
+
+    def restore(self, basis: Basis) -> None:
+        """Rows that were added since are slack, and new columns at their lower bound."""
+        statuses = basis.statuses
+        if not statuses.valid:
+            return
+        if (basis.columns, basis.rows) != (self.column_count, self.row_count):
+            kind, statuses = highspy.HighsBasisStatus, highspy.HighsBasis()
+            columns, rows = self.column_count - basis.columns, self.row_count - basis.rows
+            statuses.col_status = basis.statuses.col_status + [kind.kLower] * columns
+            statuses.row_status = basis.statuses.row_status + [kind.kBasic] * rows
+            statuses.valid, statuses.alien = True, False
+        checked(self.highs.setBasis(statuses))
 
     def start_from(self, values: Floats) -> None:
         """Offer a MIP a solution. Columns that are newer than it are zero. Adding a row drops it."""

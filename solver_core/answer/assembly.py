@@ -11,21 +11,13 @@ from ..result import Result, Security, SetSummary
 from ..scenarios.extremes import assess
 from ..uncertainty.fit import summarise
 from ..verify import verify
+from ..worst_case.loop import WorstCaseBenders
 from .margins import margins
+from .proof_words import proof_in_words
 from .tables import fill_schedule
 
 # How long the example scenarios may take once time is up.
 GRACE_S = 1.0
-
-METHODS = {
-    "vertices": "a redispatch at every vertex of a polyhedron around the period's errors",
-    "affine": "an affine redispatch rule whose every limit holds over the whole set",
-    "kkt": "the worst violation over the set, from one mixed-integer program",
-}
-GUARANTEES = {
-    "bands": "The bands are ramp-safe, so any sequence of those redispatches meets the ramps.",
-    "whole_day": "The redispatch meets the ramps for each whole day of errors, known in advance.",
-}
 
 
 class Assembly:
@@ -37,13 +29,14 @@ class Assembly:
 
     def result(self, incumbent: Incumbent | None, *, final: bool = False) -> Result:
         run, system, request = self._benders.run, self._benders.system, self._request
+        classic = isinstance(self._benders, WorstCaseBenders)
         result = Result(
             name=request.name,
             outcome="infeasible" if run.lower_bound == np.inf else "no_schedule",
             stop_reason="finished" if run.finished else run.stop_reason,
             objective=request.options.objective,
             lower_bound=run.lower_bound if np.isfinite(run.lower_bound) else None,
-            deterministic_bound=run.deterministic_bound,
+            deterministic_bound=None if classic else run.deterministic_bound,
             start=request.forecast.start,
             period_minutes=request.forecast.period_minutes,
             security=Security(verdict="unproven" if request.uncertainty else "not_checked"),
@@ -93,6 +86,11 @@ class Assembly:
             if result.lower_bound is not None:
                 result.lower_bound = min(result.lower_bound, upper)
                 result.gap = (upper - result.lower_bound) / max(abs(upper), 1e-6)
+        if isinstance(benders, WorstCaseBenders):
+            result.prices_per_mwh, result.price_components = {}, None
+            result.warnings.append(
+                "Prices are left out: the forecast case's cost is not what was minimised."
+            )
         if result.slack:
             energy = sum(used.mw for used in result.slack) * benders.system.case.hours
             result.warnings.append(
@@ -118,9 +116,4 @@ def _judge(result: Result, incumbent: Incumbent) -> None:
                 check.verdict, check.violation_bound_mwh = "violated", None
         return
     security.verdict = "certified"
-    methods = sorted({check.method for check in incumbent.checks if check.method})
-    if methods:
-        how = " or by ".join(METHODS[method] for method in methods)
-        security.proof = f"Each period is proved by {how}. {GUARANTEES[incumbent.guarantee]}"
-    else:
-        security.proof = "The set holds only the forecast, and the schedule meets that."
+    security.proof = proof_in_words(incumbent.checks, incumbent.guarantee)

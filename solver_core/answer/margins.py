@@ -5,12 +5,13 @@ import numpy as np
 from ..arrays import Floats
 from ..grid.system import System
 from ..result import Margins
-from ..schedule import Schedule
+from ..schedule import Schedule, with_full_reach
 from ..security.period import PeriodErrors
 
 
 def margins(system: System, periods: list[PeriodErrors], schedule: Schedule) -> Margins:
     series, sources = system.case.series, system.sources
+    schedule = with_full_reach(system, schedule)
     net = np.broadcast_to(series.net_load_sign[:, None], series.forecast.shape)
 
     def largest(weights: Floats) -> Floats:

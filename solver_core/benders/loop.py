@@ -1,5 +1,6 @@
 """The Benders loop: solve the master, check its solution, add what it breaks, and repeat."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,6 @@ from ..uncertainty.base import ErrorSet
 from .run import Incumbent, Run, StoppedError
 
 NEW_LINES_A_PERIOD = 15
-IDLE_ROUNDS = 4
 STALLED_ROUNDS = 5
 
 
@@ -53,26 +53,38 @@ class Benders:
 
         With no `effort`, only the forecast case is checked.
         """
-        run, lp = self.run, self.master.lp
+        run, master = self.run, self.master
         stalled, last = 0, np.zeros(0)
-        while True:
-            run.stop_if_due()
-            ending = lp.solve()
-            if ending == "stopped":
-                raise StoppedError
-            if ending == "infeasible" or lp.objective >= cutoff:
-                run.record(None, 0)
-                return None
+        while self.solve_master(cutoff):
             if is_bound:
-                run.raise_bound(lp.objective)
-            point, rows = self.examine(lp.objective, lp.values, effort)
+                run.raise_bound(master.lp.objective)
+            point, rows = self.examine(master.lp.objective, master.lp.values, effort)
+            rows = list(filter(master.enforces, rows))
             run.record(point.objective, len(rows))
             # Cuts within the master's own tolerance would come back for ever.
             stalled = stalled + 1 if np.array_equal(point.values, last) else 0
             if not rows or stalled == STALLED_ROUNDS:
                 return point
             last = point.values
-            self.master.add(rows)
+            master.add(rows)
+        run.record(None, 0)
+        return None
+
+    def solve_master(self, cutoff: float = np.inf) -> bool:
+        """Whether the master has a solution that costs less than `cutoff`."""
+        self.run.stop_if_due()
+        lp = self.master.lp
+        lp.configure(objective_bound=cutoff)
+        ending = lp.solve()
+        if ending == "stopped":
+            raise StoppedError
+        return ending == "optimal" and lp.objective < cutoff
+
+    def claim_bound(self, bound: float, restrictions: Collection[Restriction]) -> None:
+        """Take a bound on the master under these restrictions, if it holds for the request."""
+        # That no ramp-safe band exists does not make the day infeasible.
+        if set(restrictions) <= set(self.for_bounds) and (bound < np.inf or not restrictions):
+            self.run.raise_bound(bound)
 
     def examine(
         self, objective: float, values: Floats, effort: Effort | None

@@ -20,7 +20,7 @@ NUMERICAL_GAP = 1e-8
 
 
 class StoppedError(Exception):
-    """Time ran out, or the caller cancelled."""
+    """The search is over: the gap is closed, time ran out, or the caller cancelled."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,13 @@ class Incumbent:
     @property
     def proved(self) -> bool:
         return all(check.verdict == "certified" for check in self.checks)
+
+    @property
+    def worst_losses(self) -> dict[int, int]:
+        """By period, the unit whose loss is behind the dearest binding cut that has one."""
+        dearest_last = sorted(self.binding_rows, key=lambda binding: abs(binding[1]))
+        losses = ((row.multipliers, row.lost_unit) for row, _ in dearest_last)
+        return {of[0].period: unit for of, unit in losses if unit is not None}
 
     @property
     def hard_days(self) -> list[Floats]:
@@ -80,7 +87,7 @@ class Run:
         return self.stop_reason != "finished"
 
     def stop_if_due(self) -> None:
-        if self.should_stop():
+        if self.finished or self.should_stop():
             raise StoppedError
 
     @property

@@ -1,100 +1,82 @@
-"""Branch and bound on a copy of the master, on a thread of its own."""
+"""HiGHS's branch and bound, on a thread of its own."""
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
-from ..commitment.master import Master
-from ..linear_program import Ending
+from ..linear_program import Ending, LinearProgram, SolverError
 
 
 class Candidate(NamedTuple):
-    """An integer solution. It has only met the rows that the copy was made with."""
+    """An integer solution. It has only met the rows that the MIP was made with."""
 
     objective: float
     values: Floats
 
 
 class Tree:
-    """Copies the master as it stands. Use it in a `with` block, which stops the thread."""
+    """Starts at once. `ending` is set after the last solution has been queued."""
 
     def __init__(
-        self,
-        master: Master,
-        start: Floats | None,
-        should_stop: Callable[[float], bool],
-        **options: float | str,
+        self, mip: LinearProgram, start: Floats | None, should_stop: Callable[[], bool]
     ) -> None:
-        """`start` is a known solution; `should_stop` is given the bound."""
         self.bound = -np.inf
         self.ending: Ending | None = None
+        self._mip, self._columns = mip, mip.column_count
         self._should_stop, self._abandoned = should_stop, False
         self._found: SimpleQueue[Candidate | None] = SimpleQueue()
+        self._taken = np.inf
         self._hint: Floats | None = None
-        self._failure: Exception | None = None
-        self._thread = threading.Thread(target=self._solve, name="tree search", daemon=True)
-
-        self._mip = master.lp.copy(**options)
-        self._columns = self._mip.column_count
-        self._mip.require_integers(master.integers)
-        highs = self._mip.highs
-        highs.cbMipInterrupt.subscribe(self._poll)
-        highs.cbMipImprovingSolution.subscribe(self._keep)
-        highs.cbMipUserSolution.subscribe(self._pass_hint)
+        mip.highs.cbMipInterrupt.subscribe(self._poll)
+        mip.highs.cbMipImprovingSolution.subscribe(self._keep)
+        mip.highs.cbMipUserSolution.subscribe(self._pass_hint)
         if start is not None:
-            self._mip.start_from(start)
+            mip.start_from(start)
+        threading.Thread(target=self._solve, name="tree search").start()
 
-    def __enter__(self) -> "Tree":
-        self._thread.start()
-        return self
-
-    def __exit__(self, *_: object) -> None:
+    def abandon(self) -> None:
+        """HiGHS can take seconds to notice, so nothing waits for it."""
         self._abandoned = True
-        self._thread.join()
-        if self._failure:
-            raise self._failure
-
-    @property
-    def is_spent(self) -> bool:
-        """It has ended, and every solution has been taken."""
-        return self.ending is not None and self._found.empty()
 
     def suggest(self, values: Floats) -> None:
         self._hint = values
 
     def latest(self, wait_s: float) -> Candidate | None:
-        """The best solution since the last call."""
+        """The best solution, if it is better than the last one taken."""
         found = []
-        try:
+        with suppress(Empty):
             found.append(self._found.get(timeout=wait_s))
             while True:
                 found.append(self._found.get_nowait())
-        except Empty:
-            return min(filter(None, found), key=lambda each: each.objective, default=None)
+        best = min(filter(None, found), key=lambda each: each.objective, default=None)
+        if not best or best.objective >= self._taken:
+            return None
+        self._taken = best.objective
+        return best
 
     def _solve(self) -> None:
         ending: Ending = "stopped"
-        try:
+        # If HiGHS fails on the MIP, the search on the master itself still carries on.
+        with suppress(SolverError):
             ending = self._mip.solve(confirm=True)
-            if ending == "infeasible":
-                self.bound = np.inf
-            else:
-                self.bound = max(self.bound, self._mip.highs.getInfo().mip_dual_bound)
+            proved = np.inf if ending == "infeasible" else self._mip.highs.getInfo().mip_dual_bound
+            self.bound = max(self.bound, proved)
             if ending == "optimal":
                 self._found.put(Candidate(self._mip.objective, self._mip.values))
-        except Exception as failure:
-            self._failure = failure
+        self._mip.highs.clearCallbacks()
+        del self._mip
         self.ending = ending
         self._found.put(None)
 
     def _poll(self, event: Any) -> None:
         if np.isfinite(event.data_out.mip_dual_bound):
             self.bound = max(self.bound, event.data_out.mip_dual_bound)
-        event.data_in.user_interrupt = self._abandoned or self._should_stop(self.bound)
+        event.data_in.user_interrupt = self._abandoned or self._should_stop()
 
     def _keep(self, event: Any) -> None:
         found = event.data_out

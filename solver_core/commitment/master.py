@@ -1,6 +1,7 @@
 """The master problem: one HiGHS model that lives for the whole solve and takes the cuts."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,13 +11,15 @@ import scipy.sparse as sp
 from ..arrays import Floats, Ints
 from ..grid.limits import Allowance
 from ..grid.system import Multipliers, System
-from ..linear_program import LinearProgram
+from ..linear_program import LinearProgram, spare_cores
 from ..schedule import Schedule
 from ..security.period import Cut
 from .algebra import Expression, total
 from .formulation import formulate
 
-Restriction = Literal["ramp_safe", "affine"]
+DEVEX = 1
+
+Restriction = Literal["ramp_safe", "affine", "fixed_band", "moving_band"]
 
 
 @dataclass
@@ -33,7 +36,7 @@ class Row:
     """Set if it may cut off schedules that are secure. No bound is taken while it is in force."""
     errors: Floats | None = None
     """The day of errors that demands it."""
-    idle_solves: int = 0
+    lost_unit: int | None = None
 
 
 class Master:
@@ -42,7 +45,9 @@ class Master:
     def __init__(self, system: System, *, scenarios: bool) -> None:
         self.system = system
         self.formulation = formulate(system, scenarios=scenarios)
-        self.lp = LinearProgram()
+        # Steepest-edge weights would be computed anew after each change of rows. Presolve would
+        # help only the first solve, and without it "infeasible" needs no second opinion.
+        self.lp = LinearProgram(simplex_dual_edge_weight_strategy=DEVEX, presolve="off")
         self.rows: list[Row] = []
         self.restrictions: frozenset[Restriction] = frozenset()
         self._allowances: dict[tuple[tuple[int, int], int], int] = {}
@@ -60,6 +65,7 @@ class Master:
         """The commitment, unit by unit, and then the storage modes."""
         self.integer_lower: Floats = matrices.lb[self.integers]
         self.integer_upper: Floats = matrices.ub[self.integers]
+        self._integer_bounds = self.integer_lower, self.integer_upper
 
         islands, periods = range(system.grid.islands), range(system.case.periods)
         balances = [system.on_balance(period, island) for period in periods for island in islands]
@@ -79,7 +85,12 @@ class Master:
         expression = high.summed(0) + low.summed(0) + self.room(cut.multipliers) + cut.constant
         restriction: Restriction | None = "affine" if cut.errors is None else None
         return Row(
-            expression, [cut.multipliers], security=True, restriction=restriction, errors=cut.errors
+            expression,
+            [cut.multipliers],
+            security=True,
+            restriction=restriction,
+            errors=cut.errors,
+            lost_unit=cut.lost_unit,
         )
 
     def room(self, multipliers: Multipliers) -> Expression:
@@ -103,44 +114,57 @@ class Master:
         columns = np.concatenate([terms.columns[kept] for terms, kept in used])
         starts = np.cumsum([0, *(kept.sum() for _, kept in used)])
         shape = (len(rows), self.lp.column_count)
-        self.lp.add_rows(sp.csr_array((coefficients, columns, starts), shape), *self._bounds(rows))
+        self.lp.add_rows(
+            sp.csr_array((coefficients, columns, starts), shape), *_bounds(rows, self.restrictions)
+        )
         self.rows += rows
+
+    def enforces(self, row: Row) -> bool:
+        return row.restriction is None or row.restriction in self.restrictions
 
     def restrict(self, restrictions: Collection[Restriction]) -> None:
         """Put these restrictions in force, and lift the others."""
         if self.restrictions != frozenset(restrictions):
             self.restrictions = frozenset(restrictions)
-            floor = self._ramp_safe_floor if "ramp_safe" in restrictions else -np.inf
-            self.lp.bound_rows(self.formulation.ramp_safe_rows, floor, np.inf)
-            added = self._stated_rows + np.arange(len(self.rows))
-            self.lp.bound_rows(added, *self._bounds(self.rows))
+            self._apply(self.restrictions, self.lp)
 
-    def _bounds(self, rows: Sequence[Row]) -> tuple[Floats, Floats]:
-        lower = np.array([-float(row.expression.constant) for row in rows])
-        upper = np.where([row.equality for row in rows], lower, np.inf)
-        lifted = [row.restriction not in (None, *self.restrictions) for row in rows]
-        return np.where(lifted, -np.inf, lower), np.where(lifted, np.inf, upper)
+    def _apply(self, restrictions: Collection[Restriction], lp: LinearProgram) -> None:
+        floor = self._ramp_safe_floor if "ramp_safe" in restrictions else -np.inf
+        lp.bound_rows(self.formulation.ramp_safe_rows, floor, np.inf)
+        liftable = np.flatnonzero([row.restriction for row in self.rows])
+        bounds = _bounds([self.rows[index] for index in liftable], restrictions)
+        lp.bound_rows(self._stated_rows + liftable, *bounds)
 
     def bound_integers(self, lower: Floats | None = None, upper: Floats | None = None) -> None:
         """With no argument, free them again."""
         lower = self.integer_lower if lower is None else lower
         upper = self.integer_upper if upper is None else upper
+        self._integer_bounds = lower, upper
         self.lp.bound_columns(self.integers, lower, upper)
+
+    @contextmanager
+    def undisturbed(self) -> Iterator[None]:
+        """Afterwards, put back the restrictions, the integers' bounds and the basis."""
+        restrictions, bounds, basis = self.restrictions, self._integer_bounds, self.lp.basis
+        yield
+        self.restrict(restrictions)
+        self.bound_integers(*bounds)
+        self.lp.restore(basis)
+
+    def as_mip(
+        self, restrictions: Collection[Restriction], **options: float | str
+    ) -> LinearProgram:
+        """A copy with free, whole commitments, for another thread to solve."""
+        mip = self.lp.copy(threads=spare_cores(), **options)
+        self._apply(restrictions, mip)
+        mip.bound_columns(self.integers, self.integer_lower, self.integer_upper)
+        mip.require_integers(self.integers)
+        return mip
 
     def binding_rows(self) -> list[tuple[Row, float]]:
         """The added rows that have a dual in the last solve."""
         duals = self.lp.row_duals[self._stated_rows :]
         return [(self.rows[index], float(duals[index])) for index in np.flatnonzero(duals)]
-
-    def drop_idle_cuts(self, patience: int) -> None:
-        """Forget the cuts that have been slack for this many calls. A check can find them again."""
-        slack = self.lp.row_values[self._stated_rows :] - self._bounds(self.rows)[0]
-        for row, idle in zip(self.rows, (slack > 1e-3) & np.isfinite(slack), strict=True):
-            row.idle_solves = row.idle_solves + 1 if idle and row.security else 0
-        dropped = np.flatnonzero([row.idle_solves >= patience for row in self.rows])
-        if dropped.size:
-            self.lp.delete_rows(self._stated_rows + dropped)
-            self.rows = [row for row in self.rows if row.idle_solves < patience]
 
     def schedule(self, values: Floats) -> Schedule:
         """Read a solution. It may be older than the newest allowance columns."""
@@ -154,3 +178,10 @@ class Master:
         high = np.maximum(formulation.high.value(values), low)
         dispatch = formulation.dispatch.value(values)
         return Schedule(on, start, stop, dispatch, low, high, Allowance(bought))
+
+
+def _bounds(rows: Sequence[Row], restrictions: Collection[Restriction]) -> tuple[Floats, Floats]:
+    lower = np.array([-float(row.expression.constant) for row in rows])
+    upper = np.where([row.equality for row in rows], lower, np.inf)
+    lifted = [row.restriction not in (None, *restrictions) for row in rows]
+    return np.where(lifted, -np.inf, lower), np.where(lifted, np.inf, upper)

@@ -4,6 +4,7 @@ from typing import TypeVar
 
 from pydantic import BaseModel
 
+from ..case.indexed import ids_of
 from ..case.network import CostPoint, Load, Network, Renewable
 from ..case.request import Penalties, Request
 from ..result import Violation
@@ -92,7 +93,7 @@ def is_hard(request: Request, violation: Violation) -> bool:
     if violation.kind == "reserve_shortfall":
         own = {each.id: each.shortfall_penalty_per_mwh for each in network.reserves}
         return not (own[violation.id] or given.reserve_shortfall_per_mwh)
-    if violation.outage and given.outage_overload_per_mwh:
+    if given.outage_overload_per_mwh and violation.outage in ids_of(network.lines):
         return False
     elements = network.lines if violation.kind == "overload" else network.interfaces
     own = {each.id: each.overload_penalty_per_mwh for each in elements}

@@ -16,8 +16,7 @@ MOST_NAMED = 5
 def in_forecast_case(attempt: Attempt, conflicts: list[Violation], units: dict[str, str]) -> str:
     if not conflicts:
         return f"{_verdict(attempt)} No single limit could be named as the cause."
-    losing = " with the loss of any listed unit" if attempt.system.losable_units.size else ""
-    return f"{_verdict(attempt)} In the forecast case{losing}, {_listed(attempt, conflicts, units)}"
+    return f"{_verdict(attempt)} In the forecast case, {_listed(attempt, conflicts, units)}"
 
 
 def in_scenarios(
@@ -104,14 +103,14 @@ def _listed(attempt: Attempt, conflicts: list[Violation], units: dict[str, str])
 
 
 def _what(conflict: Violation) -> str:
-    after = f" after the loss of {conflict.outage}" if conflict.outage else ""
-    return {
+    what = {
         "unserved_load": "supply is short by",
         "surplus": "generation exceeds load by",
-        "overload": f"line {conflict.id}{after} is over its limit by",
+        "overload": f"line {conflict.id} is over its limit by",
         "interface_overload": f"interface {conflict.id} is over its limit by",
         "reserve_shortfall": f"reserve {conflict.id} is short by",
     }[conflict.kind]
+    return f"after the loss of {conflict.outage}, {what}" if conflict.outage else what
 
 
 def _when(attempt: Attempt, period: int) -> str:

@@ -1,0 +1,22 @@
+"""A proof, in words."""
+
+from ..result import Guarantee, PeriodCheck
+
+METHODS = {
+    "vertices": "a redispatch at every vertex of a polyhedron around the errors",
+    "affine": "an affine redispatch rule whose every limit holds over the whole set",
+    "kkt": "the worst violation over the set, from one mixed-integer program",
+}
+GUARANTEES = {
+    "bands": "The bands are ramp-safe, so any sequence of those redispatches meets the ramps.",
+    "whole_day": "The proof takes in the ramps, for each whole day of errors known in advance. "
+    "A redispatch that keeps to `band_mw` one period at a time may not meet them.",
+}
+
+
+def proof_in_words(checks: list[PeriodCheck], guarantee: Guarantee) -> str:
+    methods = sorted({check.method for check in checks if check.method})
+    if not methods:
+        return "The set holds only the forecast, and the schedule meets that."
+    how = " or by ".join(METHODS[method] for method in methods)
+    return f"Each period is proved by {how}. {GUARANTEES[guarantee]}"

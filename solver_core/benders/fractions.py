@@ -1,0 +1,37 @@
+"""Reading a fractional commitment: which decisions are open, and which of them matter most."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..commitment.master import Master
+
+INTEGRALITY = 1e-6
+
+
+class Stretch(NamedTuple):
+    """Consecutive periods in which one unit is partly on. They are mostly one decision."""
+
+    owner: int
+    entries: Ints
+    """Positions among the master's integers."""
+    levels: Floats
+
+
+def open_stretches(master: Master, levels: Floats) -> list[Stretch]:
+    periods = master.system.case.periods
+    fractional = np.flatnonzero(abs(levels - levels.round()) > INTEGRALITY)
+    breaks = np.flatnonzero((np.diff(fractional) > 1) | (fractional[1:] % periods == 0)) + 1
+    groups = np.split(fractional, breaks) if fractional.size else []
+    return [Stretch(int(entries[0]) // periods, entries, levels[entries]) for entries in groups]
+
+
+def stakes(master: Master) -> Floats:
+    """For each owner, a guess at what a wrong decision costs in one period. Only ratios count."""
+    case, units = master.system.case, master.system.case.units
+    idling = 0.3 * abs(units.cost_at_min).mean(axis=1) * case.hours
+    starting = np.array([tiers[-1].cost for tiers in units.startup_tiers]) / 10
+    of_units = idling + starting + 1e-3 * (1 + units.max_mw.max(axis=1))
+    storage_modes = -(-len(master.integers) // case.periods) - len(of_units)
+    return np.append(of_units, np.full(storage_modes, of_units.min(initial=1.0)))
