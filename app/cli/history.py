@@ -87,7 +87,7 @@ def command(
         raise typer.BadParameter("it needs --into", param_hint="--confidence")
     console.check_writable(output)
     console.check_writable(report)
-    document = read_json_file(into, allow_nan=True) if into else None
+    document: Any = read_json_file(into, allow_nan=True) if into else None
     wanted = document.pop("uncertainty", None) if isinstance(document, dict) else None
     history = read_history(files, options, request=parse_request(document) if into else None)
 

@@ -48,7 +48,7 @@ class Calendar:
         """The mean of each period, or NaN unless readings cover all of it."""
         minutes, energy = self._totals(readings)
         complete = (minutes == self.real_minutes) & (minutes > 0)
-        return np.divide(energy, minutes, out=np.full(self.size, np.nan), where=complete)
+        return np.where(complete, energy / np.maximum(minutes, 1), np.nan)
 
     def daily_peak(self, readings: Readings) -> Floats:
         """The largest reading of each day. A day without one takes the last before it."""

@@ -24,6 +24,8 @@ def check_values(name: str, kind: Kind, forecast: Floats, actual: Floats, notes:
         notes.append(f"{name}: the {'actual' if forecast.any() else 'forecast'} is always zero")
     elif kind == "load" and (zeros := int(((forecast == 0) != (actual == 0)).sum())):
         notes.append(f"{name}: exactly 0 MW in {zeros} periods, kept; blank them if they are gaps")
+    elif blank := int((forecast.any(axis=1) != actual.any(axis=1)).sum()):
+        notes.append(f"{name}: 0 MW all day on {blank} days, kept; blank them if they are gaps")
     if kind == "renewable" and (negative := int((actual < 0).sum())):
         notes.append(f"{name}: the actual is negative in {negative} periods, kept as measured")
     if (forecast == actual).all():
@@ -35,6 +37,8 @@ def note_totals(forecasts: dict[str, Floats], notes: list[str]) -> None:
     if not 3 <= len(forecasts) <= _MOST_COMPARED:
         return
     sample = {name: f.ravel()[:: 1 + 24 * (f.size // 12_000)] for name, f in forecasts.items()}
+    known = ~np.isnan(list(sample.values())).any(axis=0)
+    sample = {name: values[known] for name, values in sample.items()}
     names = sorted(sample, key=lambda name: float(sample[name].sum()))
     parts: list[str] = []
     for name in names:

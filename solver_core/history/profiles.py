@@ -34,6 +34,8 @@ class Profile:
     gaps: tuple[int, int]
     filled: int
     resolutions: list[int]
+    parts: dict[str, Floats]
+    """The forecast of each series that went into it."""
 
     @property
     def whole(self) -> Bools:
@@ -93,8 +95,9 @@ def _profile(
     skipped = calendar.real_minutes == 0
     inside = np.ones(calendar.size)
     totals, gaps, filled = [], [], 0
-    for parts in (forecasts, actuals):
-        total = np.sum([calendar.average(readings) for readings in parts], axis=0)
+    averages = [[calendar.average(readings) for readings in role] for role in (forecasts, actuals)]
+    for parts in averages:
+        total = np.sum(parts, axis=0)
         known = ~np.isnan(total)
         between = np.maximum.accumulate(known) & np.maximum.accumulate(known[::-1])[::-1]
         inside *= between
@@ -104,11 +107,19 @@ def _profile(
     capacity = None
     if all(series.has("capacity") for series in target.parts):
         peaks = [calendar.daily_peak(series.readings("capacity", [])) for series in target.parts]
-        capacity = np.sum(peaks, axis=0)
+        capacity = np.sum(peaks, axis=0) if np.any(peaks) else None
     lengths = {int(n) for readings in forecasts + actuals for n in np.unique(readings.length)}
     covered = np.asarray(calendar.rows(inside).all(axis=1))
     return Profile(
-        target, totals[0], totals[1], capacity, covered, (gaps[0], gaps[1]), filled, sorted(lengths)
+        target=target,
+        forecast=totals[0],
+        actual=totals[1],
+        capacity=capacity,
+        covered=covered,
+        gaps=(gaps[0], gaps[1]),
+        filled=filled,
+        resolutions=sorted(lengths),
+        parts={s.name: calendar.rows(f) for s, f in zip(target.parts, averages[0], strict=True)},
     )
 
 

@@ -69,7 +69,7 @@ def read_history(
         period_minutes=float(calendar.period),
     )
     series = [_add_series(errors, profile, kept, options, request, notes) for profile in profiles]
-    note_totals({profile.target.id: profile.forecast[kept] for profile in profiles}, notes)
+    note_totals({name: f[kept] for p in profiles for name, f in p.parts.items()}, notes)
     report = HistoryReport(
         columns=_layouts(sheets),
         series=series,
@@ -108,7 +108,9 @@ def _read_sheets(tables: list[Table], options: HistoryOptions, notes: list[str])
     _require_columns(tables, options)
     columns = [find_time_columns(table, options.time_column) for table in tables]
     spans = [read_spans(t, times, notes) for t, times in zip(tables, columns, strict=True)]
-    dates = [{start.date for start, _ in own} for own in spans]
+    dates = [
+        {moment.date for span in own for moment in span if moment and moment.date} for own in spans
+    ]
     # A file of one day may not show which number is the month, but its neighbours do.
     shared_order = date_order(set().union(*dates))
     sheets = []

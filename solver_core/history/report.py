@@ -83,11 +83,11 @@ class HistoryReport(Output):
             f"Days: {self.days} kept, {self.first_date} to {self.last_date}, in periods of "
             f"{self.period_minutes} minutes; {dropped} dropped"
         )
-        lines += _shortened(list(map(_dropped_line, self.dropped)))
+        lines += _shortened([_dropped_line(d) for d in self.dropped if d.cause != "clock_change"])
         changes = [
             f"  {c.date}: {c.hours:g} hours, {_ACTIONS[c.action]}" for c in self.clock_changes
         ]
-        lines += ["Clock changes:", *_shortened(changes)] if changes else []
+        lines += ["Clock changes (see --clock-changes):", *_shortened(changes)] if changes else []
         return "\n".join(lines + [f"Warning: {note}" for note in self.notes])
 
 
@@ -104,7 +104,6 @@ _ACTIONS = {
 }
 _CAUSES = {
     "gap": "gaps in",
-    "clock_change": "clock change (--clock-changes fit keeps such days)",
     "not_covered": "not wholly covered by",
     "not_asked": "outside the dates asked for",
 }

@@ -32,6 +32,12 @@ class Series:
         return any(t.strand.role == role and not np.isnan(t.mw).all() for t in self.tracks)
 
     @property
+    def title(self) -> str:
+        """The name, with the technology where the name lacks it."""
+        said = self.technology == "load" or squash(self.technology) in squash(self.name)
+        return self.name if said else f"{self.technology} {self.name}"
+
+    @property
     def kind(self) -> Kind | None:
         if self.technology:
             return "load" if self.technology == "load" else "renewable"
@@ -86,7 +92,7 @@ def gather(tracks: list[Track], notes: list[str]) -> list[Series]:
     lacks = [
         f"no {role} values for {listing(names)}"
         for role in ("forecast", "actual")
-        if (names := [series.name for series in found if not series.has(role)])
+        if (names := [series.title for series in found if not series.has(role)])
     ]
     if not whole:
         raise refusal(

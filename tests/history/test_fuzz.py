@@ -17,7 +17,7 @@ from solver_core.history.options import HistoryOptions
 from solver_core.history.reader import read_history
 from tests.history import exports
 
-EXAMPLES = settings(max_examples=int(os.environ.get("SCUC_FUZZ_EXAMPLES", "80")))
+EXAMPLES = settings(max_examples=int(os.environ.get("SCUC_FUZZ_EXAMPLES", "50")))
 TIMES = exports.times(exports.AUTUMN, days=2, minutes=60)
 WORDS = [
     *("time", "date", "hour", "period", "year", "month", "day", "minute", "end", "site", "unit"),

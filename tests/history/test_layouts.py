@@ -110,7 +110,15 @@ def test_a_total_beside_its_parts_is_pointed_out():
     for t in times():
         a, b = forecast(t), 3.0 * t.hour**2
         rows += [[t, name, mw, mw + 1] for name, mw in (("a", a), ("b", b), ("all", a + b))]
-    assert "all is the sum of 'b', 'a'" in str(read(rows, "solar.csv").report)
+    for rename in ({}, {"*": "added up"}):
+        assert "all is the sum of 'b', 'a'" in str(read(rows, "solar.csv", rename=rename).report)
+
+
+def test_a_day_of_zeros_is_kept_and_pointed_out():
+    rows = [["time", "forecast", "actual"], *([t, 50, 60 * (t.day != 14)] for t in times())]
+    history = read(rows, "wind.csv")
+    assert history.errors.renewables["wind"][1] == [-50] * 24
+    assert "0 MW all day on 1 days" in str(history.report)
 
 
 def test_a_row_for_each_day():
