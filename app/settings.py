@@ -55,7 +55,7 @@ class Settings(BaseSettings):
     )
 
     max_attempts: PositiveInt = 3
-    queue_poll_s: PositiveFloat = 0.04
+    queue_poll_s: PositiveFloat = 0.02
     heartbeat_s: PositiveFloat = 2
     worker_timeout_s: PositiveFloat = Field(default=30, validate_default=True)
     cancel_grace_s: NonNegativeFloat = 5

@@ -37,7 +37,9 @@ def command(
 def _write_history(request: "Request", path: Path) -> None:
     assert request.uncertainty
     errors, start = request.uncertainty.errors, request.forecast.start
-    assert errors.forecasts and errors.dates and start
+    assert errors.forecasts
+    assert errors.dates
+    assert start
     forecasts = errors.forecasts.renewables | errors.forecasts.loads
     length = timedelta(minutes=request.forecast.period_minutes)
     with path.open("w", newline="") as file:

@@ -14,7 +14,7 @@ def command(
         str, typer.Option(help="Any address but loopback needs API keys.")
     ] = "127.0.0.1",
     port: Annotated[
-        int, typer.Option(min=0, max=65535, envvar="SCUC_PORT", help="0 picks a free one.")
+        int, typer.Option(min=0, max=65535, envvar="SCUC_LISTEN_PORT", help="0 picks a free one.")
     ] = 8000,
     workers: Annotated[int, typer.Option(min=0, help="0 for the API alone.")] = 1,
     example: Annotated[

@@ -1,7 +1,9 @@
 """The durable queue, on DBOS. A job is a workflow with the same id, and only that id is passed."""
 
 import contextvars
+import time
 from collections.abc import Callable
+from typing import NoReturn
 
 import sqlalchemy as sa
 from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer, WorkflowStatus
@@ -16,6 +18,7 @@ WORKFLOW_VERSION = "1"
 # A backstop for workers that die before they can claim. The job's row counts ordinary failures.
 MOST_HANDOVERS = 25
 HIGHEST_PRIORITY = 100
+_ANY_QUEUED = "SELECT 1 FROM jobs WHERE status = 'queued' LIMIT 1"
 
 
 class Queue:
@@ -45,8 +48,7 @@ class Queue:
         )
 
     def forget(self, job_ids: list[str]) -> None:
-        if job_ids:
-            self._client.delete_workflows(job_ids)
+        self._client.delete_workflows(job_ids)
 
     def is_held_by(self, worker_id: str, job_id: str) -> bool:
         return any(each.executor_id == worker_id for each in self._list(["PENDING"], [job_id]))
@@ -55,16 +57,16 @@ class Queue:
         """The workers, alive or not, that have taken a job and not finished it."""
         return {each.executor_id for each in self._list(["PENDING"]) if each.executor_id}
 
-    def given_up(self) -> list[str]:
-        """Jobs that DBOS will not run again, though they did not end in the ordinary way."""
-        ends = ["ERROR", "CANCELLED", "MAX_RECOVERY_ATTEMPTS_EXCEEDED"]
+    def done_with(self) -> list[str]:
+        """Jobs that DBOS will not run again."""
+        ends = ["SUCCESS", "ERROR", "CANCELLED", "MAX_RECOVERY_ATTEMPTS_EXCEEDED"]
         return [each.workflow_id for each in self._list(ends)]
 
     def take_back(self, worker_ids: set[str]) -> None:
         """Queue these workers' jobs again. Only a process that consumes can do this."""
         DBOS.recover_workflows(sorted(worker_ids))
 
-    def consume(self, worker_id: str, run: Callable[[str], None], poll_s: float) -> None:
+    def consume(self, worker_id: str, run: Callable[[str], None]) -> None:
         """Start calling `run` with one job at a time, on another thread."""
 
         @DBOS.workflow(name=WORKFLOW, max_recovery_attempts=MOST_HANDOVERS)
@@ -88,11 +90,24 @@ class Queue:
         )
         # Before the launch, which otherwise takes a second to notice the queue.
         self._client.register_queue(
-            QUEUE, worker_concurrency=1, polling_interval_sec=poll_s, on_conflict="always_update"
+            QUEUE, worker_concurrency=1, polling_interval_sec=1, on_conflict="always_update"
         )
         DBOS.launch()
 
+    def wake_while(self, is_idle: Callable[[], bool], poll_s: float) -> NoReturn:
+        """Make DBOS look as soon as a job is queued. Its own poll costs ten times this one."""
+        with self._database.read() as connection:
+            while True:
+                if is_idle() and connection.exec_driver_sql(_ANY_QUEUED).all():
+                    DBOS.wake_queue(QUEUE)
+                time.sleep(poll_s)
+
     def _list(self, status: list[str], ids: list[str] | None = None) -> list[WorkflowStatus]:
         return self._client.list_workflows(
-            workflow_ids=ids, status=status, name=WORKFLOW, load_input=False, load_output=False
+            workflow_ids=ids,
+            status=status,
+            name=WORKFLOW,
+            limit=5_000,
+            load_input=False,
+            load_output=False,
         )

@@ -58,7 +58,6 @@ def delete_job(backend: Backend, owner: str, job_id: str) -> None:
         if _find(transaction, owner, job_id, lock=True)["status"] == "running":
             raise ConflictError("The job is running. Cancel it, and delete it once it has ended.")
         transaction.execute(jobs.delete().where(jobs.c.id == job_id))
-    backend.queue.forget([job_id])
 
 
 def request_json(backend: Backend, owner: str, job_id: str) -> str:

@@ -38,7 +38,7 @@ class Upkeep:
     def sweep(self) -> None:
         if time.monotonic() > self._trust_others_until:
             self._rescue()
-        self._fail_given_up()
+        self._tidy_queue()
         if days := self._backend.settings.retention_days:
             self._delete_older_than(timedelta(days=days))
 
@@ -62,22 +62,22 @@ class Upkeep:
             transaction.execute(workers.delete().where(workers.c.id.in_(dead), ~_is_alive(backend)))
         backend.queue.take_back(dead)
 
-    def _fail_given_up(self) -> None:
-        if not (given_up := self._backend.queue.given_up()):
+    def _tidy_queue(self) -> None:
+        """Keep the queue's tables short, and leave no job waiting for a run that will not come."""
+        if not (done := self._backend.queue.done_with()):
             return
-        stuck = sa.select(jobs.c.id).where(jobs.c.id.in_(given_up), jobs.c.status.in_(ACTIVE))
+        stuck = sa.select(jobs.c.id).where(jobs.c.id.in_(done), jobs.c.status.in_(ACTIVE))
         with self._backend.database.write() as transaction:
             for job_id in transaction.scalars(stuck.with_for_update()).all():
                 log.error("the queue gave up on a job", extra={"job_id": job_id})
                 endings.fail(transaction, job_id, "No worker could run it. Their logs say why.")
-        self._backend.queue.forget(given_up)
+        self._backend.queue.forget(done)
 
     def _delete_older_than(self, age: timedelta) -> None:
         old = sa.select(jobs.c.id).where(jobs.c.finished_at < now() - age).limit(DELETED_AT_ONCE)
         with self._backend.database.read() as connection:
             job_ids = list(connection.scalars(old))
         if job_ids:
-            self._backend.queue.forget(job_ids)
             with self._backend.database.write() as transaction:
                 transaction.execute(jobs.delete().where(jobs.c.id.in_(job_ids)))
             log.info("deleted old jobs", extra={"count": len(job_ids)})

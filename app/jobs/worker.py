@@ -69,7 +69,8 @@ class Worker:
                 if not self._warm_up():
                     return
             patiently(self._upkeep.beat)
-            self._backend.queue.consume(self._id, self._take, self._settings.queue_poll_s)
+            self._backend.queue.consume(self._id, self._take)
+            threading.Thread(target=self._look_for_jobs, name="lookout", daemon=True).start()
             log.info("worker ready", extra={"worker_id": self._id})
             while not self._stopping or self._busy.locked():
                 try:
@@ -82,6 +83,10 @@ class Worker:
             log.exception("the worker cannot go on")
             self._exit_code = 1
             self._stop()
+
+    def _look_for_jobs(self) -> None:
+        wake = self._backend.queue.wake_while
+        patiently(lambda: wake(lambda: not self._busy.locked(), self._settings.queue_poll_s))
 
     def _take(self, job_id: str) -> None:
         """The workflow. Returning tells DBOS that this worker owes the job nothing more."""

@@ -83,7 +83,7 @@ def start(site, image, arguments, **settings):
 
 def healthy(image, port):
     probe = json.loads(dict(stages()[-1])["HEALTHCHECK"].partition("CMD")[2])
-    environment = clean_environment(port=port) | image
+    environment = clean_environment(listen_port=port) | image
     return subprocess.run(probe, env=environment, capture_output=True).returncode == 0
 
 
@@ -102,11 +102,11 @@ def assert_solves(site, image, api, key):
 
 def test_the_images_own_command(image, lone):
     command = json.loads(dict(stages()[-1])["CMD"])
-    refused = start(lone, image, command, port=0)
+    refused = start(lone, image, command, listen_port=0)
     assert refused.wait(120) == 2
     assert "scuc keys create" in refused.output()
     key = lone.new_key()
-    assert_solves(lone, image, start(lone, image, command, port=0), key)
+    assert_solves(lone, image, start(lone, image, command, listen_port=0), key)
 
 
 def test_the_compose_commands(image, tmp_path):
@@ -118,4 +118,6 @@ def test_the_compose_commands(image, tmp_path):
         # Outside a container, nothing else keeps other machines away from 0.0.0.0.
         key = site.new_key()
         start(site, image, SERVICES["worker"]["command"])
-        assert_solves(site, image, start(site, image, SERVICES["api"]["command"], port=0), key)
+        assert_solves(
+            site, image, start(site, image, SERVICES["api"]["command"], listen_port=0), key
+        )

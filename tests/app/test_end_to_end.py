@@ -10,6 +10,7 @@ import copy
 import csv
 import io
 import json
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -79,7 +80,7 @@ def test_an_infeasible_case_is_a_job_that_succeeded(http):
 def test_the_schedule_as_files(http, solved):
     for name, read in {
         "csv": pd.read_csv,
-        "xlsx": pd.read_excel,
+        "xlsx": partial(pd.read_excel, engine="openpyxl"),
         "parquet": pd.read_parquet,
     }.items():
         answer = http.get(f"/v1/jobs/{solved}/schedule", params={"format": name})
@@ -146,9 +147,9 @@ def test_history_files_become_errors(http):
     errors = http.get(f"{answer.headers['location']}/content").json()
     assert errors["loads"] == {"demand": [[day] * 24 for day in (1, 2, 3)]}
 
-    wrong = {"options": '{"timezone": "Atlantis"}'}
+    wrong, loose = {"options": '{"timezone": "Atlantis"}'}, {"timezone": "UTC"}
     assert "options.timezone" in faults(http.post("/v1/history-uploads", files=files, data=wrong))
-    assert "timezone" in faults(http.post("/v1/history-uploads", files=files, data=options))
+    assert "timezone" in faults(http.post("/v1/history-uploads", files=files, data=loose))
 
 
 def test_an_upload_cannot_name_a_file_on_the_server(http, tmp_path):

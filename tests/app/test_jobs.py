@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.app.harness import faults, request
+from tests.app.harness import faults, request, until
 
 
 def events(answer):
@@ -162,7 +162,9 @@ def test_pages_hold_each_job_once_while_more_arrive(http):
 def test_delete_leaves_no_row_behind(http, scripted):
     job_id = http.ended(http.submit("schedule"))["id"]
     schema = "" if scripted.database.is_sqlite else "dbos."
-    queries = [f"SELECT 1 FROM {schema}workflow_status WHERE workflow_uuid = :id"] + [
+    queued = f"SELECT 1 FROM {schema}workflow_status WHERE workflow_uuid = :id"
+    until(lambda: not scripted.sql(queued, id=job_id))
+    queries = [
         f"SELECT 1 FROM {table} WHERE job_id = :id"
         for table in ("requests", "results", "commitments", "security_checks", "job_events")
     ]

@@ -104,6 +104,21 @@ def test_sigterm_hands_the_job_over_without_counting_a_failure(site, tmp_path):
     assert http.delete(f"/v1/jobs/{waiting}").status_code == 204
 
 
+def test_a_job_that_the_queue_has_given_up_on_fails(site):
+    http = site.http()
+    deleted, job_id = http.submit(""), http.submit("")
+    assert http.delete(f"/v1/jobs/{deleted}").status_code == 204
+    table = "workflow_status" if site.database.is_sqlite else "dbos.workflow_status"
+    with site.database.write() as transaction:
+        transaction.exec_driver_sql(
+            f"UPDATE {table} SET status = 'MAX_RECOVERY_ATTEMPTS_EXCEEDED' "
+            f"WHERE workflow_uuid = '{job_id}'"
+        )
+    site.worker()
+    assert "No worker could run it" in http.ended(job_id)["error"]
+    assert http.ended(http.submit(""))["status"] == "succeeded"
+
+
 def test_retention_deletes_ended_jobs_only(site):
     http = site.http()
     ended, running = http.submit(""), http.submit("wait")
