@@ -112,7 +112,7 @@ def _periods(result: Result) -> int:
 
 
 def _times(result: Result, periods: "pd.Series[int]") -> "pd.Series[pd.Timestamp]":
-    if result.start is None:
+    if result.start is None or periods.empty:
         return pd.Series(pd.NaT, index=periods.index, dtype="datetime64[us, UTC]")
     try:
         # In pandas this adds elapsed time, even across a clock change.

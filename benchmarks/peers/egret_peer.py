@@ -36,6 +36,8 @@ class _Highs(type(pyo.SolverFactory("highs"))):
     def solve(self, model: Any, warmstart: bool = False, **options: Any) -> Any:
         """Pyomo's interface does not take `warmstart`."""
         self.options["time_limit"] = max(self.deadline - time.perf_counter(), 0.0)
+        # Egret changes no parameter between solves, so Pyomo is spared sending them all again.
+        self.config.auto_updates.update_parameters = False
         results = super().solve(model, **options)
         ending = results.solver.termination_condition
         if ending == pyo.TerminationCondition.maxTimeLimit:

@@ -42,7 +42,7 @@ def to_network(case: Case) -> pypsa.Network:
     _require_plain(case)
     network = pypsa.Network()
     network.set_snapshots(range(case.periods))
-    network.snapshot_weightings.loc[:, :] = case.hours
+    network.snapshot_weightings = network.snapshot_weightings * case.hours
     network.add("Bus", case.bus_ids)
     network.add("Load", case.bus_ids, bus=case.bus_ids, p_set=_frame(case.bus_load, case.bus_ids))
     if lines := case.network.lines:

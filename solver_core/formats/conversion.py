@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..case.faults import InvalidInputError
 from ..case.reading import read_json
 from ..history.problems import refusal
 from . import egret, matpower, pglib_uc, pypsa, rts_gmlc, ucjl
@@ -91,10 +93,23 @@ def _read(draft: Draft, files: Files, format: Format | None) -> Format:
         matpower.read(draft, decode(files.read(_only_file(files))))
     else:
         name = _only_file(files)
-        data = read_json(files.read(name), name=name, allow_nan=True)
+        data = _read_json(draft, files.read(name), name)
         format = format or _json_format(data, name)
         _JSON_READERS[format][1](draft, data)
     return format
+
+
+def _read_json(draft: Draft, content: bytes, name: str) -> Any:
+    try:
+        return read_json(content, name=name, allow_nan=True)
+    except InvalidInputError:
+        # UnitCommitment.jl stops after the first value, and has shipped files with a brace more.
+        with suppress(InvalidInputError):
+            data = read_json(content.rstrip().removesuffix(b"}"), allow_nan=True)
+            if _json_format(data, name) == "unitcommitment-jl":
+                draft.note("no_effect", name, "", "its last closing brace is one too many")
+                return data
+        raise
 
 
 def _json_format(data: object, name: str) -> Format:

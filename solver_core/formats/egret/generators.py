@@ -45,7 +45,7 @@ def _read_thermal(unit: Record) -> Component:
     low, high = unit.profile("p_min", 0), unit.profile("p_max")
     up, down = unit.limit("ramp_up_60min"), unit.limit("ramp_down_60min")
     status, min_down_h = unit.number("initial_status"), unit.number("min_down_time", 0)
-    output = unit.number("initial_p_output") if status > 0 else 0.0
+    output = unit.number("initial_p_output", None if status > 0 else 0) * (status > 0)
     start = _hourly_switching_limit(unit, "startup_capacity", low, high, up)
     stop = _hourly_switching_limit(unit, "shutdown_capacity", low, high, down)
     stop_mw = low + (stop - low) * hours

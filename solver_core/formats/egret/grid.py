@@ -33,6 +33,10 @@ def read_grid(system: Record, elements: Record, mismatch: float) -> None:
     draft.line_outages = [line for line in draft.line_outages if line not in out]
     for interface in in_service(elements, "interface"):
         _read_interface(interface, out)
+    for limit in draft.network["lines"] + draft.network["interfaces"]:
+        if draft.line_outages and limit["overload_penalty_per_mwh"]:
+            text = "outages are checked even in a period that pays this, where Egret skips them"
+            draft.note("approximated", "violation_penalty", limit["id"], text)
 
 
 def _read_contingency(contingency: Record) -> None:

@@ -1,5 +1,6 @@
 """A PyPSA network's snapshots, grid, loads and storage."""
 
+from collections.abc import Iterable
 from math import inf
 from typing import Any
 
@@ -27,8 +28,9 @@ def read(draft: Draft, files: Files, name: str) -> None:
         raise refusal(files.label, "has scenarios or investment periods; export one of them alone")
     snapshots = _read_snapshots(draft, network)
 
-    def each(kind: str) -> Any:
-        return assets(draft, network, kind, snapshots) if kind in network.components else ()
+    def each(kind: str) -> Iterable[Asset]:
+        known = hasattr(network, kind)  # older releases have no processes
+        return assets(draft, network, kind, snapshots) if known else ()
 
     direct_current = set()
     for bus in each("buses"):

@@ -31,8 +31,9 @@ def read(draft: Draft, files: Files) -> None:
         reservoirs[reservoir.id].append(reservoir)
     initial, units = _initial_states(draft, files), []
     for generator in rows("gen.csv", "GEN UID", required=True):
+        category = generator.text("Category", "")
         if unit := read_generator(generator, series, reservoirs[generator.id], initial):
-            units.append((generator.text("Category", ""), unit))
+            units.append((category, unit))
     for reserve in rows("reserves.csv", "Reserve Product"):
         _read_reserve(reserve, series, areas, units)
     series.refuse_the_rest()

@@ -1,0 +1,70 @@
+from datetime import date
+
+import pytest
+
+from solver_core.formats.conversion import convert
+from tests.formats.samples import converted, cost, noted, refusal, rts_gmlc, zipped
+
+
+def test_heat_rates_and_a_fuel_price_become_costs():
+    # 21 a MWh for the first 20 MW and 17 after, for 12 hours at 30 MW and 12 at 60.
+    assert cost(rts_gmlc()) == pytest.approx(12 * (2 * 21 * 20 + 17 * (10 + 40)))
+    (coal,) = converted(rts_gmlc()).request.network.thermal_units
+    tiers = [(tier.offline_h, tier.cost) for tier in coal.startup_cost]
+    assert tiers == [(4, 250), (8, 450), (12, 650)]
+    assert (coal.ramp_up_mw_per_h, coal.reserve_limit_mw) == (90, 15)
+
+
+def test_the_day_and_the_periods_are_chosen():
+    forecast = converted(rts_gmlc(), day=date(2020, 1, 2)).request.forecast
+    assert (forecast.loads, forecast.start.day) == ({"area 1": [70, 80]}, 2)
+    assert converted(rts_gmlc(), periods=3).request.forecast.renewables == {"wind": [10, 0, 5]}
+    assert "lacks 2020-01-03" in refusal(rts_gmlc(), periods=5)
+
+
+def test_a_zip_and_either_folder_give_the_same_network(tmp_path):
+    for name, text in rts_gmlc().items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    expected = converted(rts_gmlc()).request
+    for source in (tmp_path, tmp_path / "SourceData", {"rts.zip": zipped(rts_gmlc())}):
+        request = convert(source).request
+        assert (request.network, request.forecast) == (expected.network, expected.forecast)
+
+
+def test_a_pointer_never_opens_a_path(tmp_path):
+    (outside := tmp_path / "outside.csv").write_text("Year,Month,Day,1,2\n2020,1,1,1,1\n")
+    case, name = rts_gmlc(), "SourceData/timeseries_pointers.csv"
+    case[name] = case[name].replace("../timeseries_data_files/Wind/day_ahead.csv", str(outside))
+    assert "not among the files given" in refusal(case)
+
+
+def test_a_spreadsheet_with_decimal_commas_reads_the_same():
+    case, name = rts_gmlc(), "SourceData/gen.csv"
+    case[name] = "\ufeffUnits\r\n\r\n" + case[name].replace(",", ";").replace(".", ",")
+    assert converted(case).request == converted(rts_gmlc()).request
+
+
+def test_storage_and_an_initial_state_are_read():
+    case = rts_gmlc()
+    case["SourceData/gen.csv"] = case["SourceData/gen.csv"].replace(
+        "VOM\n", "VOM,Pump Load MW,Storage Roundtrip Efficiency\n"
+    ) + ("dam,101,STORAGE,Storage,50,0" + ",0" * 17 + ",40,81\n")
+    case["SourceData/storage.csv"] = (
+        "GEN UID,Storage,Max Volume GWh,Initial Volume GWh,position\n"
+        "dam,low,9,9,tail\ndam,high,0.15,0.05,head\n"
+    )
+    case["SourceData/initial_status.csv"] = "coal\n7\n33\n"
+    network = converted(case).request.network
+    (dam,), (coal,) = network.storage, network.thermal_units
+    assert (dam.max_level_mwh, dam.initial_level_mwh, dam.charge_efficiency) == (150, 50, 0.9)
+    assert (coal.initial_status_h, coal.initial_mw) == (7, 33)
+
+
+def test_other_reserves_and_series_are_refused_unless_dropped():
+    case = rts_gmlc()
+    case["SourceData/reserves.csv"] += "Reg_Up,300,9,1,Coal\n"
+    case["SourceData/timeseries_pointers.csv"] += "DAY_AHEAD,Generator,coal,Fuel Price,1,x.csv\n"
+    assert "Reserve Product (Reg_Up)" in refusal(case)
+    assert "Fuel Price (coal)" in refusal(case)
+    assert len(noted(converted(case, drop_unsupported=True), "dropped")) == 2
