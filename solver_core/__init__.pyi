@@ -1,7 +1,11 @@
+from .backtest.run import run_backtest as run_backtest
+from .backtest.schema import BacktestRequest as BacktestRequest
+from .backtest.schema import BacktestResult as BacktestResult
 from .case.faults import Fault as Fault
 from .case.faults import InvalidInputError as InvalidInputError
 from .case.reading import read_request as read_request
 from .case.request import Request as Request
+from .case.uncertainty import Errors as Errors
 from .case.validation import parse_request as parse_request
 from .example import example_request as example_request
 from .export import export_schedule as export_schedule
@@ -14,7 +18,15 @@ from .history.report import History as History
 from .monitor import Monitor as Monitor
 from .monitor import Progress as Progress
 from .result import Result as Result
-from .solver import solve as solve
 from .scenarios.check import check_schedule as check_schedule
 from .scenarios.replay import replay as replay
-from .scenarios.schema import CheckRequest as CheckRequest, CheckResult as CheckResult, ReplayRequest as ReplayRequest, ReplayResult as ReplayResult
+from .scenarios.schema import CheckRequest as CheckRequest
+from .scenarios.schema import CheckResult as CheckResult
+from .scenarios.schema import ReplayRequest as ReplayRequest
+from .scenarios.schema import ReplayResult as ReplayResult
+from .solver import solve as solve
+from .studies.run import run_study as run_study
+from .studies.schema import StudyRequest as StudyRequest
+from .studies.schema import StudyResult as StudyResult
+from .uncertainty.describe import describe_set as describe_set
+from .uncertainty.description import SetDescription as SetDescription

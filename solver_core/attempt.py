@@ -11,6 +11,7 @@ from .benders.search import search
 from .case.indexed import Case
 from .case.request import Options, Request
 from .grid.system import System
+from .kkt.loop import KktBenders
 from .monitor import Monitor
 from .result import Result, Violation
 from .uncertainty.fit import fit_set
@@ -33,11 +34,16 @@ class Attempt:
         if on_schedule := monitor.on_schedule:
             run.on_best = lambda incumbent: on_schedule(assembly.result(incumbent))
         with suppress(StoppedError):
-            search(benders)
+            if isinstance(benders, KktBenders):
+                benders.search()
+            else:
+                search(benders)
 
     def _benders(self) -> Benders:
-        # With nothing uncertain, the forecast is the worst case.
-        if isinstance(self.run, WorstCaseRun) and self.errors.series.size:
+        # With nothing uncertain the forecast is the worst case, and there is none to search for.
+        if self.errors.series.size and self.request.options.search == "kkt":
+            return KktBenders(self.system, self.errors, self.run)
+        if self.errors.series.size and isinstance(self.run, WorstCaseRun):
             return WorstCaseBenders(self.system, self.errors, self.run)
         return Benders(self.system, self.errors, self.run)
 

@@ -12,8 +12,8 @@ from .loop import Benders, Point
 
 # Below this level, switching off is tried before switching on.
 MOSTLY_OFF = 0.25
+NEARLY_ON = 0.9
 MOST_DEAD_ENDS = 4
-STRETCHES_A_STEP = 1 / 16
 
 
 class Bounds(NamedTuple):
@@ -78,8 +78,9 @@ def _settle(
     """Round the first stretch the likelier way. If that is dear, try the other way too."""
     first = stretches[0]
     on, off = (Bounds(bounds.lower.copy(), bounds.upper.copy()) for _ in range(2))
-    # The lightest stretches matter little, so a few go along with each step.
-    for stretch in [first, *stretches[len(stretches) - int(len(stretches) * STRETCHES_A_STEP) :]]:
+    # The lightest stretches matter little, so those that are nearly on go along with the step.
+    light = stretches[1 + len(stretches) // 2 :]
+    for stretch in [first, *(each for each in light if each.levels.max() > NEARLY_ON)]:
         on.lower[stretch.entries[stretch.levels >= 0.9 * stretch.levels.max()]] = 1
     off.upper[first.entries] = 0
     likelier, other = (off, on) if first.levels.max() < MOSTLY_OFF else (on, off)

@@ -10,7 +10,10 @@ from typing import Any, NamedTuple
 
 import linopy
 import numpy as np
+import pandas as pd
+import scipy.sparse as sp
 import xarray as xr
+from linopy.csr import Grid
 
 from ..arrays import Bools, Floats, Ints
 
@@ -130,10 +133,11 @@ class Relation(NamedTuple):
 
 
 class Statement:
-    """A linopy model in the making. A variable's label is its column, and a constraint's its row."""
+    """A linopy model in the making. Labels are the columns and rows of its matrix."""
 
     def __init__(self) -> None:
         self.model = linopy.Model()
+        self._columns = self._rows = 0
         self._costs: list[Expression] = []
         self._names: dict[str, int] = {}
 
@@ -150,13 +154,12 @@ class Statement:
         present = np.broadcast_to(True if where is None else where, upper.shape)
         columns = np.full(upper.shape, ABSENT)
         if present.any():
-            name = self._unique(name)
-            bounds = [np.broadcast_to(bound, upper.shape)[present] for bound in (lower, upper)]
-            entries = {f"{name}_entry": range(present.sum())}
-            low, high = (xr.DataArray(bound, entries) for bound in bounds)
-            columns[present] = self.model.add_variables(
-                low, high, name=name, integer=integer
-            ).labels.values
+            name, count = self._unique(name), int(present.sum())
+            low, high = (np.broadcast_to(bound, upper.shape)[present] for bound in (lower, upper))
+            entries = [pd.RangeIndex(count, name=f"{name}_entry")]
+            added = self.model.add_variables(low, high, entries, name=name, integer=integer)
+            columns[present] = added.labels.values
+            self._columns += count
         return Expression.of(columns)
 
     def require(self, name: str, relation: Relation, where: Bools | None = None) -> Ints:
@@ -167,19 +170,16 @@ class Statement:
         ]
         if not rows.constant.size:
             return np.zeros(0, np.int64)
-        columns = np.where(rows.coefficients == 0, ABSENT, rows.columns)
-        # linopy would drop a row that has no variable, even one that cannot hold.
-        columns[:, 0] = columns[:, 0].clip(0)
-        name = self._unique(name)
-        axes = (f"{name}_row", "_term")
-        data = {
-            "coeffs": (axes, rows.coefficients),
-            "vars": (axes, columns),
-            "sign": (axes[0], np.full(len(columns), sign)),
-            "rhs": (axes[0], -rows.constant),
-        }
-        constraint = linopy.Constraint(xr.Dataset(data, {axes[0]: range(len(columns))}), self.model)
-        return np.asarray(self.model.add_constraints(constraint, name=name).labels, np.int64)
+        used, name = rows.coefficients != 0, self._unique(name)
+        numbers, starts = np.arange(len(used)), np.append(0, used.sum(axis=1).cumsum())
+        entries = rows.coefficients[used], rows.columns[used], starts
+        matrix = sp.csr_array(entries, shape=(len(used), self._columns))
+        matrix.sum_duplicates()
+        grid = Grid.from_coords([pd.RangeIndex(len(used), name=f"{name}_row")])
+        constraint = linopy.CSRConstraint(matrix, numbers, -rows.constant, sign, grid, self.model)
+        self.model.add_constraints(constraint, name=name, freeze=True)
+        self._rows += len(used)
+        return self._rows - len(used) + numbers
 
     def pay(self, cost: Expression) -> None:
         self._costs.append(cost)

@@ -76,5 +76,5 @@ class System:
 
     def series_worth(self, prices: Floats, period: int) -> Floats:
         """(series,): the most that one MW of each series adds to π·dispatch."""
-        price = prices[self.sources.series]
+        price = prices[..., self.sources.series]
         return np.maximum(price, price * self.sources.least_share[:, period])

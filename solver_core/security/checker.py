@@ -10,6 +10,7 @@ from .affine import AffineProof
 from .finding import Finding
 from .hard_points import HardPoints
 from .period import Cut, PeriodErrors, PeriodState
+from .precedents import Precedents
 from .vertices import prove_by_vertices
 
 FEW_SERIES = 8
@@ -81,6 +82,7 @@ class BandChecker:
         self._system, self._should_stop = system, should_stop
         self.periods = [PeriodErrors(system, errors, t) for t in range(system.case.periods)]
         self._checkers: dict[tuple[int, bool], _StateChecker] = {}
+        self._precedents = Precedents(system)
         self._settled: dict[int, tuple[Schedule, Effort, Finding]] = {}
 
     def reserve_cuts(self, schedule: Schedule) -> list[Cut]:
@@ -90,7 +92,15 @@ class BandChecker:
 
     def check(self, schedule: Schedule, effort: Effort) -> list[Finding]:
         """One finding a period, covering the loss of each listed unit too."""
-        return [self._check(schedule, period, effort) for period in range(len(self.periods))]
+        findings = [self._check(schedule, period, effort) for period in range(len(self.periods))]
+        failing = [finding for finding in findings if finding.cuts]
+        self._precedents.remember([cut for finding in failing for cut in finding.cuts])
+        for finding in failing:
+            intact = next(self._states(schedule, finding.period)).state
+            known = {round(cut.shortfall_mw, 6) for cut in finding.cuts}
+            borrowed = self._precedents.cuts(intact, MOST_CUTS)
+            finding.cuts += [cut for cut in borrowed if round(cut.shortfall_mw, 6) not in known]
+        return findings
 
     def _check(self, schedule: Schedule, period: int, effort: Effort) -> Finding:
         if period in self._settled:

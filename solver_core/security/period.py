@@ -56,7 +56,7 @@ class PeriodErrors:
         return self._errors.quick_bounds(self.period, normals)
 
     def extreme(self, normal: Floats) -> Extreme:
-        key = normal.tobytes()
+        key = (normal + 0.0).tobytes()
         if key not in self._known:
             if len(self._known) > 200:
                 self._known.clear()

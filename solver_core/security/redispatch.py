@@ -43,10 +43,11 @@ class Redispatch:
         """The factors and the room of those limits."""
         self._allowance = Allowance()
 
-        lp.add_columns(np.ones(2 * islands * span), 0, np.inf)
-        balance, slack = sp.kron(system.balance, sp.eye_array(span)), sp.eye_array(islands * span)
-        rows = lp.add_rows(sp.csr_array(sp.hstack([balance, slack, -slack])), 0, 0)
-        self._balance_rows = rows.reshape(islands, span)
+        slack = lp.add_columns(np.ones((span * islands, 2)), 0, np.inf)
+        values = np.hstack([system.balance, np.tile([1.0, -1.0], (islands, 1))])
+        columns = np.hstack([self.columns.T.repeat(islands, axis=0), slack])
+        rows = lp.add_dense_rows(np.tile(values, (span, 1)), columns, 0, 0)
+        self._balance_rows = rows.reshape(span, islands).T
 
     def hold(self, low: Floats, high: Floats, allowance: Allowance) -> None:
         """Set the scheduled sources' bands, for this LP's periods."""
