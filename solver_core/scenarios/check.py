@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..answer.assembly import GUARANTEES, METHODS
+from ..answer.proof_words import proof_in_words
 from ..case.indexed import Case, by_id
 from ..case.validation import parse
 from ..grid.system import System
 from ..monitor import Monitor, Progress
-from ..result import Band, Guarantee, PeriodCheck, ScenarioCheck, Security, StopReason
+from ..result import Band, PeriodCheck, ScenarioCheck, Security, StopReason
 from ..uncertainty.base import ErrorSet
 from ..uncertainty.fit import fit_set, summarise
 from .extremes import assess, extreme_scenarios
@@ -60,7 +60,7 @@ class _Check:
             self._against_set(result, errors, prove=forecast.passed)
         elif robust:
             security.verdict, security.guarantee = "certified", "bands"
-            security.proof = "The set holds only the forecast, and the schedule meets that."
+            security.proof = proof_in_words([], "bands")
         else:
             security.verdict = "not_checked"
             security.proof = "The schedule meets the forecast case. The request has no set."
@@ -106,7 +106,7 @@ class _Check:
             return
         security.worst_scenario, security.extreme_scenarios = assess(system, errors, schedule)
         if (worst := security.worst_scenario) and not worst.passed:
-            security.proof = "The day of most net load in the set has no redispatch."
+            security.proof = "A scenario in the set has no redispatch. A worse one may exist."
         elif verdict.guarantee == "whole_day" != self._given.request.options.redispatch:
             security.proof = (
                 "Each day in the set has a redispatch if it is known in advance. The request asks "
@@ -174,9 +174,3 @@ def _forecast_check(trial: Trial, admitted: Admitted, robust: bool) -> ScenarioC
         check.violations = admitted.violations
         check.violation_mwh = round(sum(v.mw for v in admitted.violations) * case.hours, 6)
     return check
-
-
-def proof_in_words(checks: list[PeriodCheck], guarantee: Guarantee) -> str:
-    methods = sorted({check.method for check in checks if check.method})
-    how = " or by ".join(METHODS[method] for method in methods)
-    return f"Each period is proved by {how}. {GUARANTEES[guarantee]}"

@@ -10,7 +10,8 @@ from ..result import ScenarioCheck
 from ..schedule import Schedule
 from ..security.period import PeriodErrors
 from ..uncertainty.base import ErrorSet
-from .trial import Trial, actual_values
+from .room import Ranking
+from .trial import Trial
 
 MOST_TRIALS = 8
 
@@ -32,8 +33,8 @@ def assess(
     # Only a schedule that pays for slack is known to fail, and then it matters by how much.
     sources = system.sources
     slack = schedule.high[sources.unserved].any() or schedule.high[sources.surplus].any()
-    tried = MOST_TRIALS if slack or schedule.allowance.bought else 1
-    days = _by_room(trial, errors, hard_days)[:tried]
+    ranking = Ranking(system, errors, trial.schedule, hard_days)
+    days = ranking.days[:MOST_TRIALS] if slack or schedule.allowance.bought else [ranking.hardest()]
     checks = [trial.check("hardest", errors.series, day, in_set=True) for day in days]
     worst = max(filter(None, checks), key=lambda check: check.violation_mwh, default=None)
     return worst, extreme_scenarios(trial, errors)
@@ -59,30 +60,3 @@ def extreme_scenarios(trial: Trial, errors: ErrorSet) -> list[ScenarioCheck]:
         for (name, day), in_set in zip(days.items(), inside, strict=True)
     )
     return list(filter(None, checks))
-
-
-def _by_room(trial: Trial, errors: ErrorSet, hard_days: Sequence[Floats]) -> list[Floats]:
-    """The hard days and the day of most net load, by their tightest period and then their total."""
-    system, schedule = trial.system, trial.schedule
-    series, sources = system.case.series, system.sources
-    net_load = np.outer(series.net_load_sign[errors.series], np.ones(errors.periods))
-    days = [*hard_days, errors.extreme(net_load).point]
-    everywhere = np.zeros((len(days), *series.forecast.shape))
-    everywhere[:, errors.series] = days
-    actual = actual_values(system, everywhere)
-
-    def most(sign: int) -> Floats:
-        """(day, island, period): the largest surplus, or with -1 the largest deficit."""
-        raising, lowering = (sign * system.balance).clip(0), (sign * system.balance).clip(max=0)
-        scheduled, forecast = sources.scheduled, sources.series
-        fixed = raising[:, scheduled] @ schedule.high + lowering[:, scheduled] @ schedule.low
-        varying = raising[:, forecast] @ actual + lowering[:, forecast] @ (
-            actual * sources.least_share
-        )
-        return np.asarray(fixed + varying)
-
-    room = np.minimum(most(1), most(-1)).reshape(len(days), -1)
-    least = room.min(axis=1).round(3)
-    # A hard day may be tight on a line, which the balance does not show.
-    least[: len(hard_days)] = least[: len(hard_days)].clip(max=0)
-    return [days[index] for index in np.lexsort((room.sum(axis=1), least))]

@@ -9,7 +9,6 @@ from ..arrays import Floats
 from ..case.faults import Fault, InvalidInputError
 from ..case.indexed import Case, Identified, ids_of
 from ..case.request import Request
-from ..case.uncertainty import Errors
 from ..case.validation import error_day_faults
 from ..case.validation.paths import Path, json_path
 from ..grid.limits import Allowance
@@ -23,7 +22,7 @@ def refuse_misfits(given: CheckRequest | ReplayRequest) -> None:
     """Raise `InvalidInputError` unless the schedule and the errors fit the request."""
     faults = list(_schedule_faults(given.request, given.schedule))
     if given.errors is not None:
-        faults += error_faults(given.request, given.errors, "errors")
+        faults += error_day_faults(given.request, given.errors, ("errors",))
     elif isinstance(given, ReplayRequest) and given.request.uncertainty is None:
         faults.append(Fault(path="$.errors", cause="is required, as the request has no history"))
     if faults:
@@ -62,14 +61,6 @@ def read_schedule(system: System, given: GivenSchedule) -> Schedule:
 
 def _table(case: Case, components: Sequence[Identified], rows: Mapping[str, Any]) -> Floats:
     return case.table(rows[component.id] for component in components)
-
-
-def error_faults(request: Request, errors: Errors, field: str) -> list[Fault]:
-    """The faults in days to be replayed."""
-    faults = error_day_faults(request, errors, (field,))
-    if not faults and not (errors.renewables or errors.loads):
-        return [Fault(path=f"$.{field}", cause="has no days: give `renewables` or `loads`")]
-    return faults
 
 
 def _schedule_faults(request: Request, given: GivenSchedule) -> Iterator[Fault]:

@@ -8,6 +8,7 @@ from ..schedule import Schedule
 from ..security.checker import BandChecker, Effort
 from ..security.finding import Finding
 from ..uncertainty.base import ErrorSet
+from ..whole_day.proof import prove_day
 from .bands import find_bands, given_bands
 from .schema import GivenBand
 from .trial import Trial
@@ -48,6 +49,7 @@ class SetCheck:
             or self._by_found_bands()
             or self._failing_period(Effort.PROVE)
             or self._failing_day()
+            or self._by_whole_days()
             or SetVerdict()
         )
 
@@ -76,5 +78,12 @@ class SetCheck:
 
     def _failing_day(self) -> SetVerdict | None:
         self._report("whole days")
-        failure = self._search.from_swings()
+        failure = self._search.from_swings() or self._search.from_vertices(self._checker.periods)
         return SetVerdict(failure=failure) if failure else None
+
+    def _by_whole_days(self) -> SetVerdict | None:
+        if self._should_stop():
+            return None
+        self._report("whole-day proof")
+        findings = prove_day(self._system, self._errors, self._schedule, self._should_stop)
+        return SetVerdict(findings, "whole_day") if findings else None

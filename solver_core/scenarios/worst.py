@@ -7,11 +7,12 @@ import numpy as np
 from ..arrays import Floats
 from ..grid.system import System
 from ..result import ScenarioCheck
-from ..security.period import Cut
+from ..security.period import Cut, PeriodErrors
 from ..security.redispatch import Response
 from ..uncertainty.base import ErrorSet
 from ..whole_day.day import DayState
 from ..whole_day.scenarios import ScenarioSearch
+from ..whole_day.vertices import has_few_dimensions, prove_day_by_vertices
 from .trial import Trial
 
 MOST_STARTS = 12
@@ -36,7 +37,7 @@ class WorstSearch:
     """Each method returns the worst day so far if it fails. Finding none proves nothing."""
 
     def __init__(self, trial: Trial, errors: ErrorSet, should_stop: Callable[[], bool]) -> None:
-        self._trial, self._errors = trial, errors
+        self._trial, self._errors, self._should_stop = trial, errors, should_stop
         self._state = _WatchedDay(trial.system, errors)
         self._state.hold(trial.schedule)
         self._search = ScenarioSearch(self._state, should_stop)
@@ -58,9 +59,16 @@ class WorstSearch:
         self._search.explore()
         return self._failure([])
 
-    def from_day(self, day: Floats) -> ScenarioCheck | None:
-        self._climb([day])
-        return self._failure([day])
+    def from_vertices(self, periods: list[PeriodErrors]) -> ScenarioCheck | None:
+        """Where the day has few dimensions, this misses nothing."""
+        if not has_few_dimensions(periods):
+            return None
+        # Not the watched day: the vertices enclose the set, and may lie outside it.
+        outside = DayState(self._trial.system, self._errors)
+        outside.hold(self._trial.schedule)
+        _, cuts = prove_day_by_vertices(outside, periods, self._should_stop)
+        self._climb([cut.errors for cut in cuts])
+        return self._failure([])
 
     def _climb(self, days: list[Floats]) -> None:
         # One at a time, since the search ends once it has cuts enough for a master.

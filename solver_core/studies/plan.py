@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ..case.faults import Fault, InvalidInputError
 from ..case.request import Request
 from ..case.uncertainty import Uncertainty, too_few_days
-from ..scenarios.given import error_faults
+from ..case.validation import error_day_faults
 from .schema import Model, StudyRequest, Variant
 
 SETS: dict[Model, dict[str, Any]] = {
@@ -29,7 +29,7 @@ class Plan(NamedTuple):
 def plan(study: StudyRequest) -> Plan:
     """Raises `InvalidInputError` for what the schema cannot see."""
     request, wanted = study.request, study.request.uncertainty
-    faults = error_faults(request, study.held_out, "held_out") if study.held_out else []
+    faults = error_day_faults(request, study.held_out, ("held_out",)) if study.held_out else []
     errors = [*wanted.errors.renewables.values(), *wanted.errors.loads.values()] if wanted else []
     if not any(any(day) for days in errors for day in days):
         cause = "must hold past errors that are not all zero: a study fits its sets to them"

@@ -51,6 +51,8 @@ def commitments(study: StudyResult) -> Figure | None:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     if len(units) <= MOST_NAMED_UNITS:
         grid[0].set_yticks(range(len(units)), [short(units[row]) for row in order])
+        for axes in grid:
+            axes.hlines(np.arange(1, len(units)) - 0.5, *axes.get_xlim(), colors="#DDDDDD", lw=0.8)
     else:
         figure.supylabel("Units, those that run longest first", fontsize=10)
     keys = [Patch(facecolor=colour, edgecolor=GREY, label=what) for what, colour in STATES.items()]

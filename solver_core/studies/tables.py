@@ -158,7 +158,7 @@ def _extremes(runs: list[StudyRun]) -> Table:
 
         return [
             Column(f"scenario_{number}", f"Scenario {number}", "", fared),
-            Column(f"scenario_{number}_violation_mwh", "MWh", ",.1f", violation),
+            Column(f"scenario_{number}_violation_mwh", "MWh", ",.2f", violation),
         ]
 
     columns = [*VARIANT, *scenario(1), *scenario(2), *scenario(3)]
