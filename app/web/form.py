@@ -111,6 +111,7 @@ FIELDS = {each.name: each for each in (*MAIN, *CASE, *HISTORY, *SOLVER)}
 # The readers name their options as command-line flags. Here they are fields.
 _FLAG = re.compile(r"(?<![\w'-])--([a-z][a-z-]+)")
 _PAIRING_ADVICE = re.compile(r"Pair them with --rename.*")
+_NOT_WHOLE = re.compile(r"must be a valid integer.*")
 _SCALE_ADVICE = re.compile(r"give --scale .*=(\S+) to match them")
 
 
@@ -183,6 +184,7 @@ def _in_form_terms(cause: str) -> str:
 
     cause = _PAIRING_ADVICE.sub("Pair them below.", cause)
     cause = _SCALE_ADVICE.sub(r"below, enter a scale of \1 to match them", cause)
+    cause = _NOT_WHOLE.sub("must be a whole number", cause)
     return _FLAG.sub(field_for, cause)
 
 

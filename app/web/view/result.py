@@ -21,6 +21,7 @@ class ResultView:
         self.commitment = commitment(result, timeline)
         self.dispatch = balance.dispatch(result, timeline)
         bounded = any(step.lower_bound is not None for step in result.iterations)
+        bounded &= result.outcome != "infeasible"
         charts = [
             balance.room(result, timeline),
             network.fullest_lines(result, timeline),

@@ -1,0 +1,114 @@
+"""Signing in, and following a job. The solver is scripted, so a job lasts as long as needed."""
+
+import pytest
+
+from tests.app.harness import Deployment
+from tests.web.browsing import tab_to
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+
+@pytest.fixture(scope="module")
+def locked(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("locked")
+    with Deployment(f"sqlite:///{folder / 'scuc.db'}", folder) as deployment:
+        deployment.serve(workers=1)
+        deployment.new_key()
+        yield deployment
+
+
+@pytest.fixture
+def key(locked):
+    return locked.new_key()
+
+
+def sign_in(page, key):
+    expect(page.get_by_label("API key")).to_be_focused()
+    page.keyboard.insert_text(key)
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+    return page
+
+
+def test_a_key_opens_its_owners_jobs_and_no_others(visit, locked, key):
+    mine = locked.http(key).submit("mine")
+    theirs = locked.http(locked.new_key()).submit("theirs")
+    page = sign_in(visit(f"{locked.url}/jobs/{mine}"), "wrong")
+    expect(page.locator("#key-faults")).to_contain_text("unknown or revoked")
+    sign_in(page, key)
+    expect(page.locator(".verdict.good")).to_be_visible()
+    assert page.url == f"{locked.url}/jobs/{mine}"
+    assert page.evaluate("document.cookie") == ""
+    assert [each["sameSite"] for each in page.context.cookies()] == ["Strict"]
+
+    for path in (f"/jobs/{theirs}", f"/jobs/{theirs}/report", f"/compare?job={mine}&job={theirs}"):
+        assert page.goto(locked.url + path).status == 404
+    page.goto(locked.url)
+    expect(page.locator("#jobs tbody a")).to_have_text(["mine"])
+    page.get_by_role("button", name="Sign out").click()
+    expect(page.get_by_label("API key")).to_be_visible()
+
+
+def test_bounds_move_live_and_cancel_keeps_the_best_schedule(visit, locked, key, tmp_path):
+    job = locked.http(key).submit(f"wait:{tmp_path / 'go'} schedule wait")
+    page = sign_in(visit(f"{locked.url}/jobs/{job}"), key)
+    expect(page.locator("#step")).to_contain_text("wait, iteration 1")
+    tab_to(page, page.get_by_role("button", name="Cancel"))
+    (tmp_path / "go").touch()
+    expect(page.locator("#step")).to_contain_text("wait, iteration 3")
+    expect(page.get_by_role("link", name="best schedule so far")).to_be_visible()
+    assert "costs 120" in page.request.get(f"{page.url}?best=true").text()
+
+    page.keyboard.press("Enter")
+    expect(page.locator(".verdict.good")).to_contain_text("costs 120")
+    expect(page.locator(".verdict.good")).to_contain_text("when the job was cancelled")
+
+
+def test_the_list_updates_without_losing_focus_or_ticks(visit, locked, key, tmp_path):
+    http = locked.http(key)
+    first = http.submit("first")
+    http.submit(f"wait:{tmp_path / 'go'}")
+    failing = http.submit("refuse")
+    page = sign_in(visit(locked.url), key)
+    badges, tick = page.locator("#jobs .badge"), page.locator(f"#tick-{first}")
+    expect(badges).to_have_text(["Queued", "Running", "Certified"])
+    tab_to(page, tick)
+    page.keyboard.press("Space")
+    (tmp_path / "go").touch()
+    expect(badges).to_have_text(["Failed", "Certified", "Certified"])
+    expect(tick).to_be_focused()
+    expect(tick).to_be_checked()
+    assert "has too few days" in http.get(f"/jobs/{failing}").text
+
+    page.locator("#jobs input").first.check()
+    page.get_by_role("button", name="Compare two").click()
+    expect(page.locator(".verdict")).to_contain_text("costs the same as A")
+
+
+@pytest.mark.parametrize(
+    "header", [{"Origin": "http://else.test"}, {"Sec-Fetch-Site": "same-site"}]
+)
+@pytest.mark.parametrize("path", ["/", "/example", "/sign-in", "/sign-out"])
+def test_another_site_cannot_post_with_the_cookie(locked, key, path, header):
+    answer = locked.http().post(path, headers=header | {"Cookie": f"scuc_key={key}"})
+    assert answer.status_code == 403
+    assert locked.http(key).get("/v1/jobs").json()["items"] == []
+
+
+def test_nothing_is_started_without_a_key(locked):
+    before = locked.sql("select count(*) from jobs")
+    assert [locked.http().post(path).status_code for path in ("/", "/example")] == [401, 401]
+    assert locked.sql("select count(*) from jobs") == before
+
+
+@pytest.mark.parametrize("elsewhere", ["//else.test", "https://else.test", "/\\else.test"])
+def test_signing_in_leads_only_to_our_own_pages(locked, key, elsewhere):
+    answer = locked.http().post("/sign-in", data={"key": key, "next": elsewhere})
+    assert answer.headers["location"] == "/"
+
+
+def test_the_policy_allows_no_inline_script(locked):
+    policy = locked.http().get("/").headers["content-security-policy"]
+    assert "default-src 'none'" in policy
+    assert "script-src 'self';" in policy
+    assert "unsafe" not in policy
