@@ -30,13 +30,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first-date", type=date.fromisoformat, default=date(2020, 1, 1))
     parser.add_argument("--days", type=int, default=120)
-    parser.add_argument("--gap", type=float, default=0.005)
+    parser.add_argument("--gap", type=float, default=0.001)
+    parser.add_argument("--time-limit", type=float, default=20, help="seconds for each solve")
     parser.add_argument("--plot", type=Path, help="a PNG file to draw")
     parser.add_argument("--output", type=Path, help="a JSON file for every day's record")
     arguments = parser.parse_args()
 
     request, history = ieee118_with_elia(last_date=date(2020, 12, 31))
     request.options.relative_gap = arguments.gap
+    request.options.time_limit_s = arguments.time_limit
     wanted = BacktestRequest(
         request=request,
         history=history,

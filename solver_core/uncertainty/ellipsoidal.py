@@ -76,9 +76,14 @@ class EllipsoidalSet(WhitenedSet):
                 stretch = min(exact, 16 * stretch)
             else:  # the limits alone stop the gradient
                 stretch *= 4
-            point = self._factor @ centre * (self.radius / max(self.radius, np.linalg.norm(centre)))
+            point = self._errors_at(centre)
             bound = self._bound(gradient, entries, self._factor[entries], signs * pull.clip(0))
             yield Extreme(point, bound)
+
+    def _errors_at(self, whitened: Floats) -> Floats:
+        """Its errors, after any rounding past the sphere is taken back."""
+        length = max(self.radius, float(np.linalg.norm(whitened)))
+        return np.asarray(self._factor @ whitened * (self.radius / length))
 
     def _faces(self, above: Bools, below: Bools) -> tuple[Ints, Floats, Floats]:
         """The chosen limits as sign·x[entry] ≤ room."""
@@ -102,10 +107,9 @@ class EllipsoidalSet(WhitenedSet):
             [clarabel.NonnegativeConeT(len(room)), clarabel.SecondOrderConeT(self.rank + 1)],
             settings,
         ).solve()
-        whitened = np.array(solution.x)
-        whitened *= self.radius / max(self.radius, float(np.linalg.norm(whitened)))
+        point = self._errors_at(np.array(solution.x))
         multipliers = signs * np.array(solution.z[: len(room)]) * scale
-        return Extreme(self._factor @ whitened, self._bound(gradient, entries, rows, multipliers))
+        return Extreme(point, self._bound(gradient, entries, rows, multipliers))
 
 
 def _binding_faces(normals: Floats, excess: Floats) -> Bools:

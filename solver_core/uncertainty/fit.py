@@ -61,7 +61,7 @@ def summarise(case: Case, error_set: ErrorSet) -> SetSummary:
 def days_inside(case: Case, error_set: ErrorSet, days: Errors) -> Bools:
     """Which days the set would have held. They had other forecasts, and other physical limits."""
     errors = case.series.stack(days)
-    as_certain = ~np.delete(errors, error_set.series, axis=1).any(axis=(1, 2))
+    as_certain = np.asarray(~np.delete(errors, error_set.series, axis=1).any(axis=(1, 2)))
     if isinstance(error_set, CalibratedSet):
         restated, usable = restate(case, error_set.series, days)
         return np.asarray(error_set.held(restated) & as_certain[usable])

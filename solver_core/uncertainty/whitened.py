@@ -30,7 +30,8 @@ class WhitenedSet(ErrorSet):
         # Σ^½ = axes·diag(spreads)·axesᵀ, which is never formed: it may be far larger than the data.
         axes, spreads, _ = np.linalg.svd(errors.T / np.sqrt(days), full_matrices=False)
         kept = spreads > _RANK_TOLERANCE * spreads[0]
-        self._axes = np.ascontiguousarray(axes[:, kept]) * errors.any(axis=0)[:, None]
+        self._axes = np.ascontiguousarray(axes[:, kept])
+        self._axes[~errors.any(axis=0)] = 0  # exactly, not up to rounding
         self._spreads = spreads[kept]
         self._factor = self._axes * self._spreads
         self.rank, self.dimensions = int(kept.sum()), sample.dimensions

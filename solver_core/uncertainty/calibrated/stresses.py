@@ -46,7 +46,7 @@ def tails(stresses: list[Stress], is_load: Bools) -> Floats:
     light = [
         s.family == "net" or (s.family == "series" and s.normal[is_load].any()) for s in stresses
     ]
-    return np.where(light, _LIGHT_TAIL, _HEAVY_TAIL)
+    return np.where(np.array(light), _LIGHT_TAIL, _HEAVY_TAIL)
 
 
 def series_stresses(case: Case, series: Ints) -> list[Stress]:
@@ -127,4 +127,4 @@ def _is_new(normal: Floats, known: list[Stress], covariance: Floats) -> bool:
     others = np.array([stress.normal for stress in known])
     variances = ((others @ covariance) * others).sum(axis=1) * (normal @ covariance @ normal)
     alike = others @ covariance @ normal >= _SAME_DIRECTION * np.sqrt(variances.clip(0))
-    return np.count_nonzero(normal) > 1 and not (alike & (variances > 0)).any()
+    return bool(np.count_nonzero(normal) > 1) and not (alike & (variances > 0)).any()
