@@ -5,6 +5,7 @@ curtailed to its least. The base dispatch is then free to use the wind and the r
 """
 
 import copy
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -20,7 +21,7 @@ from ..uncertainty.base import ErrorSet
 from .rows import each_row, new_columns, spare_ramps
 
 
-class InnerBand:
+class InnerBand(ABC):
     """The master's band, less a margin at each edge. Its rows hold only under `restriction`."""
 
     restriction: Restriction
@@ -38,11 +39,15 @@ class InnerBand:
             rows += each_row(spare, binds, self.restriction)
         master.add(rows)
 
+    @abstractmethod
     def check(
         self, values: Floats, schedule: Schedule, effort: Effort
     ) -> tuple[list[Finding], list[Row]]:
         """One finding a period, for the grid with no unit lost, and the rows that are broken."""
-        raise NotImplementedError
+
+    def ramp_safe(self, values: Floats, schedule: Schedule) -> Schedule | None:
+        """The schedule with this band in place of its own, if every scenario has the same."""
+        return None
 
     def _narrowed(self, values: Floats, schedule: Schedule) -> Schedule:
         low = self.low.value(values)
@@ -68,10 +73,13 @@ class FixedBand(InnerBand):
         intact.losable_units = intact.losable_units[:0]
         self._checker = BandChecker(intact, errors, should_stop)
 
+    def ramp_safe(self, values: Floats, schedule: Schedule) -> Schedule:
+        return with_ramp_safe_reach(self._master.system, self._narrowed(values, schedule))
+
     def check(
         self, values: Floats, schedule: Schedule, effort: Effort
     ) -> tuple[list[Finding], list[Row]]:
-        band = with_ramp_safe_reach(self._master.system, self._narrowed(values, schedule))
+        band = self.ramp_safe(values, schedule)
         for level in sorted({Effort.RECHECK, effort}):
             findings = self._checker.check(band, level)
             if rows := [self._row(cut) for found in findings for cut in found.cuts]:

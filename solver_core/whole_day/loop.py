@@ -1,13 +1,13 @@
-"""The Benders loop, with whole-day scenarios for its bound and whole-day proofs for its schedules."""
+"""The Benders loop, with whole-day scenarios for its bound and whole-day proofs of schedules."""
 
-from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Floats
 from ..benders.loop import Benders, Point
 from ..benders.run import Incumbent
-from ..commitment.master import Restriction, Row
+from ..commitment.master import Row
 from ..schedule import Schedule, with_full_reach
 from ..security.checker import Effort
 from ..security.finding import Finding
@@ -22,7 +22,15 @@ from .vertices import has_few_dimensions, prove_day_by_vertices
 DEFAULT_METHOD = "cuts"
 # Until a proof is asked for, shallower cuts than this take many rounds and move no bound.
 SHALLOW_MW = 0.05
-SAME_COST = 1e-7
+SAME_COST = 1e-9
+
+
+@dataclass(frozen=True)
+class DayIncumbent(Incumbent):
+    """Its schedule's bands are the full corrective reach, which is not ramp-safe."""
+
+    ramp_safe: Schedule | None = None
+    """The same with the inner band that proves it, if that band is fixed."""
 
 
 class WholeDayBenders(Benders):
@@ -64,11 +72,11 @@ class WholeDayBenders(Benders):
     ) -> tuple[Point, list[Row]]:
         restrictions = self.master.restrictions
         if effort is None or "ramp_safe" in restrictions:
-            return super().examine(objective, values, effort)
+            return self._banded.examine(objective, values, effort)
         band = next((band for band in self.bands if band.restriction in restrictions), None)
         # An inner band's check covers each period, except for the loss of a unit.
         skips_periods = band and not self.system.losable_units.size
-        point, rows = super().examine(objective, values, None if skips_periods else effort)
+        point, rows = self._banded.examine(objective, values, None if skips_periods else effort)
         if band:
             findings, broken = band.check(values, point.schedule, effort)
         else:
@@ -108,46 +116,48 @@ class WholeDayBenders(Benders):
         return copy.rows + [copy.network_row(limit) for limit in limits]
 
     def repair(self, integers: Floats) -> Point | None:
-        """Fix the commitment, and prove its cheapest dispatch in each way that could beat the best."""
-        master, before, fixed = self.master, self.master.restrictions, integers.round()
-        master.bound_integers(fixed, fixed)
-        with self.run.in_phase("proof"):
-            relaxed = self._dispatch(["affine"], Effort.PROVE if self.is_tiny else Effort.RECHECK)
-            best = relaxed and self._prove(relaxed, fixed)
-        master.bound_integers()
-        master.restrict(before)
-        return best
+        """Fix the commitment, and prove a dispatch in each way that could beat the best."""
+        master, fixed = self.master, integers.round()
+        with master.undisturbed(), self.run.in_phase("proof"):
+            master.bound_integers(fixed, fixed)
+            relaxed = self._dispatch(None, Effort.PROVE if self.is_tiny else Effort.RECHECK)
+            if not relaxed:
+                return None
+            exact = self._incumbent(relaxed, None)
+            # The bands go first. Where they cost no more they are kept, as they promise more.
+            best = self._banded.repair(fixed)
+            master.bound_integers(fixed, fixed)
+            if exact.proved and relaxed.objective < self._cutoff():
+                self.run.offer(exact)
+                return relaxed
+            for band in self.bands:
+                if relaxed.objective < self._cutoff():
+                    best = self._offer(band) or best
+            return best if self.run.best else self._offer(None)
 
-    def _prove(self, relaxed: Point, fixed: Floats) -> Point | None:
-        """`relaxed` was solved last, and no proof can do better than it."""
-        best, unproven = None, self._incumbent(relaxed)
-        # Where they cost no more, the bands win: they promise more.
-        if point := self._banded.repair(fixed):
-            best = point
-        self.master.bound_integers(fixed, fixed)
-        if unproven.proved and relaxed.objective < self._cutoff():
-            self.run.offer(unproven)
-            return relaxed
-        for band in self.bands:
-            if relaxed.objective >= self._cutoff():
-                break
-            if point := self._dispatch([band.restriction, "affine"], Effort.PROVE):
-                self.run.offer(self._incumbent(best := point))
-        if not self.run.best and (point := self._dispatch(["affine"], Effort.PROVE)):
-            self.run.offer(self._incumbent(best := point))
-        return best
+    def _offer(self, band: InnerBand | None) -> Point | None:
+        """With no band, the schedule may be one that is neither proved nor known to fail."""
+        point = self._dispatch(band, Effort.PROVE)
+        if point:
+            self.run.offer(self._incumbent(point, band))
+        return point
 
     def _cutoff(self) -> float:
         upper = self.run.upper_bound
         return upper - SAME_COST * abs(upper) if np.isfinite(upper) else upper
 
-    def _dispatch(self, restrictions: Iterable[Restriction], effort: Effort) -> Point | None:
-        self.master.restrict(list(restrictions))
+    def _dispatch(self, band: InnerBand | None, effort: Effort) -> Point | None:
+        self.master.restrict([band.restriction, "affine"] if band else ["affine"])
         return self.tighten(effort, cutoff=self._cutoff())
 
-    def _incumbent(self, point: Point) -> Incumbent:
-        """From the master's last solve."""
-        checks = [found.record(self.system.case.hours) for found in point.findings]
-        schedule = with_full_reach(self.system, point.schedule)
-        binding = self.master.binding_rows()
-        return Incumbent(point.objective, point.values, schedule, binding, checks, "whole_day")
+    def _incumbent(self, point: Point, band: InnerBand | None) -> DayIncumbent:
+        """The point must be the master's last solve."""
+        return DayIncumbent(
+            point.objective,
+            point.values,
+            with_full_reach(self.system, point.schedule),
+            self.master.binding_rows(),
+            [found.record(self.system.case.hours) for found in point.findings],
+            guarantee="whole_day",
+            ramp_safe=band.ramp_safe(point.values, point.schedule) if band else None,
+        )

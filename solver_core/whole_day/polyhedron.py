@@ -1,9 +1,12 @@
 """Walking the vertices of a polyhedron that holds the set, in any number of dimensions."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..arrays import Bools, Floats
 from ..security.enclosure import Enclosure
+from ..security.period import PeriodErrors
 
 MOST_VERTICES = 5000
 
@@ -16,6 +19,15 @@ class Polyhedron:
         harmless = np.zeros_like(self._varies) if harmless is None else harmless
         varies = self._varies
         self._enclosure = Enclosure(lower[varies], upper[varies], harmless[varies])
+
+    @classmethod
+    def around(cls, periods: Sequence[PeriodErrors], *, closed: bool = False) -> "Polyhedron":
+        """A box around the set, whose points are (uncertain series, period)."""
+        return cls(
+            np.column_stack([each.lower for each in periods]),
+            np.column_stack([each.upper for each in periods]),
+            None if closed else np.column_stack([each.harmless for each in periods]),
+        )
 
     @property
     def vertices(self) -> Floats:

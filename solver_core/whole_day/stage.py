@@ -37,29 +37,19 @@ def close_gap(banded: Benders) -> None:
         return
     benders = WholeDayBenders(banded)
     master.bound_integers()
+    master.restrict([])
     with run.in_phase("whole-day scenarios"):
-        relaxed = _relax(benders)
-    if not relaxed:
-        run.raise_bound(np.inf)
-        return
+        if not benders.tighten(Effort.EXPLORE, is_bound=True):
+            run.raise_bound(np.inf)
+            return
 
-    nearby = None
-    if not run.finished:
-        benders.add_fixed_band()
-        nearby = _dive(benders)
-    if not run.finished and benders.add_moving_band():
+    benders.add_fixed_band()
+    nearby = _dive(benders)
+    if benders.add_moving_band():
         nearby = _dive(benders) or nearby
     branch(benders, [], nearby)
-    if nearby and not run.finished:
+    if nearby:
         branch(benders, benders.for_schedules, nearby)
-
-
-def _relax(benders: WholeDayBenders) -> Point | None:
-    benders.master.restrict([])
-    point = benders.tighten(Effort.EXPLORE, is_bound=True)
-    if not point and benders.master.lp.solve(confirm=True) != "infeasible":
-        point = benders.tighten(Effort.EXPLORE, is_bound=True)
-    return point
 
 
 def _dive(benders: WholeDayBenders) -> Neighbourhoods | None:
@@ -70,7 +60,7 @@ def _dive(benders: WholeDayBenders) -> Neighbourhoods | None:
     with run.in_phase("whole-day dive"):
         master.restrict(benders.for_schedules)
         point = benders.tighten(Effort.EXPLORE)
-        integers = dive(benders, point) if point and not run.finished else None
+        integers = dive(benders, point) if point else None
     if integers is not None:
         benders.repair(integers)
     master.bound_integers()

@@ -50,7 +50,7 @@ class Totals:
         return polyhedron.vertices
 
     def _most(self, period: int, mix: Floats, earlier: float, later: float) -> float:
-        """The most that `earlier` times a mix of totals before, plus `later` times it now, can be."""
+        """The most of a mix of totals, weighted by `earlier` before and by `later` now."""
         shape = np.zeros(self._errors.periods)
         shape[period - 1] = earlier
         shape[period] = later

@@ -5,8 +5,6 @@ It is the proof of one period by vertices, with the whole day's errors as the po
 
 from collections.abc import Callable, Sequence
 
-import numpy as np
-
 from ..security.finding import Finding
 from ..security.period import PeriodErrors
 from .day import DayCut, DayState
@@ -20,20 +18,11 @@ def has_few_dimensions(periods: Sequence[PeriodErrors]) -> bool:
     return sum(int((each.upper > each.lower).sum()) for each in periods) <= MOST_DIMENSIONS
 
 
-def day_box(periods: Sequence[PeriodErrors]) -> Polyhedron:
-    """A box around the set, whose points are (uncertain series, period)."""
-    return Polyhedron(
-        np.column_stack([each.lower for each in periods]),
-        np.column_stack([each.upper for each in periods]),
-        np.column_stack([each.harmless for each in periods]),
-    )
-
-
 def prove_day_by_vertices(
     state: DayState, periods: Sequence[PeriodErrors], should_stop: Callable[[], bool]
 ) -> tuple[list[Finding], list[DayCut]]:
     """A proof for each period, or cuts, or neither when the vertices are too many."""
-    polyhedron, worst_mw = day_box(periods), 0.0
+    polyhedron, worst_mw = Polyhedron.around(periods), 0.0
     for _ in range(MOST_SOLVES):
         vertex = polyhedron.next_vertex()
         if vertex is None:

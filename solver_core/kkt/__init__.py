@@ -1,0 +1,1 @@
+"""The max-min search of Zhang et al. (2019), by KKT conditions and big-M: a reference method."""

@@ -1,0 +1,78 @@
+"""The KKT search against paper, brute force and the fast method. SCUC_SEEDS=200 tries more."""
+
+import os
+from itertools import count
+
+import numpy as np
+import pytest
+
+from solver_core import InvalidInputError, parse_request, solve
+from solver_core.kkt.search import worst_violation
+from solver_core.whole_day.day import DayState
+from tests.builders import edit
+from tests.oracle.random_cases import random_request
+from tests.oracle.vertices import vertices
+from tests.whole_day.held import held
+from tests.whole_day.slow_cases import drifting_day, random_slow_request, swinging_day
+
+SEEDS = range(int(os.environ.get("SCUC_SEEDS", 8)))
+
+
+def deterministic_schedule(request):
+    return held(request, solve(request.model_copy(update={"uncertainty": None})))
+
+
+def test_it_finds_the_swing_that_a_ramp_cannot_follow():
+    """From 40 MW to 60 or back is 5 more than the ramp."""
+    worst = worst_violation(*deterministic_schedule(parse_request(swinging_day(2, helper=False))))
+    assert (worst.violated, worst.proved) == (True, False)
+    assert (worst.violation_mwh, worst.bound_mwh) == pytest.approx((5, 5), abs=1e-3)
+    assert sorted(worst.errors[0]) == pytest.approx([-10, 10])
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_its_value_is_that_of_the_worst_vertex(seed):
+    request = random_slow_request(seed)
+    system, errors, schedule = deterministic_schedule(request)
+    state = DayState(system, errors)
+    state.hold(schedule)
+    days = (np.array(list(vertex.values())) for vertex in vertices(request))
+    expected = max(state.respond(day).violation_mw for day in days)
+
+    worst = worst_violation(system, errors, schedule)
+    assert (worst.violation_mwh, worst.bound_mwh) == pytest.approx((expected,) * 2, abs=1e-3)
+    assert errors.contains(worst.errors[None]).all()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_fast_method_agrees_with_it(seed):
+    if seed % 2:
+        request = random_slow_request(seed)
+    else:
+        request = next(r for r in map(random_request, count(10 * seed)) if r.uncertainty)
+    request.options.relative_gap = 0
+    fast = solve(request)
+    request.options.search = "kkt"
+    reference = solve(request)
+    assert (fast.outcome, fast.security.verdict) == (reference.outcome, reference.security.verdict)
+    if fast.cost:
+        assert fast.cost.total == pytest.approx(reference.cost.total, abs=0.05, rel=1e-5)
+        assert {check.method for check in reference.security.periods} == {"kkt"}
+
+
+def test_a_search_that_is_stopped_proves_nothing():
+    request = parse_request(swinging_day(24))
+    worst = worst_violation(*held(request, solve(request)), time_limit_s=0)
+    assert (worst.violated, worst.proved) == (False, False)
+
+
+@pytest.mark.parametrize(
+    ("data", "word"),
+    [
+        (drifting_day("ellipsoidal"), "ellipsoidal"),
+        (drifting_day("polyhedral", objective="worst_case_cost"), "forecast_cost"),
+    ],
+)
+def test_what_it_cannot_do_is_refused_by_name(data, word):
+    with pytest.raises(InvalidInputError, match=word):
+        solve(edit(data, "options.search", "kkt"))

@@ -1,0 +1,39 @@
+"""The classic objective as one MIP over all the set's vertices. Renewables must be free."""
+
+from collections import defaultdict
+from itertools import pairwise
+from math import inf
+
+from tests.oracle.extensive_form import ExtensiveForm, at
+
+
+class WorstCaseForm(ExtensiveForm):
+    """With `fixed`, a result, the optimum is the true worst-case cost of its schedule."""
+
+    def __init__(self, request, error_days, fixed=None):
+        self.running = defaultdict(list)
+        super().__init__(request, error_days)
+        dearest = self.variable(-inf)
+        self.require(*(dearest >= self.mip.qsum(costs) for costs in self.running.values()))
+        self.costs.append(dearest)
+        for (name, t), output in self.output.items() if fixed else ():
+            if t >= 0:
+                mw = fixed.dispatch_mw[name][t]
+                self.require(self.on[name, t] == fixed.commitment[name][t])
+                self.require(output >= mw - 1e-6, output <= mw + 1e-6)
+
+    def _run(self, unit):
+        first_stage = list(self.costs)
+        super()._run(unit)
+        self.costs = first_stage
+
+    def _balance(self, t, errors, output, *, forecast_case=False, unit_lost=False):
+        super()._balance(t, errors, output, forecast_case=forecast_case, unit_lost=unit_lost)
+        for unit in () if forecast_case or unit_lost else self.network.thermal_units:
+            cost, on = self.variable(-inf), self.on[unit.id, t]
+            points = [(at(point.mw, t), at(point.cost_per_h, t)) for point in unit.cost_curve]
+            for (x0, y0), (x1, y1) in list(pairwise(points)) or [points * 2]:
+                slope = (y1 - y0) / (x1 - x0) if x1 > x0 else 0
+                self.require(cost >= (y0 - slope * x0) * on + slope * output[unit.id, t])
+            day = tuple(float(error) for series in errors.values() for error in series)
+            self.running[day].append(self.hours * cost)
