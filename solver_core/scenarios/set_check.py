@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from ..kkt.search import worst_violation
 from ..result import Guarantee, ScenarioCheck
 from ..schedule import Schedule
 from ..security.checker import BandChecker, Effort
@@ -13,6 +14,9 @@ from .bands import find_bands, given_bands
 from .schema import GivenBand
 from .trial import Trial
 from .worst import WorstSearch
+
+# For this long, a KKT search that has found a violation looks for a worse one.
+KKT_PATIENCE_S = 10.0
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,8 @@ class SetCheck:
 
     def settle(self, bands: Mapping[str, GivenBand]) -> SetVerdict:
         return (
-            self._by_given_bands(bands)
+            self._by_kkt()
+            or self._by_given_bands(bands)
             or self._failing_period(Effort.EXPLORE)
             or self._by_found_bands()
             or self._failing_period(Effort.PROVE)
@@ -56,6 +61,32 @@ class SetCheck:
     def refute(self) -> SetVerdict:
         """Search only, for a schedule that is already known to be at fault."""
         return self._failing_period(Effort.EXPLORE) or SetVerdict()
+
+    def _by_kkt(self) -> SetVerdict | None:
+        """Where the request asks for it, the paper's own search. It knows nothing of bands."""
+        system, widest, case = self._system, self._widest, self._system.case
+        if case.request.options.search != "kkt":
+            return None
+        self._report("kkt search")
+        findings = [Finding(period, method="kkt") for period in range(case.periods)]
+        units = system.losable_units.tolist()
+        losses = [(t, unit) for t in range(case.periods) for unit in units if widest.high[unit, t]]
+        for loss in [None, *losses]:
+            worst = worst_violation(
+                system,
+                self._errors,
+                widest,
+                should_stop=self._should_stop,
+                patience_s=KKT_PATIENCE_S,
+                loss=loss,
+            )
+            if not worst.proved:
+                return SetVerdict(failure=self._search.failure_among([worst.errors]))
+            for finding in [findings[loss[0]]] if loss else findings:
+                bound_mw = max(finding.violation_bound_mw, worst.bound_mwh / case.hours)
+                finding.violation_bound_mw, finding.checks = bound_mw, finding.checks + 1
+        bands_asked_for = case.request.options.redispatch == "bands"
+        return None if bands_asked_for else SetVerdict(findings, "whole_day")
 
     def _by_given_bands(self, bands: Mapping[str, GivenBand]) -> SetVerdict | None:
         if (banded := given_bands(self._system, self._schedule, bands)) is None:

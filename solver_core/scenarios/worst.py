@@ -52,12 +52,12 @@ class WorstSearch:
         joined = (self._errors.extreme(way).point for way in self._ways([cut for cut, _ in real]))
         self._climb([*joined, *(day for _, day in real[:MOST_STARTS])])
         losses = [day for cut, day in real if cut.lost_unit is not None]
-        return self._failure(losses[:MOST_UNIT_LOSSES])
+        return self.failure_among(losses[:MOST_UNIT_LOSSES])
 
     def from_swings(self) -> ScenarioCheck | None:
         """Climb from the steepest swings of net load, which try the ramps."""
         self._search.explore()
-        return self._failure([])
+        return self.failure_among([])
 
     def from_vertices(self, periods: list[PeriodErrors]) -> ScenarioCheck | None:
         """Where the day has few dimensions, this misses nothing."""
@@ -68,7 +68,7 @@ class WorstSearch:
         outside.hold(self._trial.schedule)
         _, cuts = prove_day_by_vertices(outside, periods, self._should_stop)
         self._climb([cut.errors for cut in cuts])
-        return self._failure([])
+        return self.failure_among([])
 
     def _climb(self, days: list[Floats]) -> None:
         # One at a time, since the search ends once it has cuts enough for a master.
@@ -86,7 +86,8 @@ class WorstSearch:
         net_load = system.case.series.net_load_sign[errors.series, None] * np.ones(errors.periods)
         return [deepest, net_load, -net_load]
 
-    def _failure(self, others: list[Floats]) -> ScenarioCheck | None:
+    def failure_among(self, others: list[Floats]) -> ScenarioCheck | None:
+        """Of these days of the set, and the worst that any climb has seen."""
         series, days = self._errors.series, [*self._state.worst_days, *others]
         checks = filter(None, (self._trial.check("worst", series, day, True) for day in days))
         worst = max(checks, key=lambda check: check.violation_mwh, default=None)

@@ -16,6 +16,8 @@ SETS: dict[Model, dict[str, Any]] = {
     "ellipsoid": {"kind": "ellipsoidal"},
     "calibrated": {"kind": "calibrated"},
 }
+# Bounds on a worst-case cost seldom come closer, and each solve would run to its time limit.
+WORST_CASE_GAP = 0.005
 
 
 class Plan(NamedTuple):
@@ -64,8 +66,10 @@ def request_for(request: Request, variant: Variant) -> Request:
             errors=request.uncertainty.errors,
             **settings,
         )
-    changes = {"objective": variant.objective, "compare_deterministic": False}
-    options = request.options.model_copy(update=changes)
+    options = request.options.model_copy(update={"compare_deterministic": False})
+    options.objective = variant.objective
+    if variant.objective == "worst_case_cost":
+        options.relative_gap, options.search = max(options.relative_gap, WORST_CASE_GAP), "fast"
     return request.model_copy(update={"uncertainty": uncertainty, "options": options})
 
 

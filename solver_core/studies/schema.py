@@ -26,7 +26,7 @@ class StudyRequest(Input):
     budget_confidences: Confidences = [0.9, 0.85, 0.8]
     """α_T and α_S, which are equal. RUC is solved for each of them at each α."""
     worst_case: Flag = True
-    """Also solve TSRUC for its least worst-case cost, for table 4."""
+    """Also solve TSRUC for its least worst-case cost, for table 4, to a gap of 0.5% or more."""
     processes: Annotated[int, Field(strict=True, ge=1, le=64)] | None = None
     """Default: one a core, and four at most. With 1, no process is started."""
 

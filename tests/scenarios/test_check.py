@@ -62,22 +62,27 @@ def test_a_line_outage_counts_in_a_scenario():
     assert listed(worst.violations) == [("overload", "AB", 0, 2, "twin")]
 
 
+@pytest.mark.parametrize("search", ["fast", "kkt"])
 @pytest.mark.parametrize(("error", "short"), [(5, []), (9, [("unserved_load", "A", 0, 4, "G")])])
-def test_a_units_loss_counts_in_a_scenario(error, short):
+def test_a_units_loss_counts_in_a_scenario(error, short, search):
     data = request(
         [unit("G", 10), unit("spare", 20, **reach(45))],
         [50],
         uncertainty=box(loads={"A": [error]}),
         contingencies={"units": ["G"]},
+        options={"search": search},
     )
     security = check(data, running(G=[40], spare=[10])).security
     assert security.verdict == ("violated" if short else "certified")
     assert listed(security.worst_scenario.violations) == short
+    assert (security.periods[0].method == "kkt") == (search == "kkt" and not short)
 
 
-def test_a_swing_that_no_single_period_shows():
+@pytest.mark.parametrize("search", ["fast", "kkt"])
+def test_a_swing_that_no_single_period_shows(search):
     # Each period can move by 8, but not from -8 to 8.
-    data = request([SLOW], [50, 50], uncertainty=box(loads={"A": [8, 8]}))
+    errors = box(loads={"A": [8, 8]})
+    data = request([SLOW], [50, 50], uncertainty=errors, options={"search": search})
     worst = check(data, running(G=[50, 50])).security.worst_scenario
     assert worst.violation_mwh == pytest.approx(6)
     assert sum(worst.scenario.loads["A"]) == pytest.approx(0)
