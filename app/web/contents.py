@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from scuc_client.models import Job
@@ -53,4 +54,6 @@ def _bounds_so_far(backend: Backend, owner: str, job: Job) -> Chart:
     _, latest = store.get_job_and_revision(backend, owner, job.id)
     events = store.events_after(backend, job.id, max(latest - MOST_EVENTS, 0), MOST_EVENTS)
     states = (Job.model_validate_json(body) for _, body in events)
-    return search.bounds([s.progress for s in states if s.progress and s.attempts == job.attempts])
+    steps = [each.progress for each in states if each.progress and each.attempts == job.attempts]
+    # Only the figure is kept current, so its table would go stale.
+    return replace(search.bounds(steps), rows=[])

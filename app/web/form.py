@@ -163,6 +163,8 @@ class Refusal:
             cause, step = _in_form_terms(fault.cause), _last_step(fault.path)
             if step in options:
                 self.say(step, _sentence(cause))
+            elif fault.path == "$.network" and otherwise == "history":
+                self.say(otherwise, f"The case {cause}")
             elif fault.path.startswith(("$", "--")):
                 where = ", ".join(filter(None, (fault.id, step.replace("_", " "))))
                 path = fault.path if fault.path.startswith("$.") else ""

@@ -137,7 +137,9 @@ class _Upload:
             # If the files can be read by themselves, the trouble is in matching them to the case.
             with suppress(InvalidInputError):
                 alone = read_history(files, parse(HistoryOptions, given), max_bytes=limit)
-                self._refusal.pairs = self._suggest([each.id for each in alone.report.series])
+                self._refusal.pairs = self._suggest(
+                    {s.id: s.kind for s in alone.report.series}, case
+                )
             return None
         self._refusal.pairs = self._entries.pairs
         self._notes.append(str(history.report))
@@ -155,17 +157,24 @@ class _Upload:
         rename = {pair.series: pair.id for pair in pairs}
         return {"series": list(rename), "rename": rename, "scale": scales}
 
-    def _suggest(self, names: list[str]) -> list[Pair]:
-        """What was chosen before, or else the id that is spelt most alike."""
+    def _suggest(self, kinds: dict[str, str], case: Request) -> list[Pair]:
+        """What was chosen before, or else the id spelt most alike, or the only one of its kind."""
+        free = {farm.id: "renewable" for farm in case.network.renewables}
+        free |= {load.id: "load" for load in case.network.loads}
+        found: dict[str, str] = {}
+        for cutoff in (1, 0.6):
+            for name in [name for name in kinds if name not in found]:
+                folded = {id.casefold(): id for id in free}
+                for alike in difflib.get_close_matches(name.casefold(), folded, 1, cutoff):
+                    found[name] = folded[alike]
+                    del free[found[name]]
+        for kind in ("renewable", "load"):
+            ours = [name for name in kinds if kinds[name] == kind and name not in found]
+            theirs = [id for id in free if free[id] == kind]
+            if len(ours) == len(theirs) == 1:
+                found[ours[0]] = theirs[0]
         before = {pair.series: pair for pair in self._entries.pairs}
-        free, pairs = {id.casefold(): id for id in self._refusal.ids}, []
-        exact = {name: free.pop(name.casefold()) for name in names if name.casefold() in free}
-        for name in names:
-            if not (id := exact.get(name, "")):
-                alike = difflib.get_close_matches(name.casefold(), free, n=1)
-                id = free.pop(alike[0]) if alike else ""
-            pairs.append(before.get(name, Pair(name, id)))
-        return pairs
+        return [before.get(name, Pair(name, found.get(name, ""))) for name in kinds]
 
     def _object_with(self, files: Files, keys: set[str]) -> dict[str, Any] | None:
         """The one file's JSON, if it has any of these keys. Other readers report what is broken."""

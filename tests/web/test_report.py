@@ -62,11 +62,11 @@ def test_260_units_by_keyboard_in_a_narrow_window(visit, report):
     assert len(row_labels(page, "always-on")) == 156
     for labels in ("#commitment-plot .ytick text", "#dispatch-plot .xtick text"):
         first, second = (page.locator(labels).nth(n).bounding_box() for n in (0, 1))
-        assert second["x"] > first["x"] + first["width"] or second["y"] >= first["y"] + 14
+        assert second["x"] > first["x"] + first["width"] or second["y"] >= first["y"] + 13
 
     tab_to(page, page.locator("#dispatch summary"))
     page.keyboard.press("Enter")
-    assert page.get_by_role("rowheader", name="228 other units").is_visible()
+    assert page.get_by_role("rowheader", name="52 units on for under half").is_visible()
     assert not overflows(page)
 
 

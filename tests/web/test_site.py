@@ -208,3 +208,8 @@ def test_a_wrong_address_gets_a_page_that_says_why(http, path, status, words):
     assert answer.status_code == status
     assert answer.headers["content-type"].startswith("text/html")
     assert words in answer.text
+
+
+def test_the_likeliest_pairs_are_filled_in(http):
+    answer = post_form(http, small_case(), history_csv(farm="Wind 1", load="Region"))
+    assert re.findall(r'<option value="(\w+)" selected', answer.text) == ["A", "wind"]

@@ -29,6 +29,8 @@ def test_one_sentence_gives_verdict_cost_gap_and_price():
     ("fields", "words"),
     [
         ({"deterministic_bound": 880}, "adds at most 25.00%"),
+        ({"deterministic_bound": 900}, "adds at most 22.23%"),
+        ({"deterministic_bound": -100}, "adds at most 1,200 to"),
         ({"deterministic_cost": 1101}, "adds nothing"),
         ({"deterministic_cost": 0}, "adds 1,100 to"),
         ({"cost": {"total": -900}, "deterministic_cost": -1000}, "adds 10.00%"),

@@ -16,13 +16,13 @@
       hoverlabel: { namelength: -1, bgcolor: "#fff", font: { color: "#1b2733" } },
       dragmode: false,
       xaxis: { ...AXIS, showgrid: false, ticks: "outside", tickcolor: "#a9b4bf", tickangle: 0 },
-      yaxis: { ...AXIS, separatethousands: true, exponentformat: "none", ticklabelstandoff: 6 },
+      yaxis: { ...AXIS, separatethousands: true, exponentformat: "none", ticklabelstandoff: 6, title: { standoff: 12 } },
     },
   });
 
   // As many time labels as fit, at a step that keeps to round hours.
   function timeStep(plot, labels) {
-    const room = (plot.clientWidth - 150) / (8 * labels[labels.length - 1].length + 24);
+    const room = (plot.clientWidth - 120) / (7 * labels[labels.length - 1].length + 16);
     const steps = [1, 2, 3, 4, 6, 8, 12, 24, 48, 96];
     return steps.find((step) => labels.length / step <= room) ?? Math.ceil(labels.length / Math.max(room, 1));
   }

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from solver_core import Result
 
 from .figures import (
-    GREY,
     INK,
     ORANGE,
     SERIES_COLOURS,
@@ -87,13 +86,25 @@ def room(result: Result, timeline: Timeline) -> Chart | None:
     )
 
 
-def _stack(result: Result) -> list[tuple[str, list[float], str]]:
-    """The largest units by name, the rest as one, and whatever else takes part in the balance."""
+def _unit_groups(result: Result) -> list[tuple[str, list[str]]]:
+    """Each unit by itself while there are colours for all, and otherwise by how long it runs."""
     power = result.dispatch_mw
     units = sorted((unit for unit in power if any(power[unit])), key=lambda u: -sum(power[u]))
-    stack = [(unit, power[unit], c) for unit, c in zip(units, SERIES_COLOURS, strict=False)]
-    if rest := units[len(stack) :]:
-        stack.append((count(len(rest), "other unit"), total(power[unit] for unit in rest), GREY))
+    if len(units) <= len(SERIES_COLOURS):
+        return [(unit, [unit]) for unit in units]
+    spans: dict[str, list[str]] = {"throughout": [], "for half or more": [], "for under half": []}
+    for unit in units:
+        share = sum(result.commitment[unit]) / len(power[unit])
+        spans[list(spans)[(share < 1) + (share < 0.5)]].append(unit)
+    return [(f"{count(len(each), 'unit')} on {span}", each) for span, each in spans.items() if each]
+
+
+def _stack(result: Result) -> list[tuple[str, list[float], str]]:
+    """The units, and whatever else takes part in the balance."""
+    stack = [
+        (name, total(result.dispatch_mw[unit] for unit in units), colour)
+        for (name, units), colour in zip(_unit_groups(result), SERIES_COLOURS, strict=False)
+    ]
     stores = result.storage.values()
     for name, series, sign, colour in (
         ("Storage discharging", [store.discharge_mw for store in stores], 1, "#5B4B8A"),

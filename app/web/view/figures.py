@@ -101,7 +101,7 @@ def grid(
     key: Sequence[tuple[str, str]],
 ) -> Json:
     """The `Chart` fields for a cell by name and period. Shades run from 0 to 1 along `scale`."""
-    rows = list(range(len(names)))
+    rows, tall = list(range(len(names))), len(names) > 20
     cells = {
         "type": "heatmap",
         "x": timeline.labels,
@@ -129,8 +129,8 @@ def grid(
         "swatches": key,
         "layout": {
             "height": (56 if timeline.heading == "Period" else 36)
-            + len(rows) * (24 if len(rows) <= 20 else 16),
-            "xaxis": _time_axis(timeline),
+            + len(rows) * (15 if tall else 24),
+            "xaxis": _time_axis(timeline) | {"side": "top" if tall else "bottom"},
             "yaxis": names_axis,
         },
         "columns": timeline.labels,
@@ -143,7 +143,7 @@ def _stroke(trace: Json) -> str:
 
 def _series(kind: str, name: str, values: Sequence[float | None], **more: Any) -> Json:
     rounded = [None if value is None else round(value, 3) for value in values]
-    return {"type": kind, "name": label(name, 36), "y": rounded, **more}
+    return {"type": kind, "name": label(name, 40), "y": rounded, **more}
 
 
 def _time_axis(timeline: Timeline) -> Json:

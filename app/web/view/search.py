@@ -70,11 +70,13 @@ def scenario(errors: Scenario, timeline: Timeline, title: str) -> Chart | None:
     if rest := [values for _, values in added[len(traces) :]]:
         traces.append(bars(count(len(rest), "other"), total(rest), GREY))
     net = total(values for _, values in added)
+    if len(traces) > 1:
+        traces.append(line("In all", net, INK, shape="hvh"))
     rows: list[Row] = [*added, ("In all", net)]
     return Chart(
         id="scenario",
         title=title,
         caption="What each error adds to net load: more demand, or less wind and sun.",
         rows=rows,
-        **over_time(timeline, [*traces, line("In all", net, INK)], "MW"),
+        **over_time(timeline, traces, "MW"),
     )

@@ -1,6 +1,7 @@
 """A result in words: the verdict in one sentence, and the figures beside it."""
 
 from dataclasses import dataclass
+from math import ceil
 from typing import Literal, TypeAlias
 
 from scuc_client.models import Job
@@ -100,9 +101,11 @@ def robustness(result: Result) -> Fact | None:
     extra = result.cost.total - base
     if extra <= 0:
         return Fact("Price of robustness", "nothing", f"deterministic: {amount(base)}")
-    value = percent(extra / abs(base)) if base else amount(extra)
     if measured:
+        value = percent(extra / abs(base)) if base else amount(extra)
         return Fact("Price of robustness", value, f"{amount(extra)} over {amount(base)}")
+    # Rounded up, to stay a bound. A share of a bound that is not positive would not be one.
+    value = percent(ceil(1e4 * extra / base - 1e-9) / 1e4) if base > 0 else amount(ceil(extra))
     return Fact("Price of robustness", f"at most {value}", f"over a bound of {amount(base)}")
 
 
