@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -27,6 +27,11 @@ Output = Annotated[
     ),
 ]
 DEFAULT_URL = "http://127.0.0.1:8000"
+TABLE_FORMATS: dict[str, Literal["csv", "xlsx", "parquet"]] = {
+    ".csv": "csv",
+    ".xlsx": "xlsx",
+    ".parquet": "parquet",
+}
 
 
 @contextmanager
@@ -67,11 +72,10 @@ def deliver(client: "Client", job: "Job", output: Path | None, *, best: bool = F
     """Write the job's result, and summarise it if it is a solve."""
     from . import console
 
-    suffix = output.suffix.lower().lstrip(".") if output else ""
-    if output and (suffix == "csv" or suffix == "xlsx" or suffix == "parquet"):
+    if output and (table := TABLE_FORMATS.get(output.suffix.lower())):
         if best:
             raise typer.BadParameter("the best schedule so far is written as JSON only")
-        output.write_bytes(client.schedule(job.id, suffix))
+        output.write_bytes(client.schedule(job.id, table))
     elif job.kind == "solve" or best:
         result = client.best(job.id) if best else client.result(job.id)
         if output:

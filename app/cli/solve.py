@@ -30,20 +30,22 @@ def command(
 ) -> None:
     """Solve a request here, with no server. Ctrl-C keeps the best schedule so far."""
     import solver_core
-    from solver_core.case.reading import read_request
+    from solver_core.case.reading import read_json_file
 
     from . import console
 
     console.check_writable(output)
-    data = read_request(request).model_dump(mode="json", exclude_unset=True)
-    given = {"relative_gap": gap, "time_limit_s": time_limit}
-    data.setdefault("options", {}).update({k: v for k, v in given.items() if v is not None})
-    if deterministic:
-        data["uncertainty"] = None
-    if after:
-        data["initial_state"] = _part_of_result(after, "end_state")
-    if warm_start:
-        data["warm_start"] = _part_of_result(warm_start, "commitment")
+    data = read_json_file(request, allow_nan=True)
+    # Any other shape is for validation to refuse.
+    if isinstance(data, dict) and isinstance(options := data.setdefault("options", {}), dict):
+        given = {"relative_gap": gap, "time_limit_s": time_limit}
+        options.update({name: value for name, value in given.items() if value is not None})
+        if deterministic:
+            data["uncertainty"] = None
+        if after:
+            data["initial_state"] = _part_of_result(after, "end_state")
+        if warm_start:
+            data["warm_start"] = _part_of_result(warm_start, "commitment")
     parsed = solver_core.parse_request(data)
 
     with console.live_monitor() as monitor:

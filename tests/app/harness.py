@@ -49,6 +49,8 @@ def is_alive(process):
 def clean_environment(**settings):
     """This environment with only the given settings, whatever the developer has exported."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("SCUC_")}
+    # Dozens of processes are started, and each would compile every module again.
+    inherited.pop("PYTHONDONTWRITEBYTECODE", None)
     return inherited | {f"SCUC_{name.upper()}": str(value) for name, value in settings.items()}
 
 
