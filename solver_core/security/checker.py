@@ -6,7 +6,7 @@ from enum import IntEnum
 from ..grid.system import System
 from ..schedule import Schedule
 from ..uncertainty.base import ErrorSet
-from .affine import AffineProof
+from .affine.proof import AffineProof
 from .finding import Finding
 from .hard_points import HardPoints
 from .period import Cut, PeriodErrors, PeriodState
@@ -34,7 +34,8 @@ class _StateChecker:
         self._hard = HardPoints()
         self._affine: AffineProof | None = None
         self._seeded = False
-        self._vertices_are_few = len(state.errors.series) <= FEW_SERIES
+        self._has_few_series = len(state.errors.series) <= FEW_SERIES
+        self._vertices_may_end = len(state.errors.series) <= 2 * FEW_SERIES
 
     def check(self, effort: Effort) -> Finding:
         if not self._seeded:
@@ -57,20 +58,26 @@ class _StateChecker:
         return prove_by_vertices(self.state, most_solves, MOST_CUTS, self._should_stop)
 
     def _prove(self) -> Finding:
-        if self._vertices_are_few:
+        if self._has_few_series:
             exact = self._by_vertices(SOLVES_BEFORE_AFFINE)
             if exact.proved or exact.cuts:
                 return exact
-        self._affine = self._affine or AffineProof(self.state)
-        affine = self._affine.prove(self._should_stop)
+        self._affine = self._affine or AffineProof(self.state, self._should_stop)
+        affine = self._affine.prove()
         if affine.proved:
             return affine
         for point in self._affine.critical_points[:MOST_CUTS]:
             self._hard.remember(point, self.state.base)
         if cuts := self._hard.search(self.state, MOST_CUTS):
-            return Finding(self.state.period, cuts + affine.cuts * (not self._vertices_are_few))
-        exact = self._by_vertices(SOLVES_TO_PROVE if self._vertices_are_few else SOLVES_TO_EXPLORE)
-        return exact if exact.proved or exact.cuts else affine
+            return Finding(self.state.period, cuts + affine.cuts * (not self._vertices_may_end))
+        if self._vertices_may_end:
+            exact = self._by_vertices(
+                SOLVES_TO_PROVE if self._has_few_series else SOLVES_BEFORE_AFFINE
+            )
+            if exact.proved or exact.cuts:
+                return exact
+            self._vertices_may_end = False
+        return affine
 
 
 class BandChecker:

@@ -34,7 +34,9 @@ class Redispatch:
 
     def __init__(self, system: System, periods: Ints, *, unit_lost: bool = False) -> None:
         self.system, self.periods, self.unit_lost = system, periods, unit_lost
-        self.lp = lp = LinearProgram(presolve="off")
+        # A degenerate LP can cycle. At this limit it starts again cold.
+        patience = 20 * system.sources.count * len(periods) + 10_000
+        self.lp = lp = LinearProgram(presolve="off", simplex_iteration_limit=patience)
         span, islands = len(periods), system.grid.islands
         self.columns = lp.add_columns(np.zeros((system.sources.count, span)), 0, 0)
         self.limits: dict[tuple[Limit, int], int] = {}

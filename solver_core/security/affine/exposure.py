@@ -5,12 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..grid.limits import NO_OUTAGE, Limit
-from .period import PeriodState
+from ...arrays import Floats, Ints
+from ...grid.limits import NO_OUTAGE, Limit
+from ..period import PeriodState
+from .regions import Region
 
 MOST_BREACHES = 40
 PAIRS_AT_ONCE = 20_000
+
+
+class Rule(NamedTuple):
+    """dispatch = `constant` + `slope` @ errors."""
+
+    constant: Floats
+    slope: Floats
 
 
 class Breach(NamedTuple):
@@ -29,7 +37,7 @@ class _Flows(NamedTuple):
     emergency: bool
 
 
-def limit_breaches(state: PeriodState, constant: Floats, slope: Floats) -> tuple[list[Breach], int]:
+def limit_breaches(state: PeriodState, region: Region, rule: Rule) -> tuple[list[Breach], int]:
     """The limits that some error breaks, and how many were checked.
 
     Cheap bounds screen most limits out. If too many remain, the list ends in an infinite breach.
@@ -37,11 +45,11 @@ def limit_breaches(state: PeriodState, constant: Floats, slope: Floats) -> tuple
     limits, period = state.system.limits, state.period
     suspects: list[tuple[float, Limit, Floats, float]] = []
     checks = 0
-    for flows in _flows(state, constant, slope):
+    for flows in _flows(state, region, rule):
         for sign in (1, -1):
             rating = limits.rating(sign, emergency=flows.emergency)[flows.elements, period]
             room = rating - sign * flows.constant
-            excess = state.errors.quick_bounds(sign * flows.slope) - room
+            excess = region.quick_bounds(sign * flows.slope) - room
             checks += int(np.isfinite(room).sum())
             for row in np.flatnonzero(excess > 1e-7):
                 limit = Limit(
@@ -52,25 +60,40 @@ def limit_breaches(state: PeriodState, constant: Floats, slope: Floats) -> tuple
 
     breaches: list[Breach] = []
     for _, limit, normal, room_mw in sorted(suspects, key=lambda suspect: -suspect[0]):
-        errors, bound = state.errors.extreme(normal)
+        point, bound = region.support(normal)
         if bound > room_mw + 1e-7:
             if len(breaches) == MOST_BREACHES:
-                return [*breaches, Breach(limit, errors[:, period], np.inf)], checks
-            breaches.append(Breach(limit, errors[:, period], bound - room_mw))
+                return [*breaches, Breach(limit, point, np.inf)], checks
+            breaches.append(Breach(limit, point, bound - room_mw))
     return breaches, checks
 
 
-def _flows(state: PeriodState, constant: Floats, slope: Floats) -> Iterator[_Flows]:
+def floor_breaches(state: PeriodState, region: Region, rule: Rule) -> list[Breach]:
+    """The farms that some error takes below the least that they must give."""
+    sources, series = state.system.sources, state.errors.series
+    farms = series[series < state.system.case.series.farms]
+    rows, share = sources.series.start + farms, sources.least_share[farms, state.period]
+    normals = share[:, None] * np.eye(len(farms), len(series)) - rule.slope[rows]
+    room = rule.constant[rows] - share * state.system.case.series.forecast[farms, state.period]
+    breaches = []
+    for farm in np.flatnonzero(region.quick_bounds(normals) > room + 1e-7):
+        point, bound = region.support(normals[farm])
+        if bound > room[farm] + 1e-7:
+            breaches.append(Breach(int(rows[farm]), point, bound - room[farm]))
+    return breaches
+
+
+def _flows(state: PeriodState, region: Region, rule: Rule) -> Iterator[_Flows]:
     """With every line in service, and then after the line outages that could matter."""
     system, limits, unit_lost = state.system, state.system.limits, state.lost_unit is not None
-    flow = system.grid.flows(system.sources.placement @ constant[:, None])
-    response = system.grid.response(system.sources.placement @ slope)
+    flow = system.grid.flows(system.sources.placement @ rule.constant[:, None])
+    response = system.grid.response(system.sources.placement @ rule.slope)
     elements = np.arange(len(limits.ids))
     intact = limits.with_interfaces(flow)[:, 0], limits.with_interfaces(response)
     yield _Flows(elements, np.full(len(elements), NO_OUTAGE), *intact, emergency=unit_lost)
     if unit_lost or not limits.outages.covered.size:
         return
-    flow, bounds = flow[:, 0], state.errors.quick_bounds
+    flow, bounds = flow[:, 0], region.quick_bounds
     largest = np.maximum(flow + bounds(response), bounds(-response) - flow)
     pairs = limits.outages.at_risk(largest, limits.emergency[:, state.period])
     for first in range(0, len(pairs.line), PAIRS_AT_ONCE):

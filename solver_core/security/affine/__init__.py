@@ -1,0 +1,1 @@
+"""The proof of one period by an affine redispatch rule, for when vertices are too many."""

@@ -1,0 +1,157 @@
+"""The LP that finds a rule. It holds each limit at sample points, and minimises what they break."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+import scipy.sparse as sp
+
+from ...arrays import Floats
+from ...grid.limits import Limit
+from ...grid.system import Multipliers
+from ...linear_program import LinearProgram
+from ..period import Cut, PeriodState
+from .exposure import Rule
+from .regions import Region
+
+Sample: TypeAlias = tuple[Limit | int, Floats]
+"""A limit, or the source number of a farm whose floor is meant, and a point where it must hold."""
+
+# A rule's cut never enters a bound, so it may ask for a little more, which ends the rounds sooner.
+MOST_OVERSHOOT_MW = 1.0
+
+
+class RuleProgram:
+    """dispatch = own error + rest + Σ θ·(rise − fall). Each θ is a feature scaled to [0, 1].
+
+    The features are each island's net error, and the flow that the errors put on `featured`.
+    """
+
+    def __init__(
+        self,
+        state: PeriodState,
+        region: Region,
+        featured: list[Limit],
+        should_stop: Callable[[], bool],
+    ) -> None:
+        system = state.system
+        self._state, self._own = state, system.sources.series.start + state.errors.series
+        count, islands = system.sources.count, system.grid.islands
+        features = np.vstack([system.balance, system.limits.factors(featured)])[:, self._own]
+        least = np.array([-region.support(-feature)[1] for feature in features])
+        span = np.array([region.support(feature)[1] for feature in features]) - least
+        used = span > 1e-7
+        self._theta_slope = features[used] / span[used, None]
+        self._theta_base = -least[used] / span[used]
+
+        self.lp = lp = LinearProgram(presolve="off", simplex_iteration_limit=20 * count + 10_000)
+        lp.stop_when(should_stop)
+        moves = int(used.sum())
+        self._rest = lp.add_columns(np.zeros(count), 0, 0)
+        self._rise = lp.add_columns(np.zeros((moves, count)), 0, 0)
+        self._fall = lp.add_columns(np.zeros((moves, count)), 0, 0)
+        ones = np.ones((count, moves + 1))
+        self._high_rows = lp.add_dense_rows(ones, np.column_stack([self._rest, *self._rise]), 0, 0)
+        ones[:, 1:] = -1
+        self._low_rows = lp.add_dense_rows(ones, np.column_stack([self._rest, *self._fall]), 0, 0)
+
+        # Balance holds term by term: each island's net error is cancelled, and nothing else moves.
+        own_island = np.eye(len(features), islands)[used]
+        targets = -np.vstack([least[:islands], span[used, None] * own_island]).ravel()
+        per_term = np.hstack([np.eye(moves + 1), -np.eye(moves + 1)[:, 1:]])
+        lp.add_columns(np.ones(2 * len(targets)), 0, np.inf)
+        slack = sp.eye_array(len(targets))
+        balance = sp.hstack([sp.kron(per_term, system.balance), slack, -slack])
+        self._balance_rows = lp.add_rows(sp.csr_array(balance), targets, targets)[:islands]
+
+        self.samples: list[Sample] = []
+        self._first_sample_row = lp.row_count
+        self._slack: dict[Limit | int, int] = {}
+        self.hold()
+
+    def hold(self) -> None:
+        """Take the bands that the state holds now."""
+        state, sources, lp = self._state, self._state.system.sources, self.lp
+        forecast = state.system.case.series.forecast[:, state.period]
+        self._high = np.append(state.high, forecast)
+        self._low = np.append(state.low, forecast * sources.least_share[:, state.period])
+        # An uncertain farm's floor moves with its error. Samples hold it, and this only bounds it.
+        farm = self._own < sources.farms.stop
+        self._low[self._own[farm]] = -state.errors.upper[farm].clip(0)
+        lp.bound_columns(self._rest, self._low, self._high)
+        for moves in (self._rise, self._fall):
+            lp.bound_columns(moves, 0, np.tile(self._high - self._low + 1, len(moves)))
+        lp.bound_rows(self._high_rows, -np.inf, self._high)
+        lp.bound_rows(self._low_rows, self._low, np.inf)
+        rows = self._first_sample_row + np.arange(len(self.samples))
+        lp.bound_rows(rows, -np.inf, np.array([self._room(*sample) for sample in self.samples]))
+
+    def require(self, samples: list[Sample]) -> None:
+        if not samples:
+            return
+        terms = np.concatenate([self._rest, self._rise.ravel(), self._fall.ravel()])
+        values, columns = [], []
+        for what, point in samples:
+            if what not in self._slack:
+                self._slack[what] = self.lp.add_columns(np.ones(1), 0, np.inf).item()
+            theta = self._theta_slope @ point + self._theta_base
+            weights = np.concatenate([[1.0], theta, -theta])
+            values.append(np.append(np.outer(weights, self._factors(what)), -1.0))
+            columns.append(np.append(terms, self._slack[what]))
+        rooms = np.array([self._room(*sample) for sample in samples])
+        self.lp.add_dense_rows(np.array(values), np.array(columns), -np.inf, rooms)
+        self.samples += samples
+
+    def _factors(self, what: Limit | int) -> Floats:
+        system = self._state.system
+        if isinstance(what, Limit):
+            return system.limits.row(what).factors
+        return -1.0 * (np.arange(system.sources.count) == what)
+
+    def _room(self, what: Limit | int, point: Floats) -> float:
+        state, system = self._state, self._state.system
+        if isinstance(what, Limit):
+            room = system.room(system.on_limit(state.period, what), state.allowance)
+        else:
+            farm = what - system.sources.series.start
+            available = state.errors.actual(point[None])[farm, 0]
+            room = -available * system.sources.least_share[farm, state.period]
+        return float(room - self._factors(what)[self._own] @ point)
+
+    def rule(self) -> tuple[Rule, float]:
+        """The last solve's rule, and the MW by which it may leave the bands."""
+        values = self.lp.values
+        rest, moves = values[self._rest], values[self._rise] - values[self._fall]
+        slope = moves.T @ self._theta_slope
+        slope[self._own, np.arange(len(self._own))] += 1
+        above = rest + moves.clip(0).sum(axis=0) - self._high
+        below = self._low - rest - moves.clip(None, 0).sum(axis=0)
+        outside = above.clip(0).sum() + below.clip(0).sum()
+        return Rule(rest + moves.T @ self._theta_base, slope), float(outside)
+
+    def binding_samples(self) -> list[tuple[Sample, float]]:
+        """With their duals, dearest first."""
+        duals = -self.lp.row_duals[self._first_sample_row :]
+        return [(self.samples[row], duals[row]) for row in np.argsort(-duals) if duals[row] > 1e-9]
+
+    def limit_weights(self) -> dict[Limit, float]:
+        weights: dict[Limit, float] = {}
+        for (what, _), dual in self.binding_samples():
+            if isinstance(what, Limit):
+                weights[what] = weights.get(what, 0.0) + dual
+        return weights
+
+    def cut(self) -> Cut:
+        """The LP's value is convex in the bands, and its tangent must not be above zero."""
+        state, duals = self._state, self.lp.row_duals
+        scheduled = state.system.sources.scheduled
+        multipliers = Multipliers(state.period, duals[self._balance_rows], self.limit_weights())
+        on_rest = -self.lp.reduced_costs[self._rest]
+        on_high = (on_rest.clip(0) - duals[self._high_rows])[scheduled]
+        on_low = (on_rest.clip(None, 0) - duals[self._low_rows])[scheduled]
+        if state.lost_unit is not None:
+            on_high[state.lost_unit] = on_low[state.lost_unit] = 0
+        violation = self.lp.objective
+        wanted = violation + min(violation + 0.02, MOST_OVERSHOOT_MW)
+        constant = -wanted - state.worth(multipliers, on_high, on_low)
+        return Cut(multipliers, on_high, on_low, constant, violation, None, state.lost_unit)

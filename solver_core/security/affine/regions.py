@@ -1,0 +1,69 @@
+"""The errors that a rule is proved over: the set itself, or what curtailment leaves of it."""
+
+from typing import Protocol
+
+import numpy as np
+
+from ...arrays import Floats
+from ..period import PeriodErrors
+
+
+class Region(Protocol):
+    """Convex, and holding each error of the set or one that differs only by less wind."""
+
+    def quick_bounds(self, normals: Floats) -> Floats:
+        """An upper bound on each row's maximum."""
+
+    def support(self, normal: Floats) -> tuple[Floats, float]:
+        """A maximiser, and an upper bound on the maximum."""
+
+
+class WholeSet:
+    """The units follow all the wind that comes. That suits a set which is tight on both sides."""
+
+    def __init__(self, errors: PeriodErrors) -> None:
+        self._errors = errors
+
+    def quick_bounds(self, normals: Floats) -> Floats:
+        return self._errors.quick_bounds(normals)
+
+    def support(self, normal: Floats) -> tuple[Floats, float]:
+        day, bound = self._errors.extreme(normal)
+        return day[:, self._errors.period], bound
+
+
+class CurtailedSet:
+    """The set's box, with net load held near its highest by curtailing the wind that is spare.
+
+    No linear rule can curtail a surplus without also wasting a shortage. Here that comes first:
+    every farm can fall to its own lowest error, so net load can always be raised to `_least`.
+    """
+
+    def __init__(self, errors: PeriodErrors, net_load_sign: Floats) -> None:
+        self._sign = net_load_sign
+        # In net load, each series runs from `_start` to `_start + _range`.
+        self._start = np.where(net_load_sign > 0, errors.lower, -errors.upper)
+        self._range = errors.upper - errors.lower
+        highest = errors.extreme(net_load_sign).bound
+        firm = net_load_sign * ~errors.harmless
+        curtailed = -errors.extreme(-firm).bound - errors.lower[errors.harmless].sum()
+        self._least, self._most = np.array([min(curtailed, highest), highest]) - self._start.sum()
+
+    def quick_bounds(self, normals: Floats) -> Floats:
+        return np.asarray((normals * self._maximisers(normals)).sum(axis=1))
+
+    def support(self, normal: Floats) -> tuple[Floats, float]:
+        point = self._maximisers(normal[None])[0]
+        return point, float(normal @ point)
+
+    def _maximisers(self, normals: Floats) -> Floats:
+        """Raise the most valuable series first, until they stop paying or the total is reached."""
+        worth = normals * self._sign
+        total = ((worth > 0) @ self._range).clip(self._least, self._most)[:, None]
+        order = np.argsort(-worth, axis=1)
+        wanted = self._range[order]
+        raised = np.empty_like(worth)
+        np.put_along_axis(
+            raised, order, (total - wanted.cumsum(axis=1) + wanted).clip(0, wanted), 1
+        )
+        return np.asarray((self._start + raised) * self._sign)
