@@ -61,7 +61,8 @@ def print_check(result: "CheckResult", screen: "Console") -> None:
     screen.print(verdict, style=f"bold {STYLES[security.verdict]}")
     screen.print(security.proof)
     print_list(screen, "Faults in the forecast case", result.schedule_faults)
-    if (worst := security.worst_scenario) and not worst.passed and worst.name != "forecast":
+    worst = security.worst_scenario
+    if worst and not worst.passed and not (worst.name == "forecast" and result.schedule_faults):
         largest = sorted(worst.violations, key=lambda violation: -violation.mw)
         print_list(screen, f"Worst scenario, {_fared(worst)}", list(map(describe, largest)))
     failed = [check for check in result.scenarios if not check.passed]

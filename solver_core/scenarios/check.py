@@ -107,7 +107,7 @@ class _Check:
         security.worst_scenario, security.extreme_scenarios = assess(system, errors, schedule)
         if (worst := security.worst_scenario) and not worst.passed:
             security.proof = "A scenario in the set has no redispatch. A worse one may exist."
-        elif verdict.guarantee == "whole_day" != self._given.request.options.redispatch:
+        elif verdict.guarantee == "whole_day" and self._given.request.options.redispatch == "bands":
             security.proof = (
                 "Each day in the set has a redispatch if it is known in advance. The request asks "
                 "for ramp-safe bands, and none were proved."

@@ -35,7 +35,7 @@ class Ranking:
         least = room.min(axis=1).round(3)
         known = np.where(np.arange(len(days)) < len(hard_days), least.clip(max=0), least)
         order = np.lexsort((room.sum(axis=1), known < least, known))
-        self.days = [days[index] for index in order]
+        self.days: list[Floats] = [days[index] for index in order]
         self._peak = int(room[order[0]].argmin()) if known[order[0]] == least[order[0]] else None
 
     def hardest(self) -> Floats:

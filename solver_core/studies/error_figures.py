@@ -20,7 +20,8 @@ def error_scatter(study: StudyResult) -> Figure | None:
         return None
     pairs = np.column_stack([errors[:, :-1].ravel(), errors[:, 1:].ravel()])
     figure, (axes,) = panels(1, 5.4, 5.2)
-    axes.scatter(*pairs.T, s=6, color=BLUE, alpha=np.clip(2000 / len(pairs), 0.1, 0.8), lw=0)
+    opacity = np.clip(2000 / len(pairs), 0.1, 0.8)
+    axes.scatter(pairs[:, 0], pairs[:, 1], s=6, color=BLUE, alpha=opacity, lw=0)
     axes.set(xlabel="Error in one period, MW", ylabel="Error in the next period, MW")
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_title(
@@ -95,8 +96,8 @@ def forecasts(study: StudyResult) -> Figure:
     axes[0].stairs(study.load_mw, edges, baseline=None, color=GREY, linewidth=2)
     axes[0].set_title("System load")
     for number, farm in enumerate(farms):
-        looks = {"color": PALETTE[number], "linestyle": DASHES[number % len(DASHES)]}
-        axes[1].stairs(farm.forecast_mw, edges, baseline=None, label=name_of(farm), lw=2, **looks)
+        steps = axes[1].stairs(farm.forecast_mw, edges, baseline=None, label=name_of(farm), lw=2)
+        steps.set(edgecolor=PALETTE[number], linestyle=DASHES[number % len(DASHES)])
     if farms:
         axes[1].set_title("Renewable output")
         figure.legend(loc="outside right upper")

@@ -1,6 +1,7 @@
 """What the figures share."""
 
 from math import ceil
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -28,7 +29,7 @@ MODELS: dict[Model, tuple[str, str]] = {
     "ellipsoid": (PINK, "^"),
     "calibrated": (BLUE, "o"),
 }
-SETTINGS = {
+SETTINGS: dict[Any, object] = {
     "text.parse_math": False,
     "text.usetex": False,
     "font.size": 10,
