@@ -127,7 +127,8 @@ class _Upload:
         # What `scuc history` wrote needs no reading.
         if errors := self._object_with(files, {"renewables", "loads"}):
             return errors
-        self._refusal.ids = [part.id for part in (*case.network.renewables, *case.network.loads)]
+        farms, loads = case.network.renewables, case.network.loads
+        self._refusal.ids = [farm.id for farm in farms] + [load.id for load in loads]
         given = self._entries.values(HISTORY)
         try:
             options = parse(HistoryOptions, given | self._pairing())

@@ -2,6 +2,8 @@
 
 import pytest
 
+from _scuc_app.jobs import records
+from _scuc_app.storage.tables import jobs
 from tests.app.harness import Deployment
 from tests.web.browsing import tab_to
 
@@ -54,6 +56,11 @@ def test_bounds_move_live_and_cancel_keeps_the_best_schedule(visit, locked, key,
     page = sign_in(visit(f"{locked.url}/jobs/{job}"), key)
     expect(page.locator("#step")).to_contain_text("wait, iteration 1")
     tab_to(page, page.get_by_role("button", name="Cancel"))
+    with locked.database.write() as transaction:
+        step = {"phase": "dive", "elapsed_s": 2, "best_cost": 125, "lower_bound": 100}
+        records.change(transaction, jobs.c.id == job, progress=step)
+    expect(page.locator("#standing .value")).to_have_text(["125", "100", "20.00%"])
+    expect(page.locator("#bounds-plot .point")).to_have_count(2)
     (tmp_path / "go").touch()
     expect(page.locator("#step")).to_contain_text("wait, iteration 3")
     expect(page.get_by_role("link", name="best schedule so far")).to_be_visible()

@@ -65,7 +65,7 @@ def _check(output: CheckResult, timeline: Timeline) -> Assessment:
         headline=Headline(*VERDICTS[output.security.verdict], rest),
         warnings=[*output.schedule_faults, *output.warnings],
         timeline=timeline,
-        charts=[worst and search.scenario(worst.scenario, timeline, "Worst scenario found")],
+        charts=[search.scenario(worst.scenario, timeline, "Worst scenario found")] if worst else [],
         tables=_worst_first("Scenarios", ("Scenario", "Outcome", "Violation, MWh"), rows),
         security=output.security,
     )

@@ -46,11 +46,8 @@ def prices(result: Result, timeline: Timeline) -> Chart | None:
     if not (table := result.prices_per_mwh):
         return None
     buses, periods = list(table), list(zip(*table.values(), strict=True))
-    rows = [
-        (name, list(map(pick, periods)))
-        for name, pick in (("Lowest bus", min), ("Highest bus", max), ("Median bus", median))
-    ]
-    low, high, middle = (values for _, values in rows)
+    low, high = [min(each) for each in periods], [max(each) for each in periods]
+    middle = [median(each) for each in periods]
     dearest, cheapest = (
         [buses[period.index(price)] for period, price in zip(periods, extreme, strict=True)]
         for extreme in (high, low)
@@ -66,7 +63,13 @@ def prices(result: Result, timeline: Timeline) -> Chart | None:
         title="Prices",
         caption="The cost of one more MWh of load, with the commitment fixed. "
         f"Highest: {high[peak]:z,.2f} at {dearest[peak]}, {timeline.name(peak)}.",
-        rows=[*rows, ("Cheapest", cheapest), ("Dearest", dearest)],
+        rows=[
+            ("Lowest", low),
+            ("At bus", cheapest),
+            ("Median", middle),
+            ("Highest", high),
+            ("At bus", dearest),
+        ],
         decimals=2,
         **over_time(timeline, traces, "Per MWh"),
     )
