@@ -15,7 +15,7 @@ def check_unit_losses(flow: PowerFlow) -> Problems:
     redispatch = _Redispatch(flow)
     for name in units.ids if asked == "all" else asked:
         lost = units.index[name]
-        for period in np.flatnonzero(flow.fleet.output[lost] > TOLERANCE_MW):
+        for period in np.flatnonzero(flow.fleet.output[lost] > TOLERANCE_MW).tolist():
             if (violation := redispatch.least_violation(lost, period)) > TOLERANCE_MW:
                 yield f"unit {name}, period {period}: its loss leaves {violation:.6g} MW uncovered"
                 break
@@ -68,7 +68,7 @@ class _Redispatch:
         self.least, self.most = np.vstack([-limit, low]) - flows, np.vstack([limit, high]) - flows
         self.watched: list[int] = []
         self.columns = np.arange(placement.shape[1], dtype=np.int32)
-        self.lp = highspy.Highs()
+        self.lp = highspy.Highs()  # type: ignore[no-untyped-call]
         self.lp.setOptionValue("output_flag", False)
         self.lp.addVars(len(self.columns), self.down[:, 0], self.up[:, 0])
         for row in self.balance:

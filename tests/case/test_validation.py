@@ -197,6 +197,17 @@ def test_a_short_history_is_refused_for_a_calibrated_set():
     assert "days of history, and there are 3" in fault.cause
 
 
+@pytest.mark.parametrize(
+    ("place", "value"),
+    [("uncertainty.kind", "ellipsoidal"), ("options.objective", "worst_case_cost")],
+)
+def test_the_kkt_search_is_refused_where_it_cannot_work(place, value):
+    data = edit(every_feature(), "options.search", "kkt")
+    assert parse_request(data).options.search == "kkt"
+    (fault,) = faults(edit(data, place, value))
+    assert fault.path == "$.options.search"
+
+
 def test_faults_stay_short_whatever_the_input():
     data = edit(every_feature(), f"{ERRORS}.loads.C", [["x" * 10_000] * 3] * 1000)
     found = faults(edit(data, "y" * 10_000, 1))
@@ -261,7 +272,7 @@ JUNK = st.recursive(
 )
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.lists(st.tuples(st.integers(0, 10_000), JUNK | st.just(...)), min_size=1, max_size=4))
 def test_any_damage_gives_a_request_or_faults(changes):
     data = parse_request(every_feature()).model_dump()

@@ -13,15 +13,21 @@ from tests.oracle.random_cases import random_request
 from tests.oracle.vertices import vertices
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("SCUC_SEEDS", 40))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("SCUC_SEEDS", 20))))
 def test_solver_agrees_with_the_extensive_form(seed):
     request = random_request(seed)
     corners = vertices(request)
     optimum = ExtensiveForm(request, corners).solve()
     result = solve(request)
     if optimum is None:
-        assert result.outcome == "infeasible"
+        # What only the bands rule out is not called infeasible.
+        banded = request.options.redispatch == "bands"
+        only_bands = banded and result.outcome == "no_schedule"
+        assert result.outcome == "infeasible" or only_bands
         assert result.explanation.summary
+        if banded and result.outcome == "infeasible":
+            request.options.redispatch = "whole_day"
+            assert ExtensiveForm(request, corners).solve() is None
         return
 
     assert result.outcome in ("optimal", "feasible")

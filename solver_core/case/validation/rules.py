@@ -65,6 +65,7 @@ REQUEST_RULES: list[Rule] = [
     series.forecast_series,
     series.forecast_within_capacity,
     series.set_options,
+    series.search_method,
     series.history,
     series.contingencies,
     series.carried_units,

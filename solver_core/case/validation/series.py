@@ -52,6 +52,17 @@ def set_options(_: Context, request: Request) -> Findings:
                 yield ("uncertainty", option), cause
 
 
+def search_method(_: Context, request: Request) -> Findings:
+    if request.options.search != "kkt":
+        return
+    if request.options.objective == "worst_case_cost":
+        cause = "the kkt search finds violations, not costs: use it with forecast_cost"
+        yield ("options", "search"), cause
+    if request.uncertainty and request.uncertainty.kind == "ellipsoidal":
+        cause = "the kkt search needs a polytope, and the ellipsoidal set is none"
+        yield ("options", "search"), cause
+
+
 def history(context: Context, request: Request) -> Findings:
     if (uncertainty := request.uncertainty) is None:
         return
