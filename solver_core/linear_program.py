@@ -148,7 +148,7 @@ class LinearProgram:
         checked(self.highs.setBasis(statuses))
 
     def start_from(self, values: Floats) -> None:
-        """Offer a MIP a solution. Columns that are newer than it are zero. Adding a row drops it."""
+        """Offer a MIP a solution, with zeros for newer columns. Adding a row drops it."""
         solution = highspy.HighsSolution()
         solution.col_value = np.pad(values, (0, self.column_count - len(values))).tolist()
         checked(self.highs.setSolution(solution))

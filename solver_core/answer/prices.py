@@ -1,4 +1,4 @@
-"""Prices: the derivative of the cost by the forecast load at each bus, with the commitment fixed."""
+"""Prices: the cost's derivative by the forecast load at each bus, with the commitment fixed."""
 
 from collections import defaultdict
 

@@ -21,7 +21,9 @@ def search(benders: Benders) -> None:
         return
     with run.in_phase("bands"):
         master.restrict(benders.for_schedules)
-        banded = benders.tighten(Effort.EXPLORE) if benders.errors.series.size else relaxed
+        # A dive that knew nothing of the rules' cuts would commit the wrong units.
+        effort = Effort.PROVE if benders.checker.needs_rules else Effort.EXPLORE
+        banded = benders.tighten(effort) if benders.errors.series.size else relaxed
     if banded:
         _try_warm_start(benders)
 

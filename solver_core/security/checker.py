@@ -44,7 +44,7 @@ class _StateChecker:
         finding = Finding(self.state.period, self._hard.search(self.state, MOST_CUTS))
         if not finding.cuts and effort == Effort.PROVE:
             finding = self._prove()
-        elif not finding.cuts and effort == Effort.EXPLORE:
+        elif not finding.cuts and effort == Effort.EXPLORE and self._vertices_may_end:
             finding = self._by_vertices(SOLVES_TO_EXPLORE)
         self._remember(finding.cuts)
         return finding
@@ -91,6 +91,11 @@ class BandChecker:
         self._checkers: dict[tuple[int, bool], _StateChecker] = {}
         self._precedents = Precedents(system)
         self._settled: dict[int, tuple[Schedule, Effort, Finding]] = {}
+
+    @property
+    def needs_rules(self) -> bool:
+        """Whether the series are so many that proofs will mostly be by affine rules."""
+        return len(self.periods[0].series) > FEW_SERIES
 
     def reserve_cuts(self, schedule: Schedule) -> list[Cut]:
         """The cuts that are known without a search."""

@@ -55,6 +55,11 @@ class PeriodErrors:
             return np.zeros(len(normals))
         return self._errors.quick_bounds(self.period, normals)
 
+    def box_bounds(self, normals: Floats) -> Floats:
+        """Looser still, and quicker."""
+        centre, radius = (self.upper + self.lower) / 2, (self.upper - self.lower) / 2
+        return np.asarray(normals @ centre + abs(normals) @ radius)
+
     def extreme(self, normal: Floats) -> Extreme:
         key = (normal + 0.0).tobytes()
         if key not in self._known:

@@ -15,7 +15,7 @@ from .finding import Finding
 from .period import PeriodState
 from .witness import adapted_violations
 
-MOST_TWO_SIDED_AXES = 10
+MOST_TWO_SIDED_AXES = 8
 MOST_VERTICES = 5000
 NEIGHBOURS = 48
 

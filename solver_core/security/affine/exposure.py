@@ -49,14 +49,15 @@ def limit_breaches(state: PeriodState, region: Region, rule: Rule) -> tuple[list
         for sign in (1, -1):
             rating = limits.rating(sign, emergency=flows.emergency)[flows.elements, period]
             room = rating - sign * flows.constant
-            excess = region.quick_bounds(sign * flows.slope) - room
+            near = np.flatnonzero(state.errors.box_bounds(sign * flows.slope) > room)
+            excess = region.quick_bounds(sign * flows.slope[near]) - room[near]
             checks += int(np.isfinite(room).sum())
-            for row in np.flatnonzero(excess > 1e-7):
+            for row, excess_mw in zip(near[excess > 1e-7], excess[excess > 1e-7], strict=True):
                 limit = Limit(
                     int(flows.elements[row]), sign, int(flows.outages[row]), flows.emergency
                 )
                 allowed = limits.allowed(limit, period, state.allowance)
-                suspects.append((excess[row], limit, sign * flows.slope[row], room[row] + allowed))
+                suspects.append((excess_mw, limit, sign * flows.slope[row], room[row] + allowed))
 
     breaches: list[Breach] = []
     for _, limit, normal, room_mw in sorted(suspects, key=lambda suspect: -suspect[0]):
@@ -93,7 +94,7 @@ def _flows(state: PeriodState, region: Region, rule: Rule) -> Iterator[_Flows]:
     yield _Flows(elements, np.full(len(elements), NO_OUTAGE), *intact, emergency=unit_lost)
     if unit_lost or not limits.outages.covered.size:
         return
-    flow, bounds = flow[:, 0], region.quick_bounds
+    flow, bounds = flow[:, 0], state.errors.box_bounds
     largest = np.maximum(flow + bounds(response), bounds(-response) - flow)
     pairs = limits.outages.at_risk(largest, limits.emergency[:, state.period])
     for first in range(0, len(pairs.line), PAIRS_AT_ONCE):

@@ -18,7 +18,7 @@ Sample: TypeAlias = tuple[Limit | int, Floats]
 """A limit, or the source number of a farm whose floor is meant, and a point where it must hold."""
 
 # A rule's cut never enters a bound, so it may ask for a little more, which ends the rounds sooner.
-MOST_OVERSHOOT_MW = 1.0
+MOST_OVERSHOOT_MW = 2.0
 
 
 class RuleProgram:
@@ -141,7 +141,20 @@ class RuleProgram:
                 weights[what] = weights.get(what, 0.0) + dual
         return weights
 
-    def cut(self) -> Cut:
+    def cuts(self, most: int) -> list[Cut]:
+        """One from the last solve, and more from forgiving the worst breach each time."""
+        lp, slack = self.lp, np.array(list(self._slack.values()), dtype=np.int64)
+        cuts, counts = [self._cut()], np.ones(len(slack))
+        while len(cuts) < most and (broken := lp.values[slack] * counts).any():
+            counts[broken.argmax()] = 0
+            lp.set_costs(slack, counts)
+            if lp.solve() != "optimal" or lp.objective <= self._state.tolerance_mw:
+                break
+            cuts.append(self._cut())
+        lp.set_costs(slack, 1.0)
+        return cuts
+
+    def _cut(self) -> Cut:
         """The LP's value is convex in the bands, and its tangent must not be above zero."""
         state, duals = self._state, self.lp.row_duals
         scheduled = state.system.sources.scheduled
@@ -152,6 +165,6 @@ class RuleProgram:
         if state.lost_unit is not None:
             on_high[state.lost_unit] = on_low[state.lost_unit] = 0
         violation = self.lp.objective
-        wanted = violation + min(violation + 0.02, MOST_OVERSHOOT_MW)
+        wanted = violation + min(violation + 0.1, MOST_OVERSHOOT_MW)
         constant = -wanted - state.worth(multipliers, on_high, on_low)
         return Cut(multipliers, on_high, on_low, constant, violation, None, state.lost_unit)

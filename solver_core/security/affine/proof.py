@@ -19,6 +19,7 @@ from .regions import CurtailedSet, Region, WholeSet
 
 MOST_LIMIT_FEATURES = 1
 MOST_ROUNDS = 200
+MOST_CUTS = 4
 
 
 class AffineProof:
@@ -58,30 +59,33 @@ class _RuleSearch:
         self.critical_points: list[Floats] = []
 
     def prove(self) -> Finding:
-        state = self._state
+        state, probed = self._state, False
         self._program.hold()
         for _ in range(MOST_ROUNDS):
             program = self._program
             if not self._solve():
                 break
-            if program.lp.objective > state.tolerance_mw / 2:
+            fails = program.lp.objective > state.tolerance_mw / 2
+            if fails and self._add_feature():
+                continue
+            # A cut from few samples is shallow, so the failing rule is probed once for more.
+            if fails and probed:
                 self.critical_points = [point for (_, point), _ in program.binding_samples()]
-                if self._add_feature():
-                    continue
-                return Finding(state.period, [program.cut()])
+                return Finding(state.period, program.cuts(MOST_CUTS))
+            probed = fails
             rule, outside_mw = program.rule()
             breaches, checks = limit_breaches(state, self._region, rule)
             breaches += floor_breaches(state, self._region, rule)
             bound = sum(breach.bound_mw for breach in breaches) + outside_mw + self._imbalance(rule)
             if bound <= state.tolerance_mw:
                 return Finding(state.period, [], "affine", bound, checks)
-            if not breaches:
+            if not breaches and not fails:
                 break
             program.require([(breach.what, breach.point) for breach in breaches])
         return Finding(state.period)
 
     def _solve(self) -> bool:
-        """A rule is only one way to a proof, so an LP that HiGHS fails on does not end the solve."""
+        """A rule is only one way to a proof, so HiGHS failing on it does not end the solve."""
         try:
             return not self._should_stop() and self._program.lp.solve() == "optimal"
         except SolverError:

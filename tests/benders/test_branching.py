@@ -1,0 +1,27 @@
+"""Each of the two tree searches must reach the optimum alone, since either can finish first."""
+
+import pytest
+
+from benchmarks.synthetic import Size, synthetic_request
+from solver_core import solve
+from solver_core.benders.side_search import SideSearch
+from solver_core.benders.warm_tree import WarmTree
+from tests.oracle.extensive_form import ExtensiveForm
+
+
+@pytest.mark.parametrize("seed", [0, 2])
+@pytest.mark.parametrize("alone", ["warm tree", "HiGHS"])
+def test_one_search_alone_proves_the_optimum(monkeypatch, alone, seed):
+    request = synthetic_request(Size(84, 2, 2, days=3, periods=6, seed=seed))
+    request.uncertainty, request.options.relative_gap = None, 0.0
+    optimum = ExtensiveForm(request, []).solve()
+    if alone == "warm tree":
+        monkeypatch.setattr(SideSearch, "poll", lambda side: None)
+    else:
+        monkeypatch.setattr(WarmTree, "step", lambda tree, poll: poll(0.05))
+
+    result = solve(request)
+    assert "branching" in result.timings_s
+    assert result.outcome == "optimal"
+    assert result.cost.total == pytest.approx(optimum, rel=1e-6)
+    assert all((step.lower_bound or 0) <= optimum * (1 + 1e-7) for step in result.iterations)

@@ -1,0 +1,83 @@
+"""The affine proof, held against the oracle's redispatch at the set's vertices."""
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from benchmarks.synthetic import Size, synthetic_request
+from solver_core import parse_request, solve
+from solver_core.case.indexed import Case
+from solver_core.grid.system import System
+from solver_core.security import checker
+from solver_core.security.affine.regions import CurtailedSet
+from solver_core.security.period import PeriodErrors
+from solver_core.uncertainty.fit import fit_set
+from tests.builders import box, farm, reach, request, unit
+from tests.oracle.extensive_form import ExtensiveForm
+from tests.oracle.random_cases import random_request
+from tests.oracle.vertices import vertices
+
+
+@pytest.fixture
+def without_vertices(monkeypatch):
+    monkeypatch.setattr(checker, "FEW_SERIES", 0)
+
+
+@pytest.mark.usefixtures("without_vertices")
+def test_what_a_rule_certifies_survives_every_vertex_and_its_cuts_spare_the_bound():
+    by_rule = 0
+    for seed in range(16):
+        case = random_request(seed)
+        result = solve(case)
+        methods = {check.method for check in result.security.periods}
+        if result.security.verdict == "certified" and "affine" in methods:
+            by_rule += 1
+            corners = vertices(case)
+            assert ExtensiveForm(case, corners, held=result).solve() <= 2e-3, seed
+            optimum = ExtensiveForm(case, corners).solve()
+            assert result.lower_bound <= optimum + 0.05 + 1e-5 * abs(optimum), seed
+    assert by_rule >= 3
+
+
+@pytest.mark.usefixtures("without_vertices")
+def test_spare_wind_is_curtailed_where_the_units_cannot_fall():
+    """Each farm may give 0 to 20 MW. The unit can rise by 200 MW, and cannot fall at all."""
+    farms = [farm(f"W{number}", [10], capacity_mw=20) for number in range(20)]
+    errors = box(renewables={one["id"]: [10] for one in farms})
+    rising = {**reach(200), "corrective_down_mw": 0}
+    result = solve(
+        request([unit("G", 10, max_mw=400, **rising)], [300], farms=farms, uncertainty=errors)
+    )
+    assert (result.security.verdict, result.security.periods[0].method) == ("certified", "affine")
+    assert result.cost.total == pytest.approx(1000)
+
+
+def test_many_series_are_certified_and_survive_the_sets_extremes():
+    case = synthetic_request(Size(buses=72, farms=18, zones=3, days=60, periods=3))
+    result = solve(case)
+    assert result.security.verdict == "certified"
+    assert {check.method for check in result.security.periods} == {"affine"}
+
+    system = System(Case(case))
+    errors, random = fit_set(system.case, system.grid), np.random.default_rng(0)
+    directions = random.normal(size=(12, 21, 3)) + system.case.series.net_load_sign[:, None]
+    keys = [("renewables" if name[0] == "W" else "loads", name) for name in system.case.series.ids]
+    days = [dict(zip(keys, errors.extreme(d).point.tolist(), strict=True)) for d in directions]
+    assert ExtensiveForm(case, days, held=result).solve() <= 2e-3
+
+
+@pytest.mark.parametrize("kind", ["budget", "polyhedral", "calibrated"])
+def test_each_error_can_be_curtailed_into_the_curtailed_set(kind):
+    case = parse_request(synthetic_request(Size(36, 4, 2, days=80, periods=2, kind=kind)))
+    system = System(Case(case))
+    errors = PeriodErrors(system, fit_set(system.case, system.grid), 1)
+    sign, random = system.case.series.net_load_sign, np.random.default_rng(0)
+    region = CurtailedSet(errors, sign)
+    normals = np.vstack([random.normal(size=(200, 6)), sign, -sign, np.eye(6), -np.eye(6)])
+    for direction in random.normal(size=(20, 6)):
+        point = errors.extreme(direction).point[:, 1]
+        less_wind = np.column_stack([np.where(sign < 0, errors.lower - 1e-6, point), point])
+        inside = linprog(
+            np.zeros(6), normals, region.quick_bounds(normals) + 1e-5, bounds=less_wind
+        )
+        assert inside.success

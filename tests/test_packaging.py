@@ -1,0 +1,87 @@
+"""What is installed: every file, under no name that an integrator would use, and in layers."""
+
+import ast
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import solver_core
+
+ROOT = Path(__file__).parents[1]
+INSTALLED_AS = {
+    "app": "_scuc_app",
+    "migrations": "_scuc_app/migrations",
+    "scuc_client": "scuc_client",
+    "solver_core": "solver_core",
+}
+SERVICE_ONLY = {"_scuc_app", "app", "migrations", "scuc_client", "alembic", "dbos", "fastapi"}
+SERVICE_ONLY |= {"httpx", "psycopg", "sqlalchemy", "starlette", "typer", "uvicorn"}
+
+
+def files_of(folder):
+    found = (ROOT / folder).rglob("*")
+    return [path for path in found if path.is_file() and "__pycache__" not in path.parts]
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    source = tmp_path_factory.mktemp("source")
+    for folder in INSTALLED_AS:
+        shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("*.pyc"))
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, source)
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation"]
+    subprocess.run(build, cwd=source, check=True, capture_output=True)
+    return next((source / "dist").glob("*.whl"))
+
+
+def test_the_wheel_holds_every_file_and_runs_beside_an_integrators_app(wheel, tmp_path):
+    expected = {
+        f"{name}/{path.relative_to(ROOT / folder).as_posix()}"
+        for folder, name in INSTALLED_AS.items()
+        for path in files_of(folder)
+    }
+    with zipfile.ZipFile(wheel) as archive:
+        assert {name for name in archive.namelist() if ".dist-info/" not in name} == expected
+        archive.extractall(tmp_path / "site")
+    (tmp_path / "app.py").write_text("raise SystemExit('the wrong app')")
+
+    # -S leaves out the hook through which the checkout is installed.
+    search = os.pathsep.join([str(tmp_path / "site"), sysconfig.get_path("purelib")])
+    environment = {k: v for k, v in os.environ.items() if not k.startswith("SCUC_")}
+
+    def scuc(*arguments):
+        command = [sys.executable, "-S", "-m", "_scuc_app", *arguments]
+        subprocess.run(command, cwd=tmp_path, env=environment | {"PYTHONPATH": search}, check=True)
+
+    scuc("migrate")
+    scuc("example", "-o", "request.json")
+    scuc("solve", "request.json", "-o", "result.json")
+    result = solver_core.Result.model_validate_json((tmp_path / "result.json").read_text())
+    assert result.security.verdict == "certified"
+    assert (tmp_path / "scuc.db").exists()
+
+
+def test_the_library_imports_nothing_of_the_service():
+    imported = set()
+    for path in (ROOT / "solver_core").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.split(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                imported.add(node.module.split(".")[0])
+    assert "highspy" in imported
+    assert imported & SERVICE_ONLY == set()
+
+
+def test_every_public_name_loads_and_is_in_the_manual():
+    manual = (ROOT / "docs" / "library.md").read_text(encoding="utf-8")
+    for name in solver_core.__all__:
+        assert getattr(solver_core, name).__name__ == name
+        assert f"`{name}" in manual
