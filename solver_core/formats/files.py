@@ -60,10 +60,12 @@ class Files:
             cause = f"unpacks to more than the limit of {self.max_bytes:,} bytes"
             raise InputTooLargeError([Fault(path=name, cause=cause)])
 
-    def find(self, wanted: str) -> str | None:
+    def find(self, wanted: str, *, in_any_folder: bool = True) -> str | None:
         """The file whose path ends most like `wanted`, in any letter case."""
         parts = wanted.replace("\\", "/").lower().split("/")
         paths = {name: name.replace("\\", "/").lower().split("/") for name in self.names}
+        if not in_any_folder and parts[1:] and parts[-2] not in (".", ".."):
+            paths = {name: p for name, p in paths.items() if p[-2:-1] in ([], parts[-2:-1])}
         for length in range(len(parts), 0, -1):
             if found := [name for name, path in paths.items() if path[-length:] == parts[-length:]]:
                 return min(found, key=len)

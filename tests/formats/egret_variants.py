@@ -55,7 +55,14 @@ VARIANTS = {
         (PLAIN + 20 * 10) / 2,
     ),
     "initial output below the minimum": ({f"{BASE}.initial_p_output": 4}, PLAIN),
-    "too high to stop at once": ({f"{PEAK}.initial_shutdown_capacity": 15}, PLAIN + 20 * 10),
+    "too high to stop at once": (
+        {
+            f"{PEAK}.initial_shutdown_capacity": 15,
+            f"{PEAK}.shutdown_capacity": 100,
+            f"{PEAK}.ramp_down_60min": 8,
+        },
+        PLAIN + 20 * 12,
+    ),
     "line penalty": ({"elements.branch.AB.violation_penalty": 5}, 10 * 140 + 5 * 20),
     "default reserve penalty": (
         {"system.reserve_requirement": series(60, 0), "system.load_mismatch_cost": 100},

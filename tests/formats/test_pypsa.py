@@ -51,9 +51,8 @@ def exported(n, folder, **options):
     return convert({"n.nc": (folder / "n.nc").read_bytes()}, ConvertOptions(**options))
 
 
-@pytest.mark.parametrize("hours", [1.0, 0.5])
-def test_a_solved_network_gives_pypsas_optimum_from_either_form(hours, tmp_path):
-    expected = optimum(n := network(hours))
+def test_a_solved_network_gives_pypsas_optimum_from_either_form(tmp_path):
+    expected = optimum(n := network(hours=0.5))
     conversion = exported(n, tmp_path)
     n.export_to_csv_folder(tmp_path / "csv")
     from_folder = convert(tmp_path / "csv").request

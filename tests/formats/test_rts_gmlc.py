@@ -39,6 +39,12 @@ def test_a_pointer_never_opens_a_path(tmp_path):
     assert "not among the files given" in refusal(case)
 
 
+def test_a_missing_series_is_not_taken_from_a_namesake_in_another_folder():
+    case = rts_gmlc()
+    del case["timeseries_data_files/Wind/day_ahead.csv"]
+    assert "not among the files given" in refusal(case)
+
+
 def test_a_spreadsheet_with_decimal_commas_reads_the_same():
     case, name = rts_gmlc(), "SourceData/gen.csv"
     case[name] = "\ufeffUnits\r\n\r\n" + case[name].replace(",", ";").replace(".", ",")

@@ -87,7 +87,11 @@ def _may_stop_at_once(unit: Record, output: float, low: float, stop: float) -> b
     key, hours = "initial_shutdown_capacity", unit.draft.hours
     low_before = unit.number("initial_p_min", low)
     may = output <= low_before + (unit.number(key, stop) - low_before) * hours + 1e-6
-    if may and output > low + (stop - low) * hours + 1e-6:
+    within_limit = output <= low + (stop - low) * hours + 1e-6
+    ramp = unit.limit("ramp_down_60min")
+    if within_limit and (ramp is None or output - low <= ramp * hours):
+        return True  # Egret leaves out the only row that holds those fields
+    if may and not within_limit:
         what = "a wider shut-down limit before the first period"
         unit.unsupported(key, what, "the first period's applies")
     return may

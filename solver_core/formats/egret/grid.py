@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from ..draft import UNLIMITED_MW
+from ..draft import UNLIMITED_MW, Draft
 from ..record import Record
 from .element import in_service, penalty
 
@@ -33,6 +33,10 @@ def read_grid(system: Record, elements: Record, mismatch: float) -> None:
     draft.line_outages = [line for line in draft.line_outages if line not in out]
     for interface in in_service(elements, "interface"):
         _read_interface(interface, out)
+    _note_skipped_outages(draft)
+
+
+def _note_skipped_outages(draft: Draft) -> None:
     for limit in draft.network["lines"] + draft.network["interfaces"]:
         if draft.line_outages and limit["overload_penalty_per_mwh"]:
             text = "outages are checked even in a period that pays this, where Egret skips them"

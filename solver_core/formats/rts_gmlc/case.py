@@ -26,6 +26,7 @@ def read(draft: Draft, files: Files) -> None:
         most, ends = link.number("MW Load"), _ends(link)
         draft.add("hvdc_links", link.id, min_mw=-most, max_mw=most, **ends)
         link.approximated("MW Load", "the link is lossless, and carries up to this either way")
+        link.rest_has_no_effect(UNUSED)
     reservoirs = defaultdict(list)
     for reservoir in rows("storage.csv", "GEN UID"):
         reservoirs[reservoir.id].append(reservoir)

@@ -39,7 +39,7 @@ class Series:
         """The series of one parameter, or None if it has none."""
         if (path := self._pointers.pop((category, id, parameter), None)) is None:
             return None
-        if not (name := self._files.find(path)):
+        if not (name := self._files.find(path, in_any_folder=False)):
             raise refusal(POINTERS, f"names {path!a}, which is not among the files given", id)
         days = self._days_of(name)
         if self._first is None:
