@@ -64,7 +64,8 @@ def print_check(result: "CheckResult", screen: "Console") -> None:
     worst = security.worst_scenario
     if worst and not worst.passed and not (worst.name == "forecast" and result.schedule_faults):
         largest = sorted(worst.violations, key=lambda violation: -violation.mw)
-        print_list(screen, f"Worst scenario, {_fared(worst)}", list(map(describe, largest)))
+        title = "The worst scenario" + f", {worst.name}" * (worst.name not in ("worst", "hardest"))
+        print_list(screen, _fared(worst, title), list(map(describe, largest)))
     failed = [check for check in result.scenarios if not check.passed]
     print_list(screen, "Scenarios that fail", list(map(_fared, failed)))
     print_list(screen, "Extreme scenarios", list(map(_fared, security.extreme_scenarios)))
@@ -79,7 +80,7 @@ def print_list(screen: "Console", title: str, lines: list[str]) -> None:
         screen.print(f"  and {len(lines) - MOST_LINES:,} more; --output writes them")
 
 
-def _fared(check: "ScenarioCheck") -> str:
+def _fared(check: "ScenarioCheck", title: str = "") -> str:
     where = {True: " (in the set)", False: " (outside the set)", None: ""}[check.in_set]
     how = "passes" if check.passed else f"fails by {check.violation_mwh:,.3f} MWh"
-    return f"{check.name}{where}: {how}"
+    return f"{title or check.name}{where}: {how}"

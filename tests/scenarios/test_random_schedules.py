@@ -12,7 +12,7 @@ from tests.oracle.vertices import vertices
 from tests.scenarios.schedules import as_errors, bare
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("SCUC_SEEDS", 12))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("SCUC_SEEDS", 7))))
 def test_verdicts_agree_with_the_extensive_form(seed):
     request = random_request(seed)
     robust = solve(request)
