@@ -57,6 +57,7 @@ VARIANTS = {
     "initial output below the minimum": ({f"{BASE}.initial_p_output": 4}, PLAIN),
     "too high to stop at once": (
         {
+            "system.baseMVA": 1,
             f"{PEAK}.initial_shutdown_capacity": 15,
             f"{PEAK}.shutdown_capacity": 100,
             f"{PEAK}.ramp_down_60min": 8,

@@ -85,6 +85,8 @@ def _hourly_switching_limit(
 def _may_stop_at_once(unit: Record, output: float, low: float, stop: float) -> bool:
     """Egret can take the limits of the period before the first from fields of their own."""
     key, hours = "initial_shutdown_capacity", unit.draft.hours
+    for given in filter(unit.has, (key, "initial_p_min") if unit.draft.base_mva != 1 else ()):
+        unit.approximated(given, "it is read as MW, where Egret takes it as per unit")
     low_before = unit.number("initial_p_min", low)
     may = output <= low_before + (unit.number(key, stop) - low_before) * hours + 1e-6
     within_limit = output <= low + (stop - low) * hours + 1e-6
