@@ -58,7 +58,7 @@ class InnerProblem:
         binds = excess > 0
         self.limits, self.most_overload = self._rows(flows[binds], room[binds], 1.0), excess[binds]
 
-        most_price = abs(balance).sum(axis=0) + abs(flows[binds]).sum(axis=0)
+        most_price: Floats = abs(balance).sum(axis=0) + abs(flows[binds]).sum(axis=0)
         steps, room = self._ramps(schedule, apply=lost_unit is None)
         in_all = most_price.reshape(-1, len(periods)).sum(axis=1).repeat(len(periods))
         most_dual = np.where(abs(steps).sum(axis=0) > 0, in_all, most_price)

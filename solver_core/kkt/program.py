@@ -1,6 +1,6 @@
 """The max-min problem as one MIP (equation 38): the inner LP is replaced by its KKT conditions."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -69,7 +69,8 @@ def kkt_program(inner: InnerProblem, form: LinearForm, tolerance_mw: float) -> P
 
     widths = [len(coordinates), len(cost), islands, len(room), len(room)]
 
-    def require(lower: Floats | float, upper: Floats | float, *terms: sp.sparray | None) -> None:
+    def require(lower: Floats | float, upper: Floats | float, *terms: Any) -> None:
+        """Rows from one sparse block for each kind of column. None is a block of zeros."""
         count = next(term.shape[0] for term in terms if term is not None)
         pairs = zip(terms, widths, strict=False)
         filled = [sp.csr_array((count, width)) if term is None else term for term, width in pairs]

@@ -1,5 +1,6 @@
 """The Benders loop, with whole-day scenarios for its bound and whole-day proofs of schedules."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,7 @@ DEFAULT_METHOD = "cuts"
 # Until a proof is asked for, shallower cuts than this take many rounds and move no bound.
 SHALLOW_MW = 0.05
 SAME_COST = 1e-9
+ROUNDS_A_STRIDE = 8
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,32 @@ class WholeDayBenders(Benders):
         self._copies: dict[bytes, Copy] = {}
         self.is_tiny = has_few_dimensions(self.checker.periods)
         self.bands: list[InnerBand] = []
+
+    def raise_linear_bound(self) -> None:
+        """Rounds of scenarios on the linear relaxation, for as long as they pay."""
+        run, master = self.run, self.master
+        worthwhile, stalled, mark = max(run.options.relative_gap, 1e-4) / 10, False, -np.inf
+        master.bound_integers()
+        master.restrict([])
+        for round_ in itertools.count(1):
+            if not self.solve_master():
+                run.raise_bound(np.inf)
+                return
+            objective = master.lp.objective
+            run.raise_bound(objective)
+            _, rows = self.examine(objective, master.lp.values, Effort.EXPLORE)
+            run.record(objective, len(rows))
+            master.add(rows)
+            if not any(map(master.enforces, rows)):
+                return
+            if round_ % ROUNDS_A_STRIDE == 0:
+                was_stalled, stalled = stalled, objective - mark < worthwhile * abs(objective)
+                if was_stalled and stalled:
+                    return
+                if stalled:
+                    # The known days may be crowding out a new one, so start afresh once.
+                    self._search.forget()
+                mark = objective
 
     def add_fixed_band(self) -> None:
         self._add_band(FixedBand(self.master, self.errors, self.run.should_stop))

@@ -52,7 +52,7 @@ class _MovingState(PeriodState):
         constant = float(worth @ self.errors.actual(day[None, :, period])[:, 0])
         on_high, on_low = np.maximum(prices, 0), np.minimum(prices, 0)
         held = self.worth(multipliers, on_high, on_low) + prices @ self.slopes @ day[:, period]
-        cut = Cut(multipliers, on_high, on_low, constant, -(held + constant), day)
+        cut = Cut(multipliers, on_high, on_low, constant, -float(held + constant), day)
         return Stress(cut, normal, bound)
 
     def check(self, effort: Effort, should_stop: Callable[[], bool]) -> Finding:

@@ -41,7 +41,8 @@ class Polyhedron:
     def trim(self, normal: Floats, bound: float) -> bool:
         """Keep `normal · x ≤ bound`. Returns whether that cuts anything off."""
         flat = ~self._varies
-        return self._enclosure.trim(normal[self._varies], bound - normal[flat] @ self._lower[flat])
+        settled = float(normal[flat] @ self._lower[flat])
+        return self._enclosure.trim(normal[self._varies], bound - settled)
 
     def next_vertex(self) -> Floats | None:
         """The oldest vertex that has not been accepted."""

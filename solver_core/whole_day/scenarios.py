@@ -34,6 +34,9 @@ class ScenarioSearch:
         if len(self._hard) > KEPT:
             del self._hard[next(iter(self._hard))]
 
+    def forget(self) -> None:
+        self._hard.clear()
+
     def recheck(self) -> list[DayCut]:
         """Start from the days that have been hard before, latest first."""
         return self.climb_from(list(reversed(self._hard.values())))

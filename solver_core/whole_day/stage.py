@@ -1,7 +1,5 @@
 """The order of work when ramp-safe bands cost too much, or admit no schedule."""
 
-import numpy as np
-
 from ..benders.branching import branch
 from ..benders.dive import dive
 from ..benders.loop import Benders, Point
@@ -32,16 +30,13 @@ def bands_are_dear(benders: Benders, relaxed: Point, banded: Point | None) -> bo
 
 def close_gap(banded: Benders) -> None:
     """Carries on from a search with bands, and leaves its bounds and best schedule in the run."""
-    run, master = banded.run, banded.master
+    run = banded.run
     if run.finished or not may_gain(banded):
         return
     benders = WholeDayBenders(banded)
-    master.bound_integers()
-    master.restrict([])
     with run.in_phase("whole-day scenarios"):
-        if not benders.tighten(Effort.EXPLORE, is_bound=True):
-            run.raise_bound(np.inf)
-            return
+        benders.raise_linear_bound()
+    run.stop_if_due()
 
     benders.add_fixed_band()
     nearby = _dive(benders)

@@ -81,7 +81,8 @@ class PeriodBounds:
         days = [np.zeros((len(self._errors.series), self._errors.periods))]
         for _ in range(HULL_ROUNDS):
             image, ones = np.reshape(days, (len(days), -1)).T, np.ones(len(days))
-            hull = LinearForm(sp.csr_array(image), 0 * ones, ones, sp.csr_array([ones]), ones[:1])
+            at_most_one = sp.csr_array(np.ones((1, len(days))))
+            hull = LinearForm(sp.csr_array(image), 0 * ones, ones, at_most_one, ones[:1])
             tilts = _tilts_within(hull, vertices)
             days.append(self._errors.extreme(tilts).point)
         return tilts
@@ -94,10 +95,10 @@ def _tilts_within(form: LinearForm, vertices: list[tuple[Floats, Floats]]) -> Fl
     lp.add_columns(np.zeros(len(form.low)), form.low, form.high)
     lp.add_rows(form.rows, -np.inf, form.heights)
     lp.add_columns(-np.concatenate([costs for _, costs in vertices]), 0, np.inf)
-    mixes = sp.block_diag([points[:, :, 0].T for points, _ in vertices], "csr")
+    mixes: sp.csr_array = sp.block_diag([points[:, :, 0].T for points, _ in vertices], "csr")
     by_period = np.arange(form.image.shape[0]).reshape(-1, periods).T.ravel()
     links = lp.add_rows(sp.hstack([form.image[by_period], -mixes], "csr"), 0, 0)
-    sums = sp.block_diag([np.ones((1, len(costs))) for _, costs in vertices])
+    sums: sp.csr_array = sp.block_diag([np.ones((1, len(costs))) for _, costs in vertices], "csr")
     lp.add_rows(sp.hstack([sp.csr_array((periods, len(form.low))), sums], "csr"), 1, 1)
     duals = lp.row_duals[links] if lp.solve() == "optimal" else np.zeros(len(links))
     return duals.reshape(periods, -1).T

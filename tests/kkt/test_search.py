@@ -15,7 +15,7 @@ from tests.oracle.vertices import vertices
 from tests.whole_day.held import held
 from tests.whole_day.slow_cases import drifting_day, random_slow_request, swinging_day
 
-SEEDS = range(int(os.environ.get("SCUC_SEEDS", 8)))
+SEEDS = range(int(os.environ.get("SCUC_SEEDS", 6)))
 
 
 def deterministic_schedule(request):

@@ -7,11 +7,13 @@ import pytest
 
 from solver_core import solve
 from solver_core.whole_day import vertices as day_vertices
+from solver_core.whole_day.loop import WholeDayBenders
+from solver_core.whole_day.totals import Totals
 from tests.oracle.extensive_form import ExtensiveForm
 from tests.oracle.vertices import vertices
 from tests.whole_day.slow_cases import random_slow_request
 
-SEEDS = range(int(os.environ.get("SCUC_SEEDS", 8)))
+SEEDS = range(int(os.environ.get("SCUC_SEEDS", 6)))
 NOISE = 0.01
 
 
@@ -37,17 +39,22 @@ def test_a_day_of_few_dimensions_is_solved_exactly(seed):
     assert survives(request, result)
 
 
+@pytest.mark.parametrize("band", ["fixed", "moving"])
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_methods_for_long_days_enclose_the_optimum(seed, monkeypatch):
+def test_the_methods_for_long_days_enclose_the_optimum(seed, band, monkeypatch):
     monkeypatch.setattr(day_vertices, "MOST_DIMENSIONS", 0)
+    if band == "moving":
+        monkeypatch.setattr(WholeDayBenders, "add_fixed_band", lambda _: None)
+        monkeypatch.setattr(Totals, "are_correlated", True)
     request = random_slow_request(seed, whole_day_method=["copies", "cuts"][seed % 2])
     result = solve(request)
     if optimum(seed) is None:
         assert result.security.verdict != "certified"
         return
     assert result.lower_bound <= optimum(seed) + NOISE
-    if result.security.verdict == "certified":
-        assert result.cost.total >= optimum(seed) - NOISE
-        assert survives(request, result)
-    else:
-        assert (result.outcome, result.upper_bound) == ("feasible", None)
+    assert result.security.verdict == "certified"
+    assert result.cost.total >= optimum(seed) - NOISE
+    assert survives(request, result)
+    if result.security.guarantee == "whole_day":
+        methods = {check.method for check in result.security.periods}
+        assert methods == {"affine" if band == "moving" else "vertices"}

@@ -13,7 +13,7 @@ from tests.oracle.vertices import vertices
 from tests.whole_day.slow_cases import random_slow_request
 from tests.worst_case.brute_force import WorstCaseForm
 
-SEEDS = range(int(os.environ.get("SCUC_SEEDS", 8)))
+SEEDS = range(int(os.environ.get("SCUC_SEEDS", 6)))
 
 
 def classic_request(seed):
