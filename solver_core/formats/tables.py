@@ -15,9 +15,17 @@ from .record import Record
 _DECIMAL = {mark: re.compile(rf"[-+]?\d*[{mark}]\d+([eE][-+]?\d+)?") for mark in ".,"}
 
 
+def read_text(files: Files, name: str) -> str:
+    """A table holds ids, which a guessed code page would garble."""
+    text = decode(content := files.read(name))
+    if not text.isascii() and b"\0" not in content and "\ufffd" in content.decode(errors="replace"):
+        raise refusal(name, "is not UTF-8 text; save it as UTF-8")
+    return text
+
+
 def read_cells(files: Files, name: str) -> list[list[str]]:
     """The rows that are not empty, with a point as the decimal mark."""
-    grid = read_delimited(name, decode(files.read(name)))
+    grid = read_delimited(name, read_text(files, name))
     rows = [[str(cell) for cell in row] for row in grid.rows if any(row)]
     if grid.separator == ",":
         return rows
@@ -57,7 +65,8 @@ class Row(Record):
 
 def read_table(files: Files, name: str, first: str) -> tuple[list[str], list[list[str]]]:
     """The header, which is the first row to have the column `first`, and the rows below it."""
-    cells = read_cells(files, name)
+    # A spreadsheet may save the bus 102 as 102.0.
+    cells = [[_whole(cell) for cell in row] for row in read_cells(files, name)]
     top = next((i for i, row in enumerate(cells) if _folded(first) in map(_folded, row)), None)
     if top is None:
         raise refusal(name, f"has no column {first!r}")
@@ -83,6 +92,10 @@ def as_row(draft: Draft, name: str, header: list[str], cells: list[str]) -> Row:
         column: cell for column, cell in zip(header, cells, strict=False) if not is_missing(cell)
     }
     return Row(draft, values, base_name(name))
+
+
+def _whole(cell: str) -> str:
+    return cell[:-2] if cell.endswith(".0") and cell[:-2].isdigit() else cell
 
 
 def _folded(column: str) -> str:

@@ -2,6 +2,7 @@ from datetime import date
 
 import pytest
 
+from solver_core import InvalidInputError
 from solver_core.formats.conversion import convert
 from tests.formats.samples import converted, cost, noted, refusal, rts_gmlc, zipped
 
@@ -49,6 +50,20 @@ def test_a_spreadsheet_with_decimal_commas_reads_the_same():
     case, name = rts_gmlc(), "SourceData/gen.csv"
     case[name] = "\ufeffUnits\r\n\r\n" + case[name].replace(",", ";").replace(".", ",")
     assert converted(case).request == converted(rts_gmlc()).request
+
+
+def test_a_bus_saved_with_a_point_is_the_same_bus():
+    case, name = rts_gmlc(), "SourceData/gen.csv"
+    case[name] = case[name].replace(",102,", ",102.0,")
+    assert converted(case).request == converted(rts_gmlc()).request
+
+
+def test_a_code_page_is_not_guessed():
+    files = {
+        name: text.replace("Town", "Süd").encode("cp1252") for name, text in rts_gmlc().items()
+    }
+    with pytest.raises(InvalidInputError, match="save it as UTF-8"):
+        convert(files)
 
 
 def test_storage_and_an_initial_state_are_read():

@@ -15,8 +15,8 @@ from typing import Any
 
 from ...case.faults import InvalidInputError
 from ...history.problems import refusal
-from ..files import Files, decode
-from ..tables import read_cells
+from ..files import Files
+from ..tables import read_cells, read_text
 
 _HDF5_MARK = b"\x89HDF"
 NETCDF_MARKS = (_HDF5_MARK, b"CDF\x01", b"CDF\x02", b"CDF\x05")
@@ -75,7 +75,7 @@ def _copy_tables(files: Files, buses: str, folder: Path) -> None:
     for table, name in files.beside(buses).items():
         if _TABLE.fullmatch(table):
             with (folder / table.lower()).open("w", encoding="utf-8", newline="") as stream:
-                text = decode(files.read(name))
+                text = read_text(files, name)
                 if "," in text.partition("\n")[0] or not re.search("[;\t]", text):
                     stream.write(text)
                 else:
