@@ -106,14 +106,10 @@ class Benders:
             self.run.stop_if_due()
         return Point(objective, values, schedule, findings), rows
 
-    def line_rows(self, schedule: Schedule, margin_mw: float = 0.0) -> list[Row]:
-        """Rows for the limits that the forecast case breaks, or comes within `margin_mw` of."""
-        overloads = self.system.limits.overloads(
-            schedule.dispatch,
-            np.arange(self.system.case.periods),
-            schedule.allowance,
-            tolerance=1e-6 - margin_mw,
-        )
+    def line_rows(self, schedule: Schedule) -> list[Row]:
+        """Rows for the limits that the forecast case breaks."""
+        periods = np.arange(self.system.case.periods)
+        overloads = self.system.limits.overloads(schedule.dispatch, periods, schedule.allowance)
         new = overloads.worst(NEW_LINES_A_PERIOD, known=self._lines)
         self._lines.update(new)
         return [self.master.forecast_row(self.system.on_limit(t, limit)) for limit, t in new]

@@ -98,9 +98,8 @@ class Run:
         upper = self.upper_bound if upper_bound is None else upper_bound
         if not np.isfinite(upper):
             return lower_bound == np.inf
-        return (
-            upper - lower_bound <= max(self.options.relative_gap, NUMERICAL_GAP) * abs(upper) + 1e-6
-        )
+        relative_gap = max(self.options.relative_gap, NUMERICAL_GAP)
+        return upper - lower_bound <= relative_gap * abs(upper) + 1e-6
 
     @property
     def finished(self) -> bool:

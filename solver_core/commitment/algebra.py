@@ -94,7 +94,8 @@ class Expression:
         """The value that many periods before, or after if negative. `initial` lies outside."""
         source = np.arange(self.constant.shape[1]) - periods
         inside = (source >= 0) & (source < len(source))
-        return self[:, source % len(source)] * inside + np.reshape(initial, (-1, 1)) * ~inside
+        outside: Floats = np.reshape(initial, (-1, 1)) * ~inside
+        return self[:, source % len(source)] * inside + outside
 
     def later(self, periods: int = 1) -> "Expression":
         return self.earlier(-periods)

@@ -131,7 +131,7 @@ class Master:
     def _apply(self, restrictions: Collection[Restriction], lp: LinearProgram) -> None:
         floor = self._ramp_safe_floor if "ramp_safe" in restrictions else -np.inf
         lp.bound_rows(self.formulation.ramp_safe_rows, floor, np.inf)
-        liftable = np.flatnonzero([row.restriction for row in self.rows])
+        liftable = np.flatnonzero([row.restriction is not None for row in self.rows])
         bounds = _bounds([self.rows[index] for index in liftable], restrictions)
         lp.bound_rows(self._stated_rows + liftable, *bounds)
 

@@ -15,7 +15,7 @@ from .status import Status
 
 def startup_price(tiers: list[StartupTier], offline_h: Floats) -> Floats:
     reached = np.searchsorted([tier.offline_h for tier in tiers[1:]], offline_h + 1e-9, "right")
-    return np.array([tier.cost for tier in tiers])[reached]
+    return np.asarray(np.take([tier.cost for tier in tiers], reached))
 
 
 def add_startup_cost(model: Statement, case: Case, status: Status) -> None:
@@ -30,7 +30,7 @@ def add_startup_cost(model: Statement, case: Case, status: Status) -> None:
     elapsed_h = np.broadcast_to(periods * case.hours, units.max_mw.shape)
     by_lag = refund(elapsed_h) * (periods >= units.min_down[:, None])
     first = refund(elapsed_h - units.initial_status_h[:, None]) * (1 - units.initial_on[:, None])
-    tiered = (by_lag + first).any(axis=1)
+    tiered = (by_lag + first).max(axis=1) > 0
     if not tiered.any():
         return
 

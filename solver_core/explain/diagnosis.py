@@ -29,14 +29,12 @@ def explain(attempt: Attempt) -> Explanation:
     conflicts = diagnosis.conflicts(robust)
     units = wording.units_held_back(robust, conflicts)
     days = robust.run.best.hard_days if robust.run.best else []
-    confidence = diagnosis.highest_confidence()
+    series, confidence = attempt.system.case.series, diagnosis.highest_confidence()
     return Explanation(
         summary=wording.in_scenarios(attempt, conflicts, units, confidence),
         conflicts=conflicts,
         units=list(units),
-        scenario=attempt.system.case.series.scenario(attempt.errors.series, days[0])
-        if days
-        else None,
+        scenario=series.scenario(attempt.errors.series, days[0]) if days else None,
         highest_confidence=confidence,
     )
 

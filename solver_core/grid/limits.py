@@ -15,6 +15,7 @@ from .power_flow import Grid
 from .sources import Sources
 
 NO_OUTAGE = -1
+NOISE_MW = 1e-7
 
 
 class Limit(NamedTuple):
@@ -88,11 +89,11 @@ class Limits:
         self._lines = len(lines)
         self.ids = grid.line_ids + ids_of(interfaces)
         index = {line: number for number, line in enumerate(grid.line_ids)}
-        self.interface_weights = sp.lil_array((len(interfaces), len(lines)))
+        weights = sp.lil_array((len(interfaces), len(lines)))
         for row, interface in enumerate(interfaces):
             for line, weight in interface.line_weights.items():
-                self.interface_weights[row, index[line]] = weight
-        self.interface_weights = sp.csr_array(self.interface_weights)
+                weights[row, index[line]] = weight
+        self.interface_weights = sp.csr_array(weights)
 
         self.normal = case.table((line.limit_mw for line in lines), np.inf)
         emergency = case.table((line.emergency_limit_mw for line in lines), np.nan)
@@ -107,7 +108,7 @@ class Limits:
 
         listed = case.request.contingencies.lines
         outages = range(len(lines)) if listed == "all" else [index[line] for line in listed]
-        limited = np.isfinite(self.emergency).any(axis=1)
+        limited = self.emergency.min(axis=1) < np.inf
         self.outages = LineOutages(grid, np.unique(np.array(outages, dtype=np.int64)), limited)
 
         self._outage_penalty = penalties.outage_overload_per_mwh
@@ -155,7 +156,6 @@ class Limits:
         allowance: Allowance,
         *,
         unit_lost: bool = False,
-        tolerance: float = 1e-7,
     ) -> Overloads:
         """What each column of (source, count) breaks in its period, line outages included."""
         flows = self._grid.flows(self._sources.placement @ dispatch)
@@ -163,28 +163,26 @@ class Limits:
         found = []
         for sign in (1, -1):
             excess = sign * all_flows - self._rating[sign, unit_lost][:, periods]
-            element, case = np.nonzero(excess > tolerance)
+            element, case = np.nonzero(excess > NOISE_MW)
             signs, none = np.full(len(case), sign), np.full(len(case), NO_OUTAGE)
             found.append((element, signs, none, case, excess[element, case]))
         if self.outages.covered.size and not unit_lost:
-            found.append(self._after_outages(flows, periods, tolerance))
+            found.append(self._after_outages(flows, periods))
         element, signs, outage, case, mw = (np.concatenate(f) for f in zip(*found, strict=True))
         if allowance.bought:
             accounts = map(self.account, element.tolist(), outage.tolist())
             mw -= np.fromiter(map(allowance.of, accounts, periods[case]), float, len(mw))
-        kept = mw > tolerance
+        kept = mw > NOISE_MW
         return Overloads(element[kept], signs[kept], outage[kept], case[kept], mw[kept], unit_lost)
 
-    def _after_outages(
-        self, flows: Floats, periods: Ints, tolerance: float
-    ) -> tuple[Ints, Ints, Ints, Ints, Floats]:
+    def _after_outages(self, flows: Floats, periods: Ints) -> tuple[Ints, Ints, Ints, Ints, Floats]:
         rating = self.emergency[:, periods]
         line, outage, factor = self.outages.at_risk(
-            abs(flows).max(axis=1), rating.min(axis=1) + tolerance
+            abs(flows).max(axis=1), rating.min(axis=1) + NOISE_MW
         )
         moved = flows[line] + factor[:, None] * flows[outage]
         excess = abs(moved) - rating[line]
-        pair, case = np.nonzero(excess > tolerance)
+        pair, case = np.nonzero(excess > NOISE_MW)
         sign = np.where(moved[pair, case] < 0, -1, 1)
         return line[pair], sign, outage[pair], case, excess[pair, case]
 

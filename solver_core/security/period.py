@@ -12,6 +12,8 @@ from ..schedule import Schedule
 from ..uncertainty.base import ErrorSet, Extreme
 from .redispatch import TOLERANCE_MWH, Redispatch, Response
 
+EXTREMES_KEPT = 32
+
 
 @dataclass(frozen=True)
 class Cut:
@@ -63,7 +65,7 @@ class PeriodErrors:
     def extreme(self, normal: Floats) -> Extreme:
         key = (normal + 0.0).tobytes()
         if key not in self._known:
-            if len(self._known) > 200:
+            if len(self._known) >= EXTREMES_KEPT:
                 self._known.clear()
             direction = np.zeros((len(self.series), self._errors.periods))
             direction[:, self.period] = normal
@@ -110,7 +112,8 @@ class PeriodState:
         worth = system.series_worth(prices, period)
         normal = -worth[self.errors.series]
         errors, bound = self.errors.extreme(normal)
-        constant = worth @ system.case.series.forecast[:, period] - normal @ errors[:, period]
+        forecast = system.case.series.forecast[:, period]
+        constant = float(worth @ forecast - normal @ errors[:, period])
         if self.lost_unit is not None:
             prices[self.lost_unit] = 0
         scheduled = prices[system.sources.scheduled]

@@ -103,7 +103,7 @@ class Copy:
             return []
         system = self._master.system
         dispatch = self.dispatch[:, self.periods].value(values)
-        overloads = system.limits.overloads(dispatch, self.periods, allowance, tolerance=1e-5)
+        overloads = system.limits.overloads(dispatch, self.periods, allowance)
         return [
             self.network_row(system.on_limit(int(self.periods[column]), limit))
             for limit, column in overloads.worst(NEW_LIMITS_A_PERIOD, known=())

@@ -106,7 +106,7 @@ class RuleProgram:
         system = self._state.system
         if isinstance(what, Limit):
             return system.limits.row(what).factors
-        return -1.0 * (np.arange(system.sources.count) == what)
+        return np.where(np.arange(system.sources.count) == what, -1.0, 0.0)
 
     def _room(self, what: Limit | int, point: Floats) -> float:
         state, system = self._state, self._state.system
