@@ -26,7 +26,9 @@ def deployment(postgres: bool) -> Iterator[Deployment]:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         url = f"sqlite:///{folder / 'scuc.db'}"
         if postgres:
-            url = stack.enter_context(scratch_postgres(os.environ["SCUC_TEST_POSTGRES_URL"]))
+            if not (server := os.environ.get("SCUC_TEST_POSTGRES_URL")):
+                raise SystemExit("--postgres needs SCUC_TEST_POSTGRES_URL")
+            url = stack.enter_context(scratch_postgres(server))
         yield stack.enter_context(Deployment(url, folder, program=SCUC))
 
 

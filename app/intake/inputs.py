@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 
 from scuc_client.models import JobKind
-from solver_core import InvalidInputError, Request
+from solver_core import Fault, InvalidInputError, Request
 from solver_core.case.validation import parse
 
 from ..backend import Backend
@@ -29,7 +29,9 @@ def read_job_input(backend: Backend, owner: str, kind: JobKind, data: dict[str, 
 
 def read_input(backend: Backend, owner: str, model: type[Model], data: dict[str, Any]) -> Model:
     """`model` is a request, or holds one as `request`."""
-    references, excesses = References(backend, owner), []
+    references = References(backend, owner)
+    excesses: list[Fault] = []
+    request: Any
     if model is Request:
         request, path = data, "$"
     else:

@@ -47,7 +47,8 @@ class Watcher:
             await asyncio.sleep(POLL_S)
 
     def _revisions(self, ids: list[str]) -> dict[str, int]:
-        query, found = sa.select(jobs.c.id, jobs.c.revision), {}
+        query = sa.select(jobs.c.id, jobs.c.revision)
+        found: dict[str, int] = {}
         with self._database.read() as connection:
             for start in range(0, len(ids), IDS_AT_ONCE):
                 some = jobs.c.id.in_(ids[start : start + IDS_AT_ONCE])

@@ -68,6 +68,9 @@ class Channel:
 class Child:
     """`prepare(channel)` runs once in the child, and what it returns is passed to each call."""
 
+    _ready: bool
+    _killed: bool
+
     def __init__(self, prepare: Callable[[Channel], object], memory_mb: float) -> None:
         self._prepare, self._memory_mb = prepare, memory_mb
         self._spawn()
