@@ -6,7 +6,7 @@ from ..arrays import Bools, Floats, Ints
 from ..commitment.algebra import ABSENT, Expression, total
 from ..commitment.master import Master, Restriction, Row
 from ..commitment.output import spare_ramp_down, spare_ramp_up
-from ..grid.limits import Allowance
+from ..grid.limits import Allowance, Limit
 from ..grid.system import Multipliers
 from .day import DayCut
 
@@ -66,6 +66,7 @@ class Copy:
     def __init__(self, master: Master, day: Floats, actual: Floats, periods: Ints) -> None:
         """`actual` is (series, period) on the `day` of errors."""
         self._master, self.day, self.periods = master, day, periods
+        self._limits: set[tuple[Limit, int]] = set()
         system, formulation, sources = master.system, master.formulation, master.system.sources
         inside = np.isin(np.arange(system.case.periods), periods)
         least = actual * sources.least_share
@@ -103,8 +104,7 @@ class Copy:
             return []
         system = self._master.system
         dispatch = self.dispatch[:, self.periods].value(values)
-        overloads = system.limits.overloads(dispatch, self.periods, allowance)
-        return [
-            self.network_row(system.on_limit(int(self.periods[column]), limit))
-            for limit, column in overloads.worst(NEW_LIMITS_A_PERIOD, known=())
-        ]
+        overloads = system.limits.overloads(dispatch, self.periods, allowance, tolerance=1e-5)
+        new = overloads.worst(NEW_LIMITS_A_PERIOD, known=self._limits)
+        self._limits.update(new)
+        return [self.network_row(system.on_limit(int(self.periods[t]), limit)) for limit, t in new]
