@@ -56,7 +56,7 @@ def test_260_units_by_keyboard_in_a_narrow_window(visit, report):
     assert not overflows(page)
     assert len(row_labels(page, "commitment")) == 78
 
-    tab_to(page, page.get_by_text("156 units on throughout", exact=True))
+    tab_to(page, page.locator("#commitment").get_by_text("156 units on throughout", exact=True))
     page.keyboard.press("Enter")
     assert "always-on" in drawn(page)
     assert len(row_labels(page, "always-on")) == 156
