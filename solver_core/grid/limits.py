@@ -156,7 +156,6 @@ class Limits:
         allowance: Allowance,
         *,
         unit_lost: bool = False,
-        tolerance: float = NOISE_MW,
     ) -> Overloads:
         """What each column of (source, count) breaks in its period, line outages included."""
         flows = self._grid.flows(self._sources.placement @ dispatch)
@@ -173,7 +172,7 @@ class Limits:
         if allowance.bought:
             accounts = map(self.account, element.tolist(), outage.tolist())
             mw -= np.fromiter(map(allowance.of, accounts, periods[case]), float, len(mw))
-        kept = mw > tolerance
+        kept = mw > NOISE_MW
         return Overloads(element[kept], signs[kept], outage[kept], case[kept], mw[kept], unit_lost)
 
     def _after_outages(self, flows: Floats, periods: Ints) -> tuple[Ints, Ints, Ints, Ints, Floats]:

@@ -104,7 +104,7 @@ class Copy:
             return []
         system = self._master.system
         dispatch = self.dispatch[:, self.periods].value(values)
-        overloads = system.limits.overloads(dispatch, self.periods, allowance, tolerance=1e-5)
+        overloads = system.limits.overloads(dispatch, self.periods, allowance)
         new = overloads.worst(NEW_LIMITS_A_PERIOD, known=self._limits)
         self._limits.update(new)
         return [self.network_row(system.on_limit(int(self.periods[t]), limit)) for limit, t in new]
