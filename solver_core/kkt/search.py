@@ -71,7 +71,9 @@ def worst_violation(
     inner = InnerProblem(system, errors, schedule, periods, lost_unit)
     mip, coordinates = kkt_program(inner, form, tolerance_mwh / case.hours)
 
-    worst = np.zeros((len(errors.series), case.periods))
+    # HiGHS can take long to find any violation, so the most and the least net load come first.
+    net_load = np.outer(case.series.net_load_sign[errors.series], np.ones(case.periods))
+    worst = max((errors.extreme(sign * net_load).point for sign in (1, -1)), key=measure)
     violation_mwh = measure(worst) * case.hours
     tree = Tree(mip, None, lambda: False)
     try:

@@ -88,6 +88,10 @@ class PeriodBounds:
         return tilts
 
 
+def _diagonal(blocks: list[Floats]) -> sp.csr_array:
+    return sp.block_diag([sp.csr_array(block) for block in blocks], "csr")
+
+
 def _tilts_within(form: LinearForm, vertices: list[tuple[Floats, Floats]]) -> Floats:
     """The duals of the dearest mix of each period's vertices that is a day of the set."""
     periods = len(vertices)
@@ -95,10 +99,10 @@ def _tilts_within(form: LinearForm, vertices: list[tuple[Floats, Floats]]) -> Fl
     lp.add_columns(np.zeros(len(form.low)), form.low, form.high)
     lp.add_rows(form.rows, -np.inf, form.heights)
     lp.add_columns(-np.concatenate([costs for _, costs in vertices]), 0, np.inf)
-    mixes: sp.csr_array = sp.block_diag([points[:, :, 0].T for points, _ in vertices], "csr")
+    mixes = _diagonal([points[:, :, 0].T for points, _ in vertices])
     by_period = np.arange(form.image.shape[0]).reshape(-1, periods).T.ravel()
     links = lp.add_rows(sp.hstack([form.image[by_period], -mixes], "csr"), 0, 0)
-    sums: sp.csr_array = sp.block_diag([np.ones((1, len(costs))) for _, costs in vertices], "csr")
+    sums = _diagonal([np.ones((1, len(costs))) for _, costs in vertices])
     lp.add_rows(sp.hstack([sp.csr_array((periods, len(form.low))), sums], "csr"), 1, 1)
     duals = lp.row_duals[links] if lp.solve() == "optimal" else np.zeros(len(links))
     return duals.reshape(periods, -1).T
