@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..case.units import Units
 from .algebra import Expression, Statement
-from .output import shortfall_near_switches, spare_ramp_down, spare_ramp_up
+from .output import shortfall_in_brief_run, shortfall_near_switches, spare_ramp_down, spare_ramp_up
 from .status import Status
 
 
@@ -35,6 +35,10 @@ def add_band(
         level = units.min_mw + most
         lacking = shortfall_near_switches(units, status, level, ramp_in=ramped, ramp_out=ramped)
         model.require(f"corrective_{name}", room <= status.on * most - lacking, where=most < span)
+        lacking, brief = shortfall_in_brief_run(units, status, level)
+        model.require(
+            f"{name}_in_brief_run", room <= status.on * most - lacking, brief & (most < span)
+        )
         return room
 
     return Banded(power, power - room("down", units.reach_down), power + room("up", units.reach_up))

@@ -42,6 +42,14 @@ def shortfall_near_switches(
     return total(terms)
 
 
+def shortfall_in_brief_run(units: Units, status: Status, level: Floats) -> tuple[Expression, Bools]:
+    """The same with the stop counted in full, for units that may run one period; and which."""
+    starting = (level - units.startup_limit).clip(0)
+    stopping = (level - units.shutdown_limit).clip(0)
+    below = status.stop.later() * stopping + status.start * (starting - stopping).clip(0)
+    return below, (units.min_up[:, None] == 1) & (starting > 0) & (stopping > 0)
+
+
 def limit_output(
     model: Statement,
     units: Units,
@@ -52,14 +60,11 @@ def limit_output(
     ramp_out: bool = True,
 ) -> None:
     """Keep `top` under the maximum and the start-up and shut-down limits."""
-    on, start, stop = status
+    ceiling = status.on * units.max_mw
     below = shortfall_near_switches(units, status, units.max_mw, ramp_in=ramp_in, ramp_out=ramp_out)
-    model.require("maximum", top <= on * units.max_mw - below)
-
-    starting, stopping = units.max_mw - units.startup_limit, units.max_mw - units.shutdown_limit
-    below = stop.later() * stopping + start * (starting - stopping).clip(0)
-    brief = (units.min_up[:, None] == 1) & (starting > 0) & (stopping > 0)
-    model.require("maximum_in_brief_run", top <= on * units.max_mw - below, where=brief)
+    model.require("maximum", top <= ceiling - below)
+    below, brief = shortfall_in_brief_run(units, status, units.max_mw)
+    model.require("maximum_in_brief_run", top <= ceiling - below, where=brief)
 
 
 def spare_ramp_up(
