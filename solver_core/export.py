@@ -143,7 +143,7 @@ def _workbook(result: Result, table: pd.DataFrame) -> bytes:
             text.data_type, text.number_format = "s", "@"  # openpyxl takes "=…" as a formula
             return text
 
-        for row in (frame.columns, *frame.astype(object).itertuples(index=False)):
+        for row in (tuple(frame.columns), *frame.astype(object).itertuples(index=False)):
             sheet.append([cell(value) for value in row])
 
     if len(table) > _SHEET_ROWS:

@@ -38,7 +38,7 @@ def read_generator(generator: Asset) -> None:
         generator.unsupported("p_min_pu", what, "the minimum is 0")
         low, high = low.clip(0), high.clip(0)
     high = np.where(committable & (high < low), 0.0, high)
-    fields = _commitment(generator) if committable else {"must_run": True}
+    fields: Component = _commitment(generator) if committable else {"must_run": True}
     if (fixed > 0).any() and committable:
         fields["fixed_commitment"] = [1 if mw > 0 else None for mw in fixed]
     unit = generator.draft.add(

@@ -22,7 +22,9 @@ def read_reserves(case: Record, units: list[Record]) -> None:
             elif np.ptp(unit.profile(old_flag)):
                 unit.unsupported(old_flag, "eligibility by period", "the unit is not eligible")
         requirement = section.profile("Spinning (MW)")
-        products = [{"id": "spinning", "requirement_mw": requirement, "units": eligible}]
+        products: list[Component] = [
+            {"id": "spinning", "requirement_mw": requirement, "units": eligible}
+        ]
         finish(section)
     else:
         products = _products(case, units)
