@@ -98,10 +98,10 @@ class Assembly:
             )
         result.security.periods = [check.model_copy() for check in incumbent.checks]
         if self._request.uncertainty:
-            _judge(result, incumbent)
+            _give_verdict(result, incumbent)
 
 
-def _judge(result: Result, incumbent: Incumbent) -> None:
+def _give_verdict(result: Result, incumbent: Incumbent) -> None:
     security = result.security
     if not incumbent.proved and not result.slack:
         open_ = [check.period for check in incumbent.checks if check.verdict != "certified"]

@@ -71,7 +71,9 @@ def _fill_flows(result: Result, system: System, dispatch: Floats) -> None:
     lines, limits = system.grid.line_ids, system.limits
     flows = system.grid.flows(system.sources.placement @ dispatch)
     result.line_flows_mw = by_id(lines, flows)
-    result.interface_flows_mw = by_id(limits.ids[len(lines) :], limits.interface_weights @ flows)
+    result.interface_flows_mw = by_id(
+        limits.ids[len(lines) :], limits.with_interfaces(flows)[len(lines) :]
+    )
     loading = abs(flows) / np.maximum(limits.normal, 1e-6)
     limited = np.flatnonzero(np.isfinite(limits.normal).any(axis=1))
     fullness = loading[limited].max(axis=1).round(6) + 1e-6 * loading[limited].mean(axis=1)

@@ -116,6 +116,8 @@ class ThermalUnit(Input):
     """Reach below the base dispatch in a scenario. Default: ten minutes of ramp."""
     reserve_limit_mw: NonNegative | None = None
     """Most spinning reserve that the unit may hold. Null: whatever it can ramp to."""
+    reserve_in_ramp_down: Flag = False
+    """Whether the ramp down counts from output plus reserve, as in UnitCommitment.jl."""
     must_run: Flag = False
     """On in every period, except in an outage or while its minimum down time still runs."""
     fixed_commitment: list[Literal[0, 1] | None] | None = None

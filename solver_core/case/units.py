@@ -68,6 +68,7 @@ class Units:
         self.reach_up = _reach(vector("corrective_up_mw"), up_per_h, largest)
         self.reach_down = _reach(vector("corrective_down_mw"), down_per_h, largest)
         self.reserve_limit = np.minimum(vector("reserve_limit_mw"), largest)
+        self.reserve_in_ramp_down = vector("reserve_in_ramp_down")
 
         self.min_up = np.maximum(self.whole_periods(vector("min_up_h")), 1)
         self.min_down = np.maximum(self.whole_periods(vector("min_down_h")), 1)

@@ -57,7 +57,7 @@ def formulate(system: System, *, scenarios: bool) -> Formulation:
         limit_output(model, units, status, thermal.high, ramp_in=ramped, ramp_out=ramped)
     if case.network.reserves:
         limit_output(model, units, status, power + reserves.held, ramp_out=False)
-    limit_ramps(model, units, status, power, power + reserves.held)
+    limit_ramps(model, units, status, power, reserves.held)
     no_rows = np.zeros(0, np.int64)
     ramp_safe_rows = keep_ramp_safe(model, units, status, thermal) if scenarios else no_rows
     add_energy_cost(model, case, status, power)

@@ -89,10 +89,11 @@ def spare_ramp_down(
 
 
 def limit_ramps(
-    model: Statement, units: Units, status: Status, power: Expression, top: Expression
+    model: Statement, units: Units, status: Status, power: Expression, reserve: Expression
 ) -> None:
-    """`top` is output plus spinning reserve, which must be reachable too."""
-    spare, binds = spare_ramp_up(units, status, power, top)
+    """Spinning reserve must be within reach of the last period's output too."""
+    spare, binds = spare_ramp_up(units, status, power, power + reserve)
     model.require("ramp_up", spare >= 0, where=binds)
-    spare, binds = spare_ramp_down(units, status, power, power)
+    highest = power + reserve * units.reserve_in_ramp_down[:, None]
+    spare, binds = spare_ramp_down(units, status, power, highest)
     model.require("ramp_down", spare >= 0, where=binds)

@@ -15,7 +15,7 @@ from .status import Status
 
 def startup_price(tiers: list[StartupTier], offline_h: Floats) -> Floats:
     reached = np.searchsorted([tier.offline_h for tier in tiers[1:]], offline_h + 1e-9, "right")
-    return np.asarray(np.take([tier.cost for tier in tiers], reached))
+    return np.array([tiers[tier].cost for tier in reached.tolist()], dtype=float)
 
 
 def add_startup_cost(model: Statement, case: Case, status: Status) -> None:
@@ -44,6 +44,6 @@ def add_startup_cost(model: Statement, case: Case, status: Status) -> None:
     model.require("first_matched_once", first_match.summed(1) <= 1, where=first.any(axis=1))
     if lags:
         stops = total(match[:, :, lag].later(lag) for lag in lags)
-        model.require("stop_matched_once", stops <= status.stop, by_lag.any(axis=1)[:, None])
+        model.require("stop_matched_once", stops <= status.stop, by_lag.max(axis=1)[:, None] > 0)
     model.pay(first_match * -first)
     model.pay(match * -by_lag[:, None, :])

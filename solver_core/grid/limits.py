@@ -93,7 +93,7 @@ class Limits:
         for row, interface in enumerate(interfaces):
             for line, weight in interface.line_weights.items():
                 weights[row, index[line]] = weight
-        self.interface_weights = sp.csr_array(weights)
+        self._interface_weights = sp.csr_array(weights)
 
         self.normal = case.table((line.limit_mw for line in lines), np.inf)
         emergency = case.table((line.emergency_limit_mw for line in lines), np.nan)
@@ -143,7 +143,7 @@ class Limits:
         """(element, count) from (line, count)."""
         if len(self.ids) == self._lines:
             return flows
-        return np.vstack([flows, self.interface_weights @ flows])
+        return np.vstack([flows, np.asarray(self._interface_weights @ flows)])
 
     def rating(self, sign: int, *, emergency: bool) -> Floats:
         """(element, period)."""
@@ -209,7 +209,7 @@ class Limits:
 
     def _line_weights(self, limit: Limit) -> tuple[Ints, Floats]:
         if limit.element >= self._lines:
-            row = self.interface_weights[[limit.element - self._lines]]
+            row = self._interface_weights[[limit.element - self._lines]]
             return row.indices.astype(np.int64), limit.sign * row.data
         line = np.array([limit.element])
         if limit.outage == NO_OUTAGE:

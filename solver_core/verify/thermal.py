@@ -88,6 +88,11 @@ class Fleet:
         top = np.minimum(self.ceiling, np.where(self.was_on, ramp, np.inf))
         most = np.minimum((top - self.output).clip(0), units.given("reserve_limit_mw"))
         yield from units.within("reserve", self.reserve, 0, most)
+        counted = self.reserve * units.given("reserve_in_ramp_down")
+        fall = previous(self.output + counted, self.initial_mw) - self.output
+        applies = self.on & self.was_on & (previous(counted, 0 * self.initial_mw) > 0)
+        excess = np.where(applies, fall - self.down_per_h * day.hours, 0)
+        yield from units.over(excess, "falls too fast from its output plus reserve")
         held = day.reserves.zeros()
         for row, reserve in enumerate(day.network.reserves):
             zone = set(day.buses.ids if reserve.buses is None else reserve.buses)

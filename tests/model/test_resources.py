@@ -60,6 +60,14 @@ def test_reserve_counts_against_ramp_startup_and_shutdown_limits(fields, needed,
     assert result.commitment["standby"] == [standby, 0]
 
 
+@pytest.mark.parametrize(("counted", "standby"), [(False, 0), (True, 1)])
+def test_reserve_counts_against_the_ramp_down_only_on_request(counted, standby):
+    """From 60 MW and 10 of reserve to 45 MW is a fall of 25."""
+    cheap = unit("cheap", 10, initial_mw=60, reserve_in_ramp_down=counted, **ramp(20))
+    result = solved([cheap, STANDBY], [60, 45], reserves=spin([10, 0]))
+    assert result.commitment["standby"] == [standby, 0]
+
+
 @pytest.mark.parametrize("zone", [{"buses": ["B"]}, {"units": ["standby"]}])
 def test_only_the_zone_counts(zone):
     units = [CHEAP, {**STANDBY, "bus": "B"}]

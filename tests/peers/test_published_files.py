@@ -28,20 +28,13 @@ def test_egrets_files_give_egrets_published_answers(name, optimum, real_data):
     "name",
     [
         "ucjl-0.3",
-        *(f"case14{v}" for v in ("", "-profiled", "-storage", "-sub-hourly")),
+        *(f"case14{v}" for v in ("", "-fixed-status", "-profiled", "-storage", "-sub-hourly")),
     ],
 )
 def test_unitcommitment_jls_files_give_its_formulations_optimum(name, real_data):
     path = real_data / "formats" / "unitcommitment-jl" / f"{name}.json.gz"
     expected = ucjl_model.optimum(read_json_file(path))
     assert solve(convert(path).request).cost.total == pytest.approx(expected, rel=0.001)
-
-
-def test_reserve_in_the_ramp_down_is_all_that_sets_the_fixed_status_case_apart(real_data):
-    path = real_data / "formats" / "unitcommitment-jl" / "case14-fixed-status.json.gz"
-    case, ours = read_json_file(path), solve(convert(path).request).cost.total
-    assert ours == pytest.approx(ucjl_model.optimum(case, reserve_in_ramp_down=False), rel=1e-4)
-    assert ours == pytest.approx(ucjl_model.optimum(case), rel=0.0025)
 
 
 @pytest.mark.parametrize(("number", "prices"), [(1, [50, 50]), (2, [50, 60])])

@@ -9,8 +9,8 @@ import highspy
 import numpy as np
 
 
-def optimum(case, *, reserve_in_ramp_down=True):
-    model = _Model(case, reserve_in_ramp_down)
+def optimum(case):
+    model = _Model(case)
     for generator in case["Generators"].values():
         if generator.get("Type") == "Profiled":
             model.profiled(generator)
@@ -31,8 +31,7 @@ def at(record, key, t, default=None):
 
 
 class _Model:
-    def __init__(self, case, reserve_in_ramp_down):
-        self.reserve_in_ramp_down = reserve_in_ramp_down
+    def __init__(self, case):
         self.case, self.highs = case, highspy.Highs()
         self.highs.silent()
         self.highs.setOptionValue("mip_rel_gap", 0)
@@ -72,7 +71,7 @@ class _Model:
             if t or unit["Initial status (h)"] > 0:
                 self.row(above + spare - before <= up)
                 self.row(before + spare_before - above <= down)
-            before, spare_before = above, spare if self.reserve_in_ramp_down else 0
+            before, spare_before = above, spare
             self.injection[unit["Bus"], t].append(above + mw[0] * on[t])
             for name, variable in held.items():
                 self.reserve[name, t].append(variable)

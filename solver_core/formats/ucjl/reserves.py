@@ -33,7 +33,7 @@ def read_reserves(case: Record, units: list[Record]) -> None:
                 unit.no_effect(old_flag, "`Reserve eligibility` has replaced it")
     products = [product for product in products if product["requirement_mw"].any()]
     case.draft.network["reserves"] += products + _joint_requirements(case, products)
-    _note_ramp_down(case, {unit for product in products for unit in product["units"]})
+    _count_in_ramp_down(case, {unit for product in products for unit in product["units"]})
 
 
 def _products(case: Record, units: list[Record]) -> list[Component]:
@@ -92,11 +92,11 @@ def _joint_requirements(case: Record, products: list[Component]) -> list[Compone
     ]
 
 
-def _note_ramp_down(case: Record, eligible: set[str]) -> None:
+def _count_in_ramp_down(case: Record, eligible: set[str]) -> None:
     for unit in case.draft.network["thermal_units"]:
-        if unit["id"] in eligible and unit["shutdown_limit_mw"] is not None:
-            text = (
-                "reserve counts against the shut-down limit; "
-                "UnitCommitment.jl counts it against the ramp down instead"
-            )
+        if unit["id"] not in eligible:
+            continue
+        unit["reserve_in_ramp_down"] = True
+        if unit["shutdown_limit_mw"] is not None:
+            text = "reserve counts against the shut-down limit, which UnitCommitment.jl leaves out"
             case.draft.note("approximated", "Generators.Reserve eligibility", unit["id"], text)
