@@ -20,7 +20,7 @@ def startup_price(tiers: list[StartupTier], offline_h: Floats) -> Floats:
 
 def add_startup_cost(model: Statement, case: Case, status: Status) -> None:
     units, periods = case.units, np.arange(case.periods)
-    coldest = np.array([tiers[-1].cost for tiers in units.startup_tiers])[:, None]
+    coldest: Floats = np.array([tiers[-1].cost for tiers in units.startup_tiers])[:, None]
     model.pay(status.start * coldest)
 
     def refund(offline_h: Floats) -> Floats:
