@@ -20,7 +20,7 @@ from .scenarios import ScenarioSearch
 from .totals import Totals
 from .vertices import has_few_dimensions, prove_day_by_vertices
 
-DEFAULT_METHOD = "cuts"
+DEFAULT_METHOD = "copies"
 # Until a proof is asked for, shallower cuts than this take many rounds and move no bound.
 SHALLOW_MW = 0.05
 SAME_COST = 1e-9
