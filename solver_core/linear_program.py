@@ -190,10 +190,6 @@ class LinearProgram:
         return np.array(self.highs.getSolution().col_value, dtype=float)
 
     @property
-    def row_values(self) -> Floats:
-        return np.array(self.highs.getSolution().row_value, dtype=float)
-
-    @property
     def row_duals(self) -> Floats:
         return np.array(self.highs.getSolution().row_dual, dtype=float)
 

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .options import JsonOutput
+
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -28,10 +30,7 @@ def command(
     time_limit: Annotated[
         float | None, typer.Option(min=0.001, help="Replaces options.time_limit_s.")
     ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", help="Write all of it as JSON; - for standard output."),
-    ] = None,
+    output: JsonOutput = None,
 ) -> None:
     """Check any schedule against the request's set. Exits with 3 if violated, 4 if unproven."""
     from solver_core.scenarios.check import check_schedule

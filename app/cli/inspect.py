@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from .options import JsonOutput
+
 if TYPE_CHECKING:
     from rich.table import Table
 
@@ -27,10 +29,7 @@ def command(
         typer.Option(help="Fit this kind instead, with its default settings."),
     ] = None,
     confidence: Annotated[float | None, typer.Option(help="Fit at this confidence.")] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", help="Write all of it as JSON; - for standard output."),
-    ] = None,
+    output: JsonOutput = None,
 ) -> None:
     """Show a request's uncertainty set, without solving."""
     from solver_core.case.reading import read_json_file

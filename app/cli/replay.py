@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .options import JsonOutput
+
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -20,10 +22,7 @@ def command(
         Path | None,
         typer.Option(help="Days shaped like `errors`. Default: the request's own history."),
     ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", help="Write all of it as JSON; - for standard output."),
-    ] = None,
+    output: JsonOutput = None,
 ) -> None:
     """Count the days of errors that a schedule survives."""
     from solver_core.scenarios.replay import replay
