@@ -10,7 +10,7 @@ from solver_core import solve
 from solver_core.case.reading import read_json_file
 from solver_core.case.uncertainty import Errors
 from solver_core.case.validation import parse_request
-from solver_core.scenarios.replay import replay
+from solver_core.check.replay import replay
 from solver_core.uncertainty.describe import describe_set
 
 from .calibration_data import data_folder, print_table

@@ -11,11 +11,11 @@ from datetime import date
 from pathlib import Path
 
 from solver_core import Monitor, Progress
-from solver_core.backtest.plot import plot
-from solver_core.backtest.report import table
-from solver_core.backtest.run import run_backtest
-from solver_core.backtest.schema import BacktestRequest
 from solver_core.case.uncertainty import SetChoice
+from solver_core.studies.backtest.plot import plot
+from solver_core.studies.backtest.report import table
+from solver_core.studies.backtest.run import run_backtest
+from solver_core.studies.backtest.schema import BacktestRequest
 
 from .calibration_data import ieee118_with_elia, print_table
 

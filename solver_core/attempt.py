@@ -5,17 +5,17 @@ from contextlib import suppress
 
 from .answer.assembly import Assembly
 from .answer.slack import slack_used
+from .benders.kkt import KktBenders
 from .benders.loop import Benders
 from .benders.run import Run, StoppedError
-from .benders.search import search
+from .benders.worst_case import WorstCaseBenders, WorstCaseRun
 from .case.indexed import Case
 from .case.request import Options, Request
 from .grid.system import System
-from .kkt.loop import KktBenders
 from .monitor import Monitor
 from .result import Result, Violation
+from .search.search import search
 from .uncertainty.fit import fit_set
-from .worst_case.loop import WorstCaseBenders, WorstCaseRun
 
 
 class Attempt:

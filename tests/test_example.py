@@ -1,6 +1,6 @@
 from solver_core import solve
+from solver_core.check.replay import replay
 from solver_core.example import example_request
-from solver_core.scenarios.replay import replay
 
 
 def test_the_robust_schedule_commits_more_and_survives_more():

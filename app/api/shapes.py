@@ -6,11 +6,11 @@ These only describe the bodies. `intake.references` replaces each id before anyt
 # mypy: disable-error-code="assignment"
 
 from solver_core import Request
-from solver_core.backtest.schema import BacktestRequest
 from solver_core.case.fields import Input
 from solver_core.case.network import Network
 from solver_core.case.uncertainty import Errors, Uncertainty
-from solver_core.scenarios.schema import CheckRequest, GivenSchedule, ReplayRequest
+from solver_core.check.schema import CheckRequest, GivenSchedule, ReplayRequest
+from solver_core.studies.backtest.schema import BacktestRequest
 from solver_core.studies.schema import StudyRequest
 
 from ..intake.tools import SetQuestion

@@ -47,11 +47,11 @@ def command(
 
     from rich.table import Table
 
-    from solver_core.backtest import report
-    from solver_core.backtest.run import run_backtest
-    from solver_core.backtest.schema import BacktestRequest
     from solver_core.case.reading import read_json_file
     from solver_core.case.validation import parse
+    from solver_core.studies.backtest import report
+    from solver_core.studies.backtest.run import run_backtest
+    from solver_core.studies.backtest.schema import BacktestRequest
 
     from . import console
 
@@ -71,7 +71,7 @@ def command(
     if output:
         console.write_json(result, output)
     if plot:
-        from solver_core.backtest.plot import plot as draw
+        from solver_core.studies.backtest.plot import plot as draw
 
         plot.write_bytes(draw(result, plot.suffix.lower()[1:]))
     headings, *rows = report.table(result)

@@ -10,8 +10,8 @@ from .options import JsonOutput
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from solver_core.check.schema import CheckResult
     from solver_core.result import ScenarioCheck
-    from solver_core.scenarios.schema import CheckResult
 
 MOST_LINES = 12
 EXIT_CODES = {"violated": 3, "unproven": 4}
@@ -33,7 +33,7 @@ def command(
     output: JsonOutput = None,
 ) -> None:
     """Check any schedule against the request's set. Exits with 3 if violated, 4 if unproven."""
-    from solver_core.scenarios.check import check_schedule
+    from solver_core.check.check import check_schedule
 
     from . import console
     from .documents import joined
@@ -53,7 +53,7 @@ def command(
 
 
 def print_check(result: "CheckResult", screen: "Console") -> None:
-    from solver_core.scenarios.wording import describe
+    from solver_core.check.wording import describe
 
     security = result.security
     verdict = security.verdict.replace("_", " ").capitalize()

@@ -10,7 +10,7 @@ from .options import JsonOutput
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from solver_core.scenarios.schema import ReplayResult
+    from solver_core.check.schema import ReplayResult
 
 
 def command(
@@ -25,7 +25,7 @@ def command(
     output: JsonOutput = None,
 ) -> None:
     """Count the days of errors that a schedule survives."""
-    from solver_core.scenarios.replay import replay
+    from solver_core.check.replay import replay
 
     from . import console
     from .documents import joined
@@ -44,7 +44,7 @@ def command(
 
 
 def print_replay(result: "ReplayResult", screen: "Console") -> None:
-    from solver_core.scenarios.wording import describe
+    from solver_core.check.wording import describe
 
     from .check import print_list
 

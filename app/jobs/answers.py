@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 from pydantic import BaseModel
 
 from solver_core import Result
+from solver_core.check.schema import CheckResult, ReplayResult
 from solver_core.result import ScenarioCheck, Security
-from solver_core.scenarios.schema import CheckResult, ReplayResult
 
 Row: TypeAlias = dict[str, Any]
 

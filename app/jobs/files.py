@@ -3,9 +3,9 @@
 import csv
 import io
 
-from solver_core.backtest.plot import plot
-from solver_core.backtest.report import table
-from solver_core.backtest.schema import BacktestResult
+from solver_core.studies.backtest.plot import plot
+from solver_core.studies.backtest.report import table
+from solver_core.studies.backtest.schema import BacktestResult
 
 
 def backtest_files(result: BacktestResult) -> dict[str, bytes]:

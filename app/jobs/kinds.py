@@ -35,16 +35,16 @@ class Kind:
 KINDS: dict[JobKind, Kind] = {
     "solve": Kind("solver_core:Request", "solver_core:solve", "solver_core:Result"),
     "check": Kind(
-        "solver_core.scenarios.schema:CheckRequest",
-        "solver_core.scenarios.check:check_schedule",
-        "solver_core.scenarios.schema:CheckResult",
-        precheck="solver_core.scenarios.given:refuse_misfits",
+        "solver_core.check.schema:CheckRequest",
+        "solver_core.check.check:check_schedule",
+        "solver_core.check.schema:CheckResult",
+        precheck="solver_core.check.given:refuse_misfits",
     ),
     "replay": Kind(
-        "solver_core.scenarios.schema:ReplayRequest",
-        "solver_core.scenarios.replay:replay",
-        "solver_core.scenarios.schema:ReplayResult",
-        precheck="solver_core.scenarios.given:refuse_misfits",
+        "solver_core.check.schema:ReplayRequest",
+        "solver_core.check.replay:replay",
+        "solver_core.check.schema:ReplayResult",
+        precheck="solver_core.check.given:refuse_misfits",
     ),
     "study": Kind(
         "solver_core.studies.schema:StudyRequest",
@@ -54,10 +54,10 @@ KINDS: dict[JobKind, Kind] = {
         precheck="solver_core.studies.plan:plan",
     ),
     "backtest": Kind(
-        "solver_core.backtest.schema:BacktestRequest",
-        "solver_core.backtest.run:run_backtest",
-        "solver_core.backtest.schema:BacktestResult",
+        "solver_core.studies.backtest.schema:BacktestRequest",
+        "solver_core.studies.backtest.run:run_backtest",
+        "solver_core.studies.backtest.schema:BacktestResult",
         files=f"{__package__}.files:backtest_files",
-        precheck="solver_core.backtest.plan:Plan",
+        precheck="solver_core.studies.backtest.plan:Plan",
     ),
 }

@@ -6,12 +6,12 @@ import numpy as np
 
 from ..benders.loop import Benders
 from ..benders.run import Incumbent
+from ..benders.worst_case import WorstCaseBenders
 from ..linear_program import SolverError
 from ..result import Result, Security, SetSummary
-from ..scenarios.extremes import assess
+from ..security.extremes import assess
 from ..uncertainty.fit import summarise
 from ..verify import verify
-from ..worst_case.loop import WorstCaseBenders
 from .margins import margins
 from .proof_words import proof_in_words
 from .tables import fill_schedule

@@ -4,9 +4,9 @@ import numpy as np
 
 from ..arrays import Floats
 from ..grid.system import System
+from ..recourse.period import PeriodErrors
 from ..result import Margins
 from ..schedule import Schedule, with_full_reach
-from ..security.period import PeriodErrors
 
 
 def margins(system: System, periods: list[PeriodErrors], schedule: Schedule) -> Margins:

@@ -12,8 +12,8 @@ from ..arrays import Floats, Ints
 from ..grid.limits import Allowance
 from ..grid.system import Multipliers, System
 from ..linear_program import LinearProgram, spare_cores
+from ..recourse.period import Cut
 from ..schedule import Schedule
-from ..security.period import Cut
 from .algebra import Expression, total
 from .formulation import formulate
 

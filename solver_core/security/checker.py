@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from enum import IntEnum
 
 from ..grid.system import System
+from ..recourse.period import Cut, PeriodErrors, PeriodState
 from ..schedule import Schedule
 from ..uncertainty.base import ErrorSet
 from .affine.proof import AffineProof
 from .finding import Finding
 from .hard_points import HardPoints
-from .period import Cut, PeriodErrors, PeriodState
 from .precedents import Precedents
 from .vertices import prove_by_vertices
 

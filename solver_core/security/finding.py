@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from ..recourse.period import Cut
 from ..result import PeriodCheck, ProofMethod
-from .period import Cut
 
 
 @dataclass

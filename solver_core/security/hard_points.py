@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..arrays import Floats
-from .period import Cut, PeriodState
-from .witness import adapted_violations
+from ..recourse.period import Cut, PeriodState
+from ..recourse.witness import adapted_violations
 
 KEPT = 24
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..grid.system import Multipliers, System
-from .period import Cut, PeriodState
+from ..recourse.period import Cut, PeriodState
 
 KEPT = 400
 

@@ -10,10 +10,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..recourse.period import PeriodState
+from ..recourse.witness import adapted_violations
 from .enclosure import Enclosure
 from .finding import Finding
-from .period import PeriodState
-from .witness import adapted_violations
 
 MOST_TWO_SIDED_AXES = 8
 MOST_VERTICES = 5000

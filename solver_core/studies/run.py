@@ -8,11 +8,11 @@ from typing import Any
 from ..case.faults import InvalidInputError
 from ..case.indexed import Case
 from ..case.validation import parse
+from ..check.replay import replay
+from ..check.schema import GivenSchedule, ReplayRequest, RobustLevel
 from ..linear_program import SolverError
 from ..monitor import Monitor, Progress
 from ..result import Result
-from ..scenarios.replay import replay
-from ..scenarios.schema import GivenSchedule, ReplayRequest, RobustLevel
 from ..solver import solve
 from ..uncertainty.fit import sample_of
 from ..uncertainty.sample import Sample

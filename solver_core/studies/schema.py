@@ -7,8 +7,8 @@ from pydantic import Field
 from ..case.fields import Flag, Input, Output, Probability
 from ..case.request import Request
 from ..case.uncertainty import Errors
+from ..check.schema import RobustLevel
 from ..result import Outcome, StopReason, Verdict
-from ..scenarios.schema import RobustLevel
 
 Model: TypeAlias = Literal["SCUC", "RUC", "TRUC", "TSRUC", "ellipsoid", "calibrated"]
 Confidences: TypeAlias = Annotated[list[Probability], Field(min_length=1, max_length=8)]

@@ -6,10 +6,10 @@ from typer.testing import CliRunner
 
 from _scuc_app.cli import build
 from solver_core import InvalidInputError, Monitor
-from solver_core.backtest.plan import Plan
-from solver_core.backtest.run import run_backtest
-from solver_core.backtest.schema import BacktestRequest
 from solver_core.case.validation import parse
+from solver_core.studies.backtest.plan import Plan
+from solver_core.studies.backtest.run import run_backtest
+from solver_core.studies.backtest.schema import BacktestRequest
 from tests.builders import farm, reach, request, unit
 
 ONE_SIGMA = {"kind": "polyhedral", "confidence": 0.9, "radius": 1}

@@ -4,8 +4,8 @@ import pytest
 
 from benchmarks.synthetic import Size, synthetic_request
 from solver_core import solve
-from solver_core.benders.side_search import SideSearch
-from solver_core.benders.warm_tree import WarmTree
+from solver_core.search.side_search import SideSearch
+from solver_core.search.warm_tree import WarmTree
 from tests.oracle.extensive_form import ExtensiveForm
 
 

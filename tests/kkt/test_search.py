@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from solver_core import InvalidInputError, parse_request, solve
-from solver_core.kkt.search import worst_violation
-from solver_core.whole_day.day import DayState
+from solver_core.recourse.day import DayState
+from solver_core.security.kkt.search import worst_violation
 from tests.builders import edit
 from tests.oracle.random_cases import random_request
 from tests.oracle.vertices import vertices

@@ -8,9 +8,9 @@ from benchmarks.synthetic import Size, synthetic_request
 from solver_core import parse_request, solve
 from solver_core.case.indexed import Case
 from solver_core.grid.system import System
+from solver_core.recourse.period import PeriodErrors
 from solver_core.security import checker
 from solver_core.security.affine.regions import CurtailedSet
-from solver_core.security.period import PeriodErrors
 from solver_core.uncertainty.fit import fit_set
 from tests.builders import box, farm, reach, request, unit
 from tests.oracle.extensive_form import ExtensiveForm

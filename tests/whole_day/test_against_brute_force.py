@@ -6,9 +6,9 @@ from functools import cache
 import pytest
 
 from solver_core import solve
-from solver_core.whole_day import vertices as day_vertices
-from solver_core.whole_day.loop import WholeDayBenders
-from solver_core.whole_day.totals import Totals
+from solver_core.benders.whole_day import WholeDayBenders
+from solver_core.security import day_vertices
+from solver_core.security.totals import Totals
 from tests.oracle.extensive_form import ExtensiveForm
 from tests.oracle.vertices import vertices
 from tests.whole_day.slow_cases import random_slow_request

@@ -5,9 +5,9 @@ import copy
 import pytest
 
 from solver_core import Monitor, parse_request, solve
+from solver_core.benders import whole_day as loop
+from solver_core.benders.held import prove_day
 from solver_core.case.reading import read_json_file
-from solver_core.whole_day import loop
-from solver_core.whole_day.proof import prove_day
 from tests.builders import edit
 from tests.whole_day.held import held
 from tests.whole_day.slow_cases import drifting_day, swinging_day, windy_day

@@ -7,7 +7,7 @@ from itertools import count
 import pytest
 
 from solver_core import solve
-from solver_core.whole_day import vertices as day_vertices
+from solver_core.security import day_vertices
 from tests.oracle.random_cases import random_request
 from tests.oracle.vertices import vertices
 from tests.whole_day.slow_cases import random_slow_request

@@ -3,7 +3,7 @@
 import pytest
 
 from solver_core import solve
-from solver_core.worst_case import upper_bound
+from solver_core.security import cost_bound as upper_bound
 from tests.builders import box, curve, farm, reach, request, unit
 from tests.whole_day.slow_cases import drifting_day, windy_day
 

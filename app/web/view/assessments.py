@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import singledispatch
 
-from solver_core.backtest.schema import BacktestResult
+from solver_core.check.schema import CheckResult, ReplayResult
 from solver_core.result import Security
-from solver_core.scenarios.schema import CheckResult, ReplayResult
+from solver_core.studies.backtest.schema import BacktestResult
 from solver_core.studies.schema import StudyResult
 from solver_core.studies.tables import tables
 
@@ -108,7 +108,7 @@ def _replay(output: ReplayResult, timeline: Timeline) -> Assessment:
 
 @assess.register
 def _backtest(output: BacktestResult, timeline: Timeline) -> Assessment:
-    from solver_core.backtest.report import table
+    from solver_core.studies.backtest.report import table
 
     headings, *rows = table(output)
     rest = f"{count(output.days, 'past day')} scheduled, and replayed with the errors that came."

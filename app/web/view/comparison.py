@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from solver_core import Fault, InvalidInputError, Result
-from solver_core.scenarios.schema import ReplayResult
+from solver_core.check.schema import ReplayResult
 
 from . import words
 from .balance import TOLERANCE_MW

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...grid.limits import NO_OUTAGE, Limit
-from ..period import PeriodState
+from ...recourse.period import PeriodState
 from .regions import Region
 
 MOST_BREACHES = 40

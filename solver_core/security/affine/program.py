@@ -10,7 +10,7 @@ from ...arrays import Floats
 from ...grid.limits import Limit
 from ...grid.system import Multipliers
 from ...linear_program import LinearProgram
-from ..period import Cut, PeriodState
+from ...recourse.period import Cut, PeriodState
 from .exposure import Rule
 from .regions import Region
 

@@ -11,8 +11,8 @@ import numpy as np
 from ...arrays import Floats
 from ...grid.limits import Limit
 from ...linear_program import SolverError
+from ...recourse.period import PeriodState
 from ..finding import Finding
-from ..period import PeriodState
 from .exposure import Rule, floor_breaches, limit_breaches
 from .program import RuleProgram
 from .regions import CurtailedSet, Region, WholeSet

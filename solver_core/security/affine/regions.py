@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from ...arrays import Floats
-from ..period import PeriodErrors
+from ...recourse.period import PeriodErrors
 
 
 class Region(Protocol):

@@ -1,0 +1,1 @@
+"""A given schedule against days of errors, or against a whole set."""

@@ -1,0 +1,106 @@
+"""The limits that a given schedule breaks before any error comes."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..case.indexed import Case, by_id, ids_of
+from ..case.request import State
+from ..case.units import after, before
+from ..grid.system import System
+from ..recourse.redispatch import Response
+from ..recourse.trial import violations
+from ..result import Result, Security, StorageSchedule, Violation
+from ..schedule import Schedule
+from ..verify.day import TOLERANCE_MW, Day
+from ..verify.resources import Resources
+from ..verify.slack import Slack
+from ..verify.thermal import Fleet
+from .given import read_schedule
+from .schema import GivenSchedule
+from .wording import describe
+
+MOST_FAULTS = 100
+
+
+class Admitted(NamedTuple):
+    """A given schedule as arrays, and what is wrong with its forecast case."""
+
+    schedule: Schedule
+    """Outputs that a unit cannot give are cut to its limits, so that no trial counts on them."""
+    faults: list[str]
+    violations: list[Violation]
+    """Those of the faults that concern the network."""
+
+
+def admit(system: System, given: GivenSchedule) -> Admitted:
+    case, schedule = system.case, read_schedule(system, given)
+    day = Day(case.request, _as_result(system, schedule, given))
+    fleet = Fleet(day)
+    faults = [*fleet.check_commitment(), *fleet.check_output(), *Resources(day).check()]
+    faults += fleet.check_reserves(Slack(day))
+
+    periods, dispatch = np.arange(case.periods), schedule.dispatch
+    overloads = system.limits.overloads(dispatch, periods, schedule.allowance)
+    broken = violations(system, Response(dispatch, system.balance @ dispatch, overloads), periods)
+    broken = sorted((v for v in broken if v.mw > TOLERANCE_MW), key=lambda v: (v.period, -v.mw))
+    faults += map(describe, broken)
+    if (unlisted := len(faults) - MOST_FAULTS) > 0:
+        faults[MOST_FAULTS:] = [f"and {unlisted:,} more"]
+
+    possible = dispatch.copy()
+    power = possible[system.sources.units].clip(fleet.floor, np.maximum(fleet.ceiling, fleet.floor))
+    possible[system.sources.units] = power
+    return Admitted(
+        replace(schedule, dispatch=possible).with_unit_band(power, power), faults, broken
+    )
+
+
+def _as_result(system: System, schedule: Schedule, given: GivenSchedule) -> Result:
+    """What the verifier reads, with the tables that follow from the others filled in."""
+    case, network = system.case, system.case.network
+    power, farms = schedule.dispatch[system.sources.units], ids_of(network.renewables)
+    generated, level = schedule.dispatch[system.sources.farms], _levels(case, given)
+    final = dict(zip(ids_of(network.storage), level[:, -1].tolist(), strict=True))
+    return Result(
+        outcome="feasible",
+        security=Security(verdict="not_checked"),
+        commitment={unit: list(on) for unit, on in given.commitment.items()},
+        dispatch_mw=given.dispatch_mw,
+        reserve_mw=by_id(case.units.ids, _most_reserve(case, schedule, power)),
+        renewable_dispatch_mw=by_id(farms, generated),
+        curtailment_mw=by_id(farms, case.series.forecast[: len(farms)] - generated),
+        responsive_load_mw=given.responsive_load_mw,
+        hvdc_flows_mw=given.hvdc_flows_mw,
+        storage={
+            store: StorageSchedule(**vars(given.storage[store]) | {"level_mwh": levels})
+            for store, levels in by_id(ids_of(network.storage), level).items()
+        },
+        end_state=State.model_construct(storage_levels_mwh=final),
+    )
+
+
+def _most_reserve(case: Case, schedule: Schedule, power: Floats) -> Floats:
+    units = case.units
+    ramped = before(power, units.initial_mw) + units.ramp_up[:, None]
+    top = np.minimum(units.max_mw, np.where(schedule.start > 0, units.startup_limit, ramped))
+    top = np.where(after(schedule.stop, 0.0) > 0, np.minimum(top, units.shutdown_limit), top)
+    return np.asarray((top * schedule.on - power).clip(0, units.reserve_limit[:, None]))
+
+
+def _levels(case: Case, given: GivenSchedule) -> Floats:
+    state, levels = case.request.initial_state, np.zeros((len(case.network.storage), case.periods))
+    for row, store in zip(levels, case.network.storage, strict=True):
+        use = given.storage[store.id]
+        kept, into, out_of = case.table(
+            [store.retention_per_h, store.charge_efficiency, store.discharge_efficiency]
+        )
+        gained = (use.charge_mw * into - use.discharge_mw / out_of) * case.hours
+        level = (state.storage_levels_mwh if state else {}).get(store.id, store.initial_level_mwh)
+        for period in range(case.periods):
+            row[period] = level = level * kept[period] ** case.hours + gained[period]
+        if use.level_mwh is not None:
+            row[:] = use.level_mwh
+    return levels

@@ -1,0 +1,122 @@
+"""One schedule against one day of errors: the least that any redispatch leaves broken."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..grid.limits import Allowance
+from ..grid.system import System
+from ..result import ScenarioCheck, Violation
+from ..schedule import Schedule, with_full_reach
+from .redispatch import TOLERANCE_MWH, DayRedispatch, Response
+from .unit_loss import UnitLosses
+
+VISIBLE_MW = 1e-6
+
+
+class Outcome(NamedTuple):
+    """What one day leaves broken."""
+
+    violation_mwh: float
+    violations: list[Violation]
+
+    @property
+    def passed(self) -> bool:
+        return self.violation_mwh <= TOLERANCE_MWH
+
+
+def without_slack(system: System, schedule: Schedule) -> Schedule:
+    """A limit that is broken at a penalty is still broken, so trials grant no allowance."""
+    low, high = schedule.low.copy(), schedule.high.copy()
+    for slack in (system.sources.unserved, system.sources.surplus):
+        low[slack] = high[slack] = 0
+    return replace(schedule, low=low, high=high, allowance=Allowance())
+
+
+class Trial:
+    """The two-stage problem's own test, equation (39): full corrective reach, and ramps.
+
+    Where the loss of a listed unit is worse than the intact period, that loss is what counts.
+    """
+
+    def __init__(
+        self, system: System, schedule: Schedule, should_stop: Callable[[], bool] = lambda: False
+    ) -> None:
+        self.system, self._should_stop = system, should_stop
+        self.schedule = with_full_reach(system, without_slack(system, schedule))
+        self._day = DayRedispatch(system)
+        self._day.hold_schedule(self.schedule)
+        self._losses = UnitLosses(system, self.schedule)
+
+    def run(self, errors: Floats) -> Outcome | None:
+        """`errors` is (series, period), for every series. None if stopped."""
+        system, case = self.system, self.system.case
+        if self._should_stop():
+            return None
+        actual = actual_values(system, errors)
+        response = self._day.solve(actual)
+        periods = np.arange(case.periods)
+        found = violations(system, response, periods)
+        broken_mw = abs(response.imbalance).sum(axis=0) + response.overloads.totals(case.periods)
+        for period in range(case.periods) if system.losable_units.size else ():
+            if self._should_stop():
+                return None
+            worst = self._losses.worst(period, actual[:, period], response.dispatch[:, period])
+            if worst and worst.response.violation_mw > broken_mw[period] + VISIBLE_MW:
+                broken_mw[period] = worst.response.violation_mw
+                lost = {"outage": case.units.ids[worst.unit]}
+                after_loss = violations(system, worst.response, periods[[period]])
+                found = [other for other in found if other.period != period]
+                found += [violation.model_copy(update=lost) for violation in after_loss]
+        found.sort(key=lambda violation: (violation.period, -violation.mw))
+        return Outcome(round(float(broken_mw.sum()) * case.hours, 6), found)
+
+    def check(
+        self, name: str, series: Ints, errors: Floats, in_set: bool | None
+    ) -> ScenarioCheck | None:
+        """`errors` has a row for each of `series`, and the others have no error."""
+        known = self.system.case.series
+        everywhere = np.zeros_like(known.forecast)
+        everywhere[series] = errors
+        if (outcome := self.run(everywhere)) is None:
+            return None
+        return ScenarioCheck(
+            name=name,
+            scenario=known.scenario(series, errors),
+            in_set=in_set,
+            passed=outcome.passed,
+            violation_mwh=outcome.violation_mwh,
+            violations=[] if outcome.passed else outcome.violations,
+        )
+
+
+def actual_values(system: System, errors: Floats) -> Floats:
+    """Forecast plus errors, for one day or many. A farm stays between zero and its capacity."""
+    series = system.case.series
+    farms, actual = slice(series.farms), series.forecast + errors
+    capacity = (series.forecast + series.highest_error)[farms]
+    actual[..., farms, :] = actual[..., farms, :].clip(0, capacity)
+    return actual
+
+
+def violations(system: System, response: Response, periods: Ints) -> list[Violation]:
+    """Name what a redispatch of these periods leaves broken."""
+    found = []
+    for island, column in np.argwhere(abs(response.imbalance) > VISIBLE_MW).tolist():
+        mw = float(response.imbalance[island, column])
+        found.append(
+            Violation(
+                kind="surplus" if mw > 0 else "unserved_load",
+                id=system.case.bus_ids[system.grid.reference_buses[island]],
+                period=int(periods[column]),
+                mw=round(abs(mw), 9),
+            )
+        )
+    over = response.overloads
+    for entry in np.flatnonzero(over.mw > VISIBLE_MW).tolist():
+        where = int(over.element[entry]), int(over.outage[entry]), int(periods[over.case[entry]])
+        found.append(system.limits.violation(*where, round(float(over.mw[entry]), 9)))
+    return found

@@ -1,0 +1,104 @@
+"""The second core's work: HiGHS on small MIPs while they pay, and then on the whole master."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from ..background_mip import Candidate, Tree
+from ..benders.loop import Benders
+from ..commitment.master import Restriction
+from ..security.checker import Effort
+from .neighbourhoods import Neighbourhoods
+
+SMALL_MIP_OPTIONS: dict[str, float | str] = {
+    "mip_max_nodes": 50,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 1,
+    "mip_find_analytic_centre": False,
+}
+FRUITLESS_SMALL_MIPS = 4
+
+
+class SideSearch:
+    """Runs one MIP at a time. `poll` takes in what it has found, and starts the next."""
+
+    def __init__(
+        self, benders: Benders, restrictions: Collection[Restriction], nearby: Neighbourhoods | None
+    ) -> None:
+        self._benders, self._run, self._master = benders, benders.run, benders.master
+        self.restrictions, self._nearby = restrictions, nearby
+        self.bound = -np.inf
+        """For the master under `restrictions`."""
+        self.is_spent = False
+        """The whole MIP was solved, and no check cut its optimum off."""
+        self._patience_s = max(2.0, self._run.elapsed_s)
+        self._fruitless = 0
+        self._tree: Tree | None = None
+        self._is_whole = self._cut_off = False
+        self._suggested = self._run.best
+
+    def __enter__(self) -> "SideSearch":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._tree:
+            self._tree.abandon()
+
+    def poll(self, wait_s: float = 0.0) -> None:
+        if tree := self._tree:
+            ended = tree.ending
+            if candidate := tree.latest(wait_s):
+                self._absorb(tree, candidate)
+            if self._is_whole:
+                self.bound = max(self.bound, tree.bound)
+                self._benders.claim_bound(self.bound, self.restrictions)
+                self.is_spent = ended in ("optimal", "infeasible") and not self._cut_off
+                self._share_best(tree)
+            self._tree = None if ended else tree
+        self._run.stop_if_due()
+        if not self._tree and not self.is_spent:
+            self._tree = self._next_tree()
+
+    def _share_best(self, tree: Tree) -> None:
+        if self._run.best and self._run.best is not self._suggested:
+            self._suggested = self._run.best
+            tree.suggest(self._run.best.values)
+
+    def _next_tree(self) -> Tree:
+        run, master = self._run, self._master
+        promising = self._nearby and self._fruitless < FRUITLESS_SMALL_MIPS
+        bounds = self._nearby.take() if self._nearby and promising else None
+        self._is_whole, self._cut_off, self._suggested = bounds is None, False, run.best
+        start = run.best.values if run.best else None
+        gap = run.options.relative_gap
+        if bounds is None:
+            self._fruitless = FRUITLESS_SMALL_MIPS // 2
+            mip = master.as_mip(self.restrictions, mip_rel_gap=gap / 2)
+            return Tree(mip, start, run.should_stop)
+        self._fruitless += 1
+        deadline_s = run.elapsed_s + self._patience_s
+        mip = master.as_mip(self._benders.for_schedules, mip_rel_gap=gap / 5, **SMALL_MIP_OPTIONS)
+        mip.bound_columns(master.integers, *bounds)
+        return Tree(mip, start, lambda: run.should_stop() or run.elapsed_s > deadline_s)
+
+    def _absorb(self, tree: Tree, candidate: Candidate) -> None:
+        """Add the rows that a solution of the whole MIP breaks, and repair any solution."""
+        benders, run, master = self._benders, self._run, self._master
+        best, self._cut_off = run.upper_bound, False
+        if candidate.objective >= best - 1e-8 * abs(candidate.objective):
+            return
+        with master.undisturbed():
+            if self._is_whole:
+                master.restrict(self.restrictions)
+                _, rows = benders.examine(*candidate, Effort.PROVE)
+                master.add(rows)
+                run.record(candidate.objective, len(rows))
+                self._cut_off = any(map(master.enforces, rows))
+            benders.repair(candidate.values[master.integers])
+        if run.upper_bound < best:
+            self._fruitless = 0
+        # A tree that prunes by a solution which does not exist cannot close the gap.
+        if self._cut_off and run.best and not run.closes_gap(candidate.objective):
+            tree.abandon()

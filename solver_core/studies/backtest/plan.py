@@ -1,0 +1,102 @@
+"""A backtest's request, checked, with its defaults filled in."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+
+from ...case.faults import Fault, InvalidInputError
+from ...case.request import Request, State
+from ...case.uncertainty import SetChoice, Uncertainty, days_needed, too_few_days
+from ...case.validation import error_day_faults, parse, parse_request
+from .schema import BacktestRequest
+from .timeline import Timeline
+
+_USUAL_CONFIDENCE = 0.95
+
+
+class Plan:
+    """Which days to schedule, under which sets. None stands for no set."""
+
+    def __init__(self, backtest: BacktestRequest) -> None:
+        self._wanted = backtest = parse(BacktestRequest, backtest)
+        self.timeline = _timeline(backtest)
+        sets = backtest.sets or _usual_sets(backtest.request.uncertainty)
+        distinct = {choice.model_dump_json(): choice for choice in sets}
+        self.choices: list[SetChoice | None] = [None, *distinct.values()]
+        self.days = self._days(sets)
+        if faults := list(self._set_faults(sets)):
+            raise InvalidInputError(faults)
+
+    def request(self, day: int, choice: SetChoice | None, state: State | None) -> Request:
+        """What an operator could have asked on the evening before that day."""
+        base, uncertainty = self._wanted.request, None
+        if choice:
+            earlier = self.timeline.errors(day - self._wanted.window_days, day)
+            uncertainty = Uncertainty(**dict(choice), errors=earlier)
+        changes = {
+            "forecast": self.timeline.forecast(day),
+            "uncertainty": uncertainty,
+            "initial_state": state or base.initial_state,
+            "options": base.options.model_copy(update={"compare_deterministic": False}),
+        }
+        return base.model_copy(update=changes)
+
+    def _days(self, sets: list[SetChoice]) -> range:
+        wanted, total = self._wanted, self.timeline.days
+        needed = max(days_needed(s.confidence) if s.kind == "calibrated" else 1 for s in sets)
+        if wanted.first_date is None:
+            field = "days"
+            first = total - (wanted.days or max(min(total // 3, total - needed), 1))
+        elif self.timeline.dates is None:
+            raise _refusal("first_date", "needs a history that has `dates`")
+        else:
+            field, first = "first_date", bisect_left(self.timeline.dates, wanted.first_date)
+            if first == total:
+                raise _refusal(field, f"is after the history's last day, {self.timeline.dates[-1]}")
+        if first < 1:
+            raise _refusal(field, f"leaves no earlier day to fit on, of the history's {total}")
+        if first + (wanted.days or 0) > total:
+            raise _refusal("days", f"is more than the {total - first} from `first_date` on")
+        return range(first, first + wanted.days if wanted.days else total)
+
+    def _set_faults(self, sets: list[SetChoice]) -> Iterator[Fault]:
+        first, window = self.days.start, self._wanted.window_days
+        for index, choice in enumerate(sets):
+            path = f"$.sets[{index}]"
+            short = too_few_days(min(first, window), choice.confidence)
+            if choice.kind == "calibrated" and short:
+                remedy = "raise `window_days`" if window < first else "start on a later day"
+                yield Fault(path=path, cause=f"before the first day, {short}; or {remedy}")
+                continue
+            try:
+                parse_request(self.request(first, choice, None))
+            except InvalidInputError as error:
+                for fault in error.faults:
+                    own = fault.path.removeprefix("$.uncertainty")
+                    where = path + own if own != fault.path else "$.request" + own[1:]
+                    yield fault.model_copy(update={"path": where})
+
+
+def _timeline(backtest: BacktestRequest) -> Timeline:
+    request, history = backtest.request, backtest.history
+    if history is not None:
+        if faults := error_day_faults(request, history, ("history",)):
+            raise InvalidInputError(faults)
+        return Timeline(request, history, ("history",))
+    if request.uncertainty is None:
+        raise _refusal("history", "is required, since the request has no past errors")
+    return Timeline(request, request.uncertainty.errors, ("request", "uncertainty", "errors"))
+
+
+def _usual_sets(own: Uncertainty | None) -> list[SetChoice]:
+    confidence = own.confidence if own else _USUAL_CONFIDENCE
+    sets = [
+        SetChoice(kind="calibrated", confidence=confidence),
+        SetChoice(kind="budget", confidence=confidence),
+    ]
+    if own:
+        sets.append(SetChoice(**own.model_dump(exclude={"errors"})))
+    return sets
+
+
+def _refusal(field: str, cause: str) -> InvalidInputError:
+    return InvalidInputError([Fault(path=f"$.{field}", cause=cause)])

@@ -1,1 +1,0 @@
-"""Slow ramps: scenarios and proofs that span the day, where ramp-safe bands ask too much."""
