@@ -1,18 +1,15 @@
 """A body as plain data, within the limits on its size."""
 
-import gzip
-import io
-import zlib
 from typing import Any
 
 from solver_core import Fault, InvalidInputError
 from solver_core.case.reading import read_json
+from solver_core.case.unpacking import InputTooLargeError, decompress
 
 from ..errors import TooLargeError
 from ..settings import Settings
 
 DEEPEST = 32
-CHUNK_BYTES = 2**20
 
 
 def too_large(settings: Settings, when: str = "") -> TooLargeError:
@@ -21,20 +18,10 @@ def too_large(settings: Settings, when: str = "") -> TooLargeError:
 
 
 def expand(body: bytes, settings: Settings) -> bytes:
-    """Gunzip if need be. The first pass keeps nothing, so a refusal needs no memory."""
-    if not body.startswith(b"\x1f\x8b"):
-        return body
     try:
-        with gzip.open(io.BytesIO(body)) as stream:
-            while stream.read(CHUNK_BYTES):
-                if stream.tell() > settings.max_body_bytes:
-                    raise too_large(settings, " after gunzip")
-            size = stream.tell()
-            stream.seek(0)
-            return stream.read(size)
-    except (OSError, EOFError, zlib.error):
-        cause = "is gzip that is damaged or cut short"
-        raise InvalidInputError([Fault(path="$", cause=cause)]) from None
+        return decompress(body, max_bytes=settings.max_body_bytes)
+    except InputTooLargeError:
+        raise too_large(settings, " once unpacked") from None
 
 
 def read_object(body: bytes, settings: Settings) -> dict[str, Any]:

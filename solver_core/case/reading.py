@@ -1,10 +1,7 @@
 """Reading JSON as editors and tools save it."""
 
-import gzip
-import io
 import json
 import re
-import zlib
 from collections import Counter
 from collections.abc import Iterator
 from math import isfinite
@@ -14,18 +11,14 @@ from typing import Any
 
 from .faults import Fault, InvalidInputError
 from .request import Request
+from .unpacking import InputTooLargeError, decompress
 from .validation import parse_request, paths
 
 # Far more than any input needs, and well within the parser's recursion limit.
 DEEPEST = 200
 _MOST_FAULTS = 100
-_GZIP_MAGIC = b"\x1f\x8b"
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
-
-
-class InputTooLargeError(InvalidInputError):
-    """An input is past a limit on its size or its nesting."""
 
 
 class _Repeats(dict[str, Any]):
@@ -55,13 +48,13 @@ def read_json(
     max_depth: int = DEEPEST,
     allow_nan: bool = False,
 ) -> Any:
-    """Parse JSON in UTF-8, UTF-16 or UTF-32, gzipped or not. Raises `InvalidInputError`.
+    """Parse JSON in UTF-8, UTF-16 or UTF-32, compressed or not. Raises `InvalidInputError`.
 
-    `name` labels faults of the whole document. Past `max_bytes` (after gunzip) or `max_depth`,
+    `name` labels faults of the whole document. Past `max_bytes` (once unpacked) or `max_depth`,
     the error is an `InputTooLargeError`. Pass `allow_nan` if `parse` comes next: it lists NaN
     and Infinity together with the other faults.
     """
-    text = _decode(_expand(content, name, max_bytes), name)
+    text = _decode(decompress(content, name, max_bytes), name)
     if _is_deeper(text, depth := min(max_depth, DEEPEST)):
         cause = f"is nested more than {depth} levels deep"
         raise InputTooLargeError([Fault(path=name, cause=cause)])
@@ -97,20 +90,6 @@ def read_json(
 
 def _refusal(name: str, cause: str) -> InvalidInputError:
     return InvalidInputError([Fault(path=name, cause=cause)])
-
-
-def _expand(content: bytes, name: str, max_bytes: int | None) -> bytes:
-    packed = content.startswith(_GZIP_MAGIC)
-    if packed:
-        try:
-            with gzip.open(io.BytesIO(content)) as stream:
-                content = stream.read(-1 if max_bytes is None else max_bytes + 1)
-        except (OSError, EOFError, zlib.error):
-            raise _refusal(name, "is a gzip file that is damaged or cut short") from None
-    if max_bytes is not None and len(content) > max_bytes:
-        cause = f"is larger than the limit of {max_bytes:,} bytes" + " after gunzip" * packed
-        raise InputTooLargeError([Fault(path=name, cause=cause)])
-    return content
 
 
 def _decode(content: bytes, name: str) -> str:

@@ -14,7 +14,7 @@ from ..case.reading import read_json
 from ..history.problems import refusal
 from . import egret, matpower, pglib_uc, pypsa, rts_gmlc, ucjl
 from .draft import Draft
-from .files import MOST_BYTES, Files, OnDisk, base_name, decode
+from .files import Files, OnDisk, base_name, decode
 from .schema import Conversion, ConvertOptions, Format
 
 _JSON_READERS: dict[Format, tuple[set[str], Callable[[Draft, Any], None]]] = {
@@ -33,12 +33,12 @@ def convert(
     source: str | PathLike[str] | Mapping[str, bytes],
     options: ConvertOptions | None = None,
     *,
-    max_bytes: int = MOST_BYTES,
+    max_bytes: int | None = None,
 ) -> Conversion:
     """Turn another tool's case into a request. Raises `InvalidInputError`.
 
-    `source` is the path of a file, a zip or a folder, or else file names with their contents,
-    in which case no path is opened. `max_bytes` limits what is read, once unpacked.
+    `source` is the path of a file, an archive or a folder, or else file names with their
+    contents, in which case no path is opened. `max_bytes` limits what is read, once unpacked.
     """
     options = options or ConvertOptions()
     if isinstance(source, Mapping):
@@ -46,7 +46,7 @@ def convert(
     else:
         files = Files(OnDisk(Path(source)), max_bytes)
         files.label = Path(source).resolve().name
-    draft = Draft(options, re.sub(r"(\.(json|gz|zip|m|nc))+$", "", files.label))
+    draft = Draft(options, re.sub(r"(\.(json|gz|bz2|xz|zip|tar|tgz|m|nc))+$", "", files.label))
     # Figures that overflow or divide by zero are refused when the request is validated.
     with np.errstate(all="ignore"):
         format = _read(draft, files, options.format or _detect(files))

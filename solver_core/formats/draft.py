@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case.faults import Fault, InvalidInputError
-from ..case.reading import InputTooLargeError
+from ..case.unpacking import InputTooLargeError
 from ..case.validation import parse_request
 from .schema import Conversion, ConvertOptions, Format, Note, NoteKind, abridge
 

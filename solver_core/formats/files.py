@@ -3,28 +3,15 @@
 A name is only ever a key. Nothing that a case's contents name is looked up on a disk.
 """
 
-import gzip
-import io
-import lzma
-import zipfile
-import zlib
+import re
 from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from functools import cache, partial
 from pathlib import Path, PurePosixPath
-from typing import IO
 
-from ..case.faults import Fault, InvalidInputError
-from ..case.reading import InputTooLargeError
+from ..case.faults import InvalidInputError
+from ..case.unpacking import Unpacker, is_hidden
 from ..history import delimited
 from ..history.problems import refusal
-
-MOST_BYTES = 256 * 2**20
-MOST_FILES = 10_000
-
-_DAMAGE = (
-    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, ValueError),
-    *(OverflowError, RuntimeError),  # zipfile's errors for absurd offsets and for encryption
-)
 
 
 def base_name(name: str) -> str:
@@ -32,33 +19,20 @@ def base_name(name: str) -> str:
 
 
 class Files:
-    """One zip is opened, and a gzipped file goes by its name without `.gz`."""
+    """A lone archive is opened, and a compressed file goes by its name without `.gz`."""
 
-    def __init__(self, given: Mapping[str, bytes], max_bytes: int = MOST_BYTES) -> None:
-        self.max_bytes = self._room = max_bytes
-        self._read: dict[str, bytes] = {}
+    def __init__(self, given: Mapping[str, bytes], max_bytes: int | None = None) -> None:
+        self.unpacker = unpacker = Unpacker(max_bytes)
         self.label = base_name(next(iter(given))) if len(given) == 1 else "the files"
-        sources: dict[str, Callable[[], bytes]] = {n: partial(given.__getitem__, n) for n in given}
-        if len(given) == 1 and (content := next(iter(given.values()))).startswith(b"PK"):
-            sources = self._members(content)
-        self._sources = {name.removesuffix(".gz"): source for name, source in sources.items()}
+        take = cache(lambda name: unpacker.take(name, given[name]))
+        sources: dict[str, Callable[[], bytes]] = {name: partial(take, name) for name in given}
+        if len(given) == 1 and (members := unpacker.members(self.label, take(*given))) is not None:
+            sources = {name: cache(read) for name, read in members}
+        self._sources = {re.sub(r"\.(gz|bz2|xz)$", "", name): s for name, s in sources.items()}
         self.names = list(self._sources)
 
     def read(self, name: str) -> bytes:
-        if name not in self._read:
-            content = self._sources[name]()
-            if content.startswith(b"\x1f\x8b"):
-                content = self._expand(name, lambda: gzip.GzipFile(fileobj=io.BytesIO(content)))
-            self.charge(name, len(content))
-            self._read[name] = content
-        return self._read[name]
-
-    def charge(self, name: str, size: int) -> None:
-        """Count unpacked bytes against the limit."""
-        self._room -= size
-        if self._room < 0:
-            cause = f"unpacks to more than the limit of {self.max_bytes:,} bytes"
-            raise InputTooLargeError([Fault(path=name, cause=cause)])
+        return self._sources[name]()
 
     def find(self, wanted: str, *, in_any_folder: bool = True) -> str | None:
         """The file whose path ends most like `wanted`, in any letter case."""
@@ -78,31 +52,6 @@ class Files:
             base_name(other): other for other in self.names if other == folder + base_name(other)
         }
 
-    def _members(self, content: bytes) -> dict[str, Callable[[], bytes]]:
-        try:
-            archive = zipfile.ZipFile(io.BytesIO(content))
-        except _DAMAGE:
-            raise refusal(self.label, "is a zip archive that is damaged or cut short") from None
-        members = archive.infolist()
-        if len(members) > MOST_FILES:
-            cause = f"holds more than the limit of {MOST_FILES:,} files"
-            raise InputTooLargeError([Fault(path=self.label, cause=cause)])
-        # zipfile bounds each read of these two methods only.
-        if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
-            raise refusal(self.label, "uses a compression other than deflate; zip it again")
-        return {
-            member.filename: partial(self._expand, member.filename, partial(archive.open, member))
-            for member in members
-            if _is_data(member.filename)
-        }
-
-    def _expand(self, name: str, opener: Callable[[], IO[bytes] | gzip.GzipFile]) -> bytes:
-        try:
-            with opener() as stream:
-                return stream.read(max(self._room, 0) + 1)
-        except _DAMAGE:
-            raise refusal(name, "cannot be unpacked: it is damaged or encrypted") from None
-
 
 class OnDisk(Mapping[str, bytes]):
     """A file, or everything under a folder, that the user of the library has named."""
@@ -115,7 +64,7 @@ class OnDisk(Mapping[str, bytes]):
             for folder in (path, path.parent / "timeseries_data_files"):
                 found = {f.relative_to(path.parent).as_posix(): f for f in folder.rglob("*")}
                 self._paths |= found
-            self._paths = {n: f for n, f in self._paths.items() if f.is_file() and _is_data(n)}
+            self._paths = {n: f for n, f in self._paths.items() if f.is_file() and not is_hidden(n)}
 
     def __getitem__(self, name: str) -> bytes:
         try:
@@ -128,12 +77,6 @@ class OnDisk(Mapping[str, bytes]):
 
     def __len__(self) -> int:
         return len(self._paths)
-
-
-def _is_data(name: str) -> bool:
-    """Not a folder, nor what an operating system leaves in one."""
-    hidden = base_name(name).startswith(".") or "__MACOSX" in name
-    return bool(name) and not name.endswith("/") and not hidden
 
 
 def decode(content: bytes) -> str:

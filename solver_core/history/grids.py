@@ -5,24 +5,23 @@ from collections.abc import Iterable, Iterator
 from datetime import date, time, timedelta
 from decimal import Decimal
 
-from ..case.reading import InputTooLargeError
+from ..case.unpacking import InputTooLargeError, Unpacker
 from .cells import Grid, Row, tidy
 from .delimited import decode, read_delimited
 from .options import HistoryOptions, matches
 from .problems import listing, refusal
 from .records import read_records
-from .sources import Allowance
 
 _WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read_grids(
-    name: str, data: bytes, options: HistoryOptions, allowance: Allowance, notes: list[str]
+    name: str, data: bytes, options: HistoryOptions, unpacker: Unpacker, notes: list[str]
 ) -> list[Grid]:
     if data.startswith(_WORKBOOK_MAGIC):
         return _read_workbook(name, data, options, notes)
     if data.startswith(b"PAR1"):
-        return [_read_parquet(name, data, allowance)]
+        return [_read_parquet(name, data, unpacker)]
     text = decode(name, data, options.encoding, notes)
     start = text.lstrip()[:200]
     if not start:
@@ -30,7 +29,7 @@ def read_grids(
     if start.startswith("<"):
         raise refusal(name, "this is XML or a web page; export the data as CSV or Excel")
     if start.startswith("{") or (start[0] == "[" and start[1:].lstrip()[:1] in '{["]'):
-        return read_records(name, text, allowance)
+        return read_records(name, text, unpacker)
     return [read_delimited(name, text)]
 
 
@@ -72,18 +71,18 @@ def _read_workbook(name: str, data: bytes, options: HistoryOptions, notes: list[
     return grids
 
 
-def _read_parquet(name: str, data: bytes, allowance: Allowance) -> Grid:
+def _read_parquet(name: str, data: bytes, unpacker: Unpacker) -> Grid:
     import pyarrow.parquet as pq
 
     def rows() -> Iterator[Row]:
         file = pq.ParquetFile(io.BytesIO(data))
         about = file.metadata
         packed = sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups))
-        allowance.spend(max(packed, 8 * about.num_rows * about.num_columns), name)
+        unpacker.charge(name, max(packed, 8 * about.num_rows * about.num_columns))
         yield ["" if n.startswith("__index_level") else tidy(n) for n in file.schema_arrow.names]
         # Small batches, because one long text in a dictionary may stand in every row.
         for batch in file.iter_batches(batch_size=256, use_threads=False):
-            allowance.spend(max(0, batch.nbytes - 8 * batch.num_rows * batch.num_columns), name)
+            unpacker.charge(name, max(0, batch.nbytes - 8 * batch.num_rows * batch.num_columns))
             yield from map(_row, zip(*(c.to_pylist() for c in batch.columns), strict=True))
 
     try:

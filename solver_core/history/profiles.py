@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..case.faults import Fault
-from ..case.reading import InputTooLargeError
+from ..case.unpacking import InputTooLargeError
 from .clocks import DAY, date_of, day_of, to_local, written
 from .days import Calendar, interpolate
 from .matching import Target

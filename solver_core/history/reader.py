@@ -10,6 +10,7 @@ from ..arrays import Bools, Floats
 from ..case.fields import LARGEST
 from ..case.request import Request
 from ..case.uncertainty import Errors, SeriesDays
+from ..case.unpacking import Unpacker
 from .clocks import date_of
 from .grids import read_grids
 from .matching import choose_targets, daily_scale, with_request_defaults
@@ -19,7 +20,7 @@ from .problems import listing, refusal
 from .profiles import Profile, choose_days, lay_out
 from .report import ColumnsTaken, History, HistoryReport, SeriesReport
 from .series import gather
-from .sources import Allowance, File, unpack
+from .sources import File, plain_files
 from .stamps import date_order, read_spans, read_stamps
 from .tables import Table, find_table
 from .time_columns import find_time_columns
@@ -47,9 +48,7 @@ def read_history(
         options = with_request_defaults(options, request)
     notes: list[str] = []
     files = [files] if isinstance(files, str | PathLike) else files
-    sheets = _read_sheets(
-        list(_tables(files, options, Allowance(max_bytes), notes)), options, notes
-    )
+    sheets = _read_sheets(list(_tables(files, options, Unpacker(max_bytes), notes)), options, notes)
     offset = request.forecast.start.utcoffset() if request and request.forecast.start else None
     zoning = choose_zones(sheets, options, timezone(offset) if offset else None)
     tracks = [
@@ -87,10 +86,10 @@ def read_history(
 
 
 def _tables(
-    files: Iterable[File], options: HistoryOptions, allowance: Allowance, notes: list[str]
+    files: Iterable[File], options: HistoryOptions, unpacker: Unpacker, notes: list[str]
 ) -> Iterator[Table]:
-    for name, data in unpack(files, allowance, notes):
-        grids = read_grids(name, data, options, allowance, notes)
+    for name, data in plain_files(files, unpacker, notes):
+        grids = read_grids(name, data, options, unpacker, notes)
         tables = [find_table(grid, options.time_column, notes) for grid in grids]
         if not any(tables):
             cause = "holds no table: a header, and under it rows with a time and values"

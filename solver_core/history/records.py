@@ -5,14 +5,14 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from ..case.unpacking import Unpacker
 from .cells import Cell, Grid, Row, tidy
 from .problems import quoted, refusal
-from .sources import Allowance
 
 _ENVELOPES = {"results", "records", "record", "fields", "data", "rows", "items", "values", "series"}
 
 
-def read_records(name: str, text: str, allowance: Allowance) -> list[Grid]:
+def read_records(name: str, text: str, unpacker: Unpacker) -> list[Grid]:
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         record = dict(pairs)
         if len(record) < len(pairs):
@@ -31,7 +31,7 @@ def read_records(name: str, text: str, allowance: Allowance) -> list[Grid]:
         grids = []
         for label, records in _tables(document, ""):
             grids.append(
-                Grid(name, _rows(records, name, allowance), label, separator=",", first_row=0)
+                Grid(name, _rows(records, name, unpacker), label, separator=",", first_row=0)
             )
     except json.JSONDecodeError as error:
         raise refusal(name, f"is not valid JSON: {error}") from None
@@ -132,14 +132,14 @@ def _cell(value: Any) -> Cell:
     return "" if value is None else tidy(str(value))
 
 
-def _rows(records: list[Any], name: str, allowance: Allowance) -> list[Row]:
+def _rows(records: list[Any], name: str, unpacker: Unpacker) -> list[Row]:
     if isinstance(records[0], list):
         return [list(map(_cell, row)) for row in records]
     flat = [_flatten(record) for record in records]
     column_of = {key: tidy(key).casefold() for key in dict.fromkeys(k for r in flat for k in r)}
     header = {column: tidy(key) for key, column in reversed(column_of.items())}
     order = list(dict.fromkeys(column_of.values()))
-    allowance.spend(len(order) * len(flat) - sum(map(len, flat)), name)
+    unpacker.charge(name, len(order) * len(flat) - sum(map(len, flat)))
     rows: list[Row] = [[header[column] for column in order]]
     for record in flat:
         cells = {column_of[key]: value for key, value in record.items()}

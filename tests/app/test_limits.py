@@ -47,7 +47,7 @@ def test_a_body_that_is_too_large(http):
     for cause, parts in [
         ("SCUC_MAX_BODY_MB", {"content": padded + b" "}),
         ("SCUC_MAX_BODY_MB", {"content": iter([padded, b" "])}),
-        ("after gunzip", {"content": gzip.compress(padded + b" ")}),
+        ("once unpacked", {"content": gzip.compress(padded + b" ")}),
         ("SCUC_MAX_JSON_VALUES", {"json": {"a": [0] * 100_001}}),
         ("32 levels", {"content": b"[" * 100_000}),
     ]:
@@ -83,7 +83,7 @@ def test_the_default_limits_hold_under_a_memory_cap(lone):
         process.rlimit(psutil.RLIMIT_DATA, (cap, cap))
 
     for cause, content in [
-        ("after gunzip", gzip.compress(b" " * 16 * MB) * 640),
+        ("once unpacked", gzip.compress(b" " * 16 * MB) * 640),
         ("SCUC_MAX_BODY_MB", (b" " * MB for _ in range(600))),
         ("SCUC_MAX_JSON_VALUES", gzip.compress(b"[" + b"0," * 40_000_000, 1)),
         ("32 levels", gzip.compress(b"[" * 20 * MB, 1)),

@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 from solver_core import InvalidInputError, parse_request
-from solver_core.case.reading import InputTooLargeError, read_json, read_request
+from solver_core.case.reading import read_json, read_request
+from solver_core.case.unpacking import InputTooLargeError
 from tests.builders import curve, edit, every_feature, request, unit
 
 
@@ -43,7 +44,7 @@ def test_unreadable_json_names_its_cause(content, message):
 def test_the_size_limit_counts_bytes_after_gunzip():
     packed = gzip.compress(b" " * 9_999 + b"1")
     assert read_json(packed, max_bytes=10_000) == 1
-    with pytest.raises(InputTooLargeError, match="9,999 bytes after gunzip"):
+    with pytest.raises(InputTooLargeError, match="9,999 bytes, once unpacked"):
         read_json(packed, max_bytes=9_999)
 
 

@@ -9,7 +9,8 @@ import zipfile
 import pytest
 
 from solver_core import InvalidInputError
-from solver_core.case.reading import InputTooLargeError, read_request
+from solver_core.case.reading import read_request
+from solver_core.case.unpacking import InputTooLargeError
 from solver_core.formats.conversion import convert
 from tests.builders import edit, every_feature
 from tests.formats import samples

@@ -11,7 +11,7 @@ from datetime import date, datetime
 import openpyxl
 import pytest
 
-from solver_core.case.reading import InputTooLargeError
+from solver_core.case.unpacking import InputTooLargeError
 from solver_core.history.options import HistoryOptions
 from solver_core.history.reader import read_history
 from tests.history import exports

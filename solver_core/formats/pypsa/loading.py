@@ -98,7 +98,7 @@ def _check_netcdf(files: Files, name: str) -> None:
                 raise refusal(name, "is not a netCDF network; write it with export_to_netcdf")
             if is_link or root[key].external or root[key].is_virtual:
                 raise refusal(name, f"keeps {key!a} outside the file, where it is not read")
-            files.charge(name, (root[key].size or 0) * max(root[key].dtype.itemsize, 8))
+            files.unpacker.charge(name, (root[key].size or 0) * max(root[key].dtype.itemsize, 8))
     return None
 
 
@@ -107,4 +107,4 @@ def _check_classic(files: Files, name: str) -> None:
 
     with netCDF4.Dataset("network.nc", memory=files.read(name)) as root:
         for variable in root.variables.values():
-            files.charge(name, 8 * abs(int(variable.size)))
+            files.unpacker.charge(name, 8 * abs(int(variable.size)))
