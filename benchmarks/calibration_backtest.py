@@ -13,9 +13,9 @@ from pathlib import Path
 from solver_core import Monitor, Progress
 from solver_core.case.uncertainty import SetChoice
 from solver_core.studies.backtest.plot import plot
-from solver_core.studies.backtest.report import table
 from solver_core.studies.backtest.run import run_backtest
 from solver_core.studies.backtest.schema import BacktestRequest
+from solver_core.studies.reports import BacktestReport
 
 from .calibration_data import ieee118_with_elia, print_table
 
@@ -53,7 +53,8 @@ def main() -> None:
         arguments.output.write_text(result.model_dump_json())
     if arguments.plot:
         arguments.plot.write_bytes(plot(result))
-    print_table(table(result))
+    table = BacktestReport(result).summary()
+    print_table([table.headings, *table.rows])
     print("", f"{result.days} days.", *result.warnings, sep="\n")
 
 

@@ -16,8 +16,8 @@ from fnmatch import fnmatchcase
 from importlib.metadata import version
 from pathlib import Path
 
-from .comparison.rows import QUICK_ROWS, TARGET_ROWS, Row, request_for
-from .comparison.runs import Run, measure
+from .comparison.rows import QUICK_ROWS, TARGET_ROWS, BenchmarkRow, request_for
+from .comparison.runs import TimedRun, measure
 from .comparison.table import COLUMNS, cells, markdown
 
 DISTRIBUTIONS = {"egret": "gridx-egret", "pypsa": "pypsa"}
@@ -53,13 +53,13 @@ def parse_arguments() -> argparse.Namespace:
     return given
 
 
-class Comparison:
+class Benchmark:
     def __init__(self, given: argparse.Namespace, folder: Path) -> None:
         self.given, self.folder = given, folder
         self.all_sound = True
-        self._peer_runs: dict[tuple[str, str, float, int], list[Run]] = {}
+        self._peer_runs: dict[tuple[str, str, float, int], list[TimedRun]] = {}
 
-    def line(self, row: Row, day: int) -> str:
+    def line(self, row: BenchmarkRow, day: int) -> str:
         stem = f"{row.case}-{row.variant}-day{day}".replace("/", "-")
         request = self.folder / f"{stem}.json"
         request.write_text(request_for(row, day).model_dump_json(exclude_unset=True))
@@ -70,7 +70,7 @@ class Comparison:
         self.all_sound &= not any(run.failure for run in ours)
         return markdown(cells(row, day, ours, peers, self._check(request, results)))
 
-    def _peer(self, name: str, row: Row, day: int, request: Path) -> list[Run]:
+    def _peer(self, name: str, row: BenchmarkRow, day: int, request: Path) -> list[TimedRun]:
         """Rows that differ only in their set share a peer's runs."""
         runs = self._peer_runs.setdefault((name, row.case, row.gap, day), [])
         while len(runs) < self.given.peer_repeats and all(run.finished for run in runs):
@@ -101,7 +101,7 @@ def main() -> None:
     print(markdown(COLUMNS), markdown(["---"] * len(COLUMNS)), sep="\n", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         (folder := given.keep or Path(scratch)).mkdir(parents=True, exist_ok=True)
-        comparison = Comparison(given, folder)
+        comparison = Benchmark(given, folder)
         for row in given.rows:
             for day in range(given.days if row.has_other_days else 1):
                 print(comparison.line(row, day), flush=True)

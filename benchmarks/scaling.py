@@ -10,7 +10,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from .comparison.runs import Run, measure
+from .comparison.runs import TimedRun, measure
 from .comparison.table import markdown
 from .synthetic import Size, synthetic_request
 
@@ -27,7 +27,7 @@ ROWS = {
 COLUMNS = ["Row", "Buses", "Series", "Days", "Periods", "N-1", "Outcome", "Seconds", "GB"]
 
 
-def cells(name: str, run: Run, base: Run | None) -> list[str]:
+def cells(name: str, run: TimedRun, base: TimedRun | None) -> list[str]:
     size = ROWS[name]
     sizes = [size.buses, size.farms + size.zones, size.days, size.periods]
     seconds, memory = f"{run.seconds:.1f}", f"{run.peak_gb:.2f}"
@@ -46,7 +46,7 @@ def main() -> None:
     if unknown := set(given.rows) - set(ROWS):
         parser.error(f"no row is called {', '.join(sorted(unknown))}")
     print(markdown(COLUMNS), markdown(["---"] * len(COLUMNS)), sep="\n", flush=True)
-    runs: dict[str, Run] = {}
+    runs: dict[str, TimedRun] = {}
     with tempfile.TemporaryDirectory() as scratch:
         request, result = Path(scratch, "request.json"), Path(scratch, "result.json")
         for name in given.rows or ROWS:

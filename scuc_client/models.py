@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias
 from pydantic import Field
 
 from solver_core import Fault, Progress
-from solver_core.case.fields import Output
+from solver_core.frontend import Output
 from solver_core.result import Outcome, Verdict
 
 JobKind: TypeAlias = Literal["solve", "check", "replay", "study", "backtest"]

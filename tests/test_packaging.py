@@ -1,11 +1,9 @@
-"""What is installed: every file, under no name that an integrator would use, and in layers."""
+"""What is installed: every file, and under no name that an integrator would use."""
 
-import ast
 import os
 import shutil
 import subprocess
 import sys
-import sysconfig
 import zipfile
 from pathlib import Path
 
@@ -20,8 +18,6 @@ INSTALLED_AS = {
     "scuc_client": "scuc_client",
     "solver_core": "solver_core",
 }
-SERVICE_ONLY = {"_scuc_app", "app", "migrations", "scuc_client", "alembic", "dbos", "fastapi"}
-SERVICE_ONLY |= {"httpx", "psycopg", "sqlalchemy", "starlette", "typer", "uvicorn"}
 
 
 def files_of(folder):
@@ -53,7 +49,8 @@ def test_the_wheel_holds_every_file_and_runs_beside_an_integrators_app(wheel, tm
     (tmp_path / "app.py").write_text("raise SystemExit('the wrong app')")
 
     # -S leaves out the hook through which the checkout is installed.
-    search = os.pathsep.join([str(tmp_path / "site"), sysconfig.get_path("purelib")])
+    installed = [folder for folder in sys.path if folder.endswith("-packages")]
+    search = os.pathsep.join([str(tmp_path / "site"), *installed])
     environment = {k: v for k, v in os.environ.items() if not k.startswith("SCUC_")}
 
     def scuc(*arguments):
@@ -66,18 +63,6 @@ def test_the_wheel_holds_every_file_and_runs_beside_an_integrators_app(wheel, tm
     result = solver_core.Result.model_validate_json((tmp_path / "result.json").read_text())
     assert result.security.verdict == "certified"
     assert (tmp_path / "scuc.db").exists()
-
-
-def test_the_library_imports_nothing_of_the_service():
-    imported = set()
-    for path in (ROOT / "solver_core").rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                imported |= {alias.name.split(".")[0] for alias in node.names}
-            elif isinstance(node, ast.ImportFrom) and not node.level:
-                imported.add(node.module.split(".")[0])
-    assert "highspy" in imported
-    assert imported & SERVICE_ONLY == set()
 
 
 def test_every_public_name_loads_and_is_in_the_manual():

@@ -6,9 +6,9 @@ from urllib.parse import urlsplit
 
 from starlette.requests import HTTPConnection
 
-from .. import keys
-from ..backend import Backend
 from ..errors import ForbiddenError, UnauthenticatedError
+from ..storage import keys
+from ..storage.backend import Backend
 
 # For browsers. Whoever sets it should make it HttpOnly and SameSite=Strict.
 KEY_COOKIE = "scuc_key"

@@ -7,13 +7,13 @@ from fastapi import Query, Request, Response
 from pydantic import BaseModel
 
 from scuc_client.models import Dataset, DatasetKind, DatasetPage
-from solver_core.case.network import Network
-from solver_core.case.uncertainty import Errors
-from solver_core.history.options import HistoryOptions
+from solver_core import Errors, HistoryOptions
+from solver_core.frontend import Network
 
-from .. import datasets, sample
-from ..backend import Backend
+from .. import sample
 from ..intake import uploads
+from ..storage import datasets
+from ..storage.backend import Backend
 from .dependencies import Cursor, Limit, Owner, RawBody, TheService, resource
 from .forms import read_upload, upload_body
 from .problems import documented

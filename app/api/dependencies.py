@@ -8,9 +8,9 @@ from fastapi.security import HTTPBearer
 from solver_core import Fault, InvalidInputError
 
 from ..errors import UnsupportedError
-from ..service import Service
 from .access import unauthenticated
 from .problems import documented
+from .service import Service
 
 # Only for the schema: the gate has already read the key.
 _BEARER = HTTPBearer(auto_error=False, description="An API key, once any is set up.")

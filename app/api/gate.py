@@ -11,14 +11,14 @@ from starlette.exceptions import HTTPException
 from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from ..backend import Backend
 from ..errors import RefusedError
 from ..intake.bodies import too_large
 from ..logs import log
-from ..service import SMALL_BODY_BYTES
+from ..storage.backend import Backend
 from . import problems
 from .access import identify, unauthenticated
 from .metrics import Metrics
+from .service import SMALL_BODY_BYTES
 
 PROBES = ("/healthz", "/readyz")
 # Enough for a form that signs in.

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST
 
-from solver_core.case.fields import Output
+from solver_core.frontend import Output
 
 from ..jobs.upkeep import live_workers
 from .dependencies import Owner, TheService

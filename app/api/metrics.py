@@ -10,8 +10,8 @@ from prometheus_client.registry import Collector
 
 from scuc_client.models import JobStatus
 
-from ..backend import Backend
 from ..jobs.upkeep import live_workers
+from ..storage.backend import Backend
 from ..storage.database import OUTAGES, now
 from ..storage.tables import jobs
 

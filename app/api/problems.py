@@ -11,7 +11,7 @@ from starlette.requests import ClientDisconnect
 
 from scuc_client.models import Problem
 from solver_core import Fault, InvalidInputError
-from solver_core.case.unpacking import InputTooLargeError
+from solver_core.frontend import InputTooLargeError
 
 from ..errors import RefusedError
 from ..logs import log

@@ -5,13 +5,8 @@ These only describe the bodies. `intake.references` replaces each id before anyt
 
 # mypy: disable-error-code="assignment"
 
-from solver_core import Request
-from solver_core.case.fields import Input
-from solver_core.case.network import Network
-from solver_core.case.uncertainty import Errors, Uncertainty
-from solver_core.check.schema import CheckRequest, GivenSchedule, ReplayRequest
-from solver_core.studies.backtest.schema import BacktestRequest
-from solver_core.studies.schema import StudyRequest
+from solver_core import BacktestRequest, CheckRequest, Errors, ReplayRequest, Request, StudyRequest
+from solver_core.frontend import GivenSchedule, Input, Network, Uncertainty
 
 from ..intake.tools import SetQuestion
 

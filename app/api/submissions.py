@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from scuc_client.models import Job, JobKind
 
 from .. import sample
-from ..jobs.queue import HIGHEST_PRIORITY
+from ..storage.queue import HIGHEST_PRIORITY
 from . import shapes
 from .dependencies import Owner, RawBody, TheService, resource
 from .schema import json_body

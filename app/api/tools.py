@@ -2,8 +2,7 @@
 
 from fastapi import Request
 
-from solver_core.formats.schema import Conversion, ConvertOptions
-from solver_core.uncertainty.description import SetDescription
+from solver_core import Conversion, ConvertOptions, SetDescription
 
 from .. import sample
 from ..intake import tools, uploads

@@ -45,13 +45,8 @@ def command(
         raise typer.BadParameter(f"must end in {', '.join(PLOT_FORMATS)}", param_hint="--plot")
     choices = [_choice(text) for text in sets] if sets else None
 
-    from rich.table import Table
-
-    from solver_core.case.reading import read_json_file
-    from solver_core.case.validation import parse
-    from solver_core.studies.backtest import report
-    from solver_core.studies.backtest.run import run_backtest
-    from solver_core.studies.backtest.schema import BacktestRequest
+    from solver_core import BacktestRequest, run_backtest
+    from solver_core.frontend import BacktestReport, parse, read_json_file
 
     from . import console
 
@@ -70,18 +65,12 @@ def command(
 
     if output:
         console.write_json(result, output)
+    report = BacktestReport(result)
     if plot:
-        from solver_core.studies.backtest.plot import plot as draw
-
-        plot.write_bytes(draw(result, plot.suffix.lower()[1:]))
-    headings, *rows = report.table(result)
+        plot.write_bytes(report.plot(plot.suffix.lower()[1:]))
     stopped = " (stopped early)" if result.stop_reason == "cancelled" else ""
-    table = Table(title=f"{result.days} days{stopped}", title_justify="left", box=None)
-    for index, heading in enumerate(headings):
-        table.add_column(heading, justify="right" if index else "left", overflow="fold")
-    for row in rows:
-        table.add_row(*row)
-    (console.stderr if str(output) == "-" else console.stdout).print(table)
+    table = report.summary()._replace(title=f"{result.days} days{stopped}")
+    console.print_table(table, console.stderr if str(output) == "-" else console.stdout)
     for warning in result.warnings:
         console.print_warning(warning)
 

@@ -10,7 +10,7 @@ from .options import JsonOutput
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from solver_core.check.schema import CheckResult
+    from solver_core import CheckResult
     from solver_core.result import ScenarioCheck
 
 MOST_LINES = 12
@@ -33,7 +33,7 @@ def command(
     output: JsonOutput = None,
 ) -> None:
     """Check any schedule against the request's set. Exits with 3 if violated, 4 if unproven."""
-    from solver_core.check.check import check_schedule
+    from solver_core import check_schedule
 
     from . import console
     from .documents import joined
@@ -53,7 +53,7 @@ def command(
 
 
 def print_check(result: "CheckResult", screen: "Console") -> None:
-    from solver_core.check.wording import describe
+    from solver_core.frontend import describe_violation
 
     security = result.security
     verdict = security.verdict.replace("_", " ").capitalize()
@@ -64,7 +64,7 @@ def print_check(result: "CheckResult", screen: "Console") -> None:
     if worst and not worst.passed and not (worst.name == "forecast" and result.schedule_faults):
         largest = sorted(worst.violations, key=lambda violation: -violation.mw)
         title = "The worst scenario" + f", {worst.name}" * (worst.name not in ("worst", "hardest"))
-        print_list(screen, _fared(worst, title), list(map(describe, largest)))
+        print_list(screen, _fared(worst, title), list(map(describe_violation, largest)))
     failed = [check for check in result.scenarios if not check.passed]
     print_list(screen, "Scenarios that fail", list(map(_fared, failed)))
     print_list(screen, "Extreme scenarios", list(map(_fared, security.extreme_scenarios)))

@@ -17,8 +17,10 @@ from pathlib import Path
 import pydantic_core
 from rich import progress as bars
 from rich.console import Console
+from rich.table import Table
 
 from solver_core import Fault, Monitor, Progress
+from solver_core.frontend import TextTable
 
 from .summary import print_result
 
@@ -28,6 +30,7 @@ __all__ = [
     "print_error",
     "print_faults",
     "print_result",
+    "print_table",
     "print_warning",
     "progress_display",
     "stderr",
@@ -59,6 +62,15 @@ def check_writable(path: Path | None) -> None:
         raise OSError(errno.ENOENT, "its folder does not exist", str(path))
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         raise OSError(errno.EACCES, "cannot be written", str(path))
+
+
+def print_table(table: TextTable, screen: Console) -> None:
+    grid = Table(title=table.title, title_justify="left", box=None, pad_edge=False)
+    for index, heading in enumerate(table.headings):
+        grid.add_column(heading, justify="right" if index else "left", overflow="fold")
+    for row in table.rows:
+        grid.add_row(*row)
+    screen.print(grid)
 
 
 def print_error(message: str) -> None:

@@ -6,6 +6,8 @@ from typing import Annotated, Literal
 
 import typer
 
+MOST_FIELDS = 40
+
 
 def command(
     file: Annotated[
@@ -42,9 +44,8 @@ def command(
 
     The formats are pglib-uc, unitcommitment-jl, egret, matpower, rts-gmlc and pypsa.
     """
-    from solver_core.case.validation import parse
-    from solver_core.formats.conversion import convert
-    from solver_core.formats.schema import ConvertOptions, Note, abridge
+    from solver_core import ConvertOptions, convert
+    from solver_core.frontend import parse
 
     from . import console
 
@@ -63,13 +64,11 @@ def command(
         if isinstance(part, list) and part
     ]
     lines = [f"Read {conversion.format}: periods {request.forecast.periods:,}, {', '.join(counts)}"]
-    unused: dict[str, list[Note]] = {}
-    for note in conversion.notes:
-        if note.kind == "no_effect":
-            unused.setdefault(note.text, []).append(note)
-        else:
-            lines.append(f"  {note}")
-    for text, alike in unused.items():
-        fields = abridge([note.field for note in alike], shown=40)
+    unused = [note for note in conversion.notes if note.kind == "no_effect"]
+    lines += [f"  {note}" for note in conversion.notes if note.kind != "no_effect"]
+    for text in dict.fromkeys(note.text for note in unused):
+        alike = [note for note in unused if note.text == text]
+        fields = ", ".join(note.field for note in alike[:MOST_FIELDS])
+        fields += f" and {len(alike) - MOST_FIELDS:,} more" * (len(alike) > MOST_FIELDS)
         lines.append(f"  no effect: {fields}: {text}" if alike[1:] else f"  {alike[0]}")
     console.stderr.print("\n".join(lines), soft_wrap=True)

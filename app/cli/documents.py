@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from solver_core import InvalidInputError
-from solver_core.case.reading import read_json_file
+from solver_core.frontend import read_json_file
 
 
 @contextmanager

@@ -22,7 +22,7 @@ def command(
     ] = None,
 ) -> None:
     """Write the bundled example request: a small congested grid with wind."""
-    from solver_core.example import example_request
+    from solver_core import example_request
 
     from .console import write_json
 

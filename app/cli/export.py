@@ -6,6 +6,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from .options import TABLE_FORMATS
+
 
 def command(
     result: Annotated[Path, typer.Argument(help="A result, as .json or .json.gz.")],
@@ -26,17 +28,14 @@ def command(
     ] = None,
 ) -> None:
     """Write a result's schedule as CSV, Excel or Parquet."""
-    from solver_core import Result
-    from solver_core.case.reading import read_json_file
-    from solver_core.case.validation import parse
-    from solver_core.export import MEDIA_TYPES, export_schedule
+    from solver_core import Result, export_schedule
+    from solver_core.frontend import parse, read_json_file
 
     from . import console
 
     console.check_writable(output)
     path = None if str(output) == "-" else output
-    suffix = path.suffix.lower().lstrip(".") if path else "csv"
-    if not (format := format or next((known for known in MEDIA_TYPES if known == suffix), None)):
+    if not (format := format or TABLE_FORMATS.get(path.suffix.lower() if path else ".csv")):
         raise typer.BadParameter(
             "end it in .csv, .xlsx or .parquet, or give --format", param_hint="--output"
         )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 if TYPE_CHECKING:
-    from solver_core.history.options import HistoryOptions
+    from solver_core import HistoryOptions
 
 DEFAULT_UNCERTAINTY = {"kind": "calibrated", "confidence": 0.95}
 
@@ -77,9 +77,8 @@ def command(
     """
     options = _options(locals())
 
-    from solver_core.case.reading import read_json_file
-    from solver_core.case.validation import parse_request
-    from solver_core.history.reader import read_history
+    from solver_core import parse_request, read_history
+    from solver_core.frontend import read_json_file
 
     from . import console
 
@@ -106,9 +105,8 @@ def command(
 
 def _options(flags: dict[str, Any]) -> "HistoryOptions":
     """Each flag is the option of the same name."""
-    from solver_core import InvalidInputError
-    from solver_core.case.validation import parse
-    from solver_core.history.options import HistoryOptions
+    from solver_core import HistoryOptions, InvalidInputError
+    from solver_core.frontend import parse
 
     given = {name: flags[name] for name in HistoryOptions.model_fields if flags[name] is not None}
     if "kind" in given:

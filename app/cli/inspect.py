@@ -1,6 +1,6 @@
 """`scuc inspect`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -9,9 +9,8 @@ import typer
 from .options import JsonOutput
 
 if TYPE_CHECKING:
-    from rich.table import Table
-
-    from solver_core.uncertainty.description import SetDescription
+    from solver_core import SetDescription
+    from solver_core.frontend import TextTable
 
 MOST_SERIES = 4
 MOST_ROWS = 24
@@ -32,10 +31,8 @@ def command(
     output: JsonOutput = None,
 ) -> None:
     """Show a request's uncertainty set, without solving."""
-    from solver_core.case.reading import read_json_file
-    from solver_core.case.uncertainty import Errors
-    from solver_core.case.validation import parse, parse_request
-    from solver_core.uncertainty.describe import describe_set
+    from solver_core import Errors, describe_set, parse_request
+    from solver_core.frontend import parse, read_json_file
 
     from . import console
 
@@ -58,7 +55,7 @@ def command(
         screen.print(line)
     for table in _tables(description) if description.series else []:
         screen.print()
-        screen.print(table)
+        console.print_table(table, screen)
     for warning in description.summary.warnings:
         console.print_warning(warning)
 
@@ -75,14 +72,16 @@ def _headlines(found: "SetDescription") -> Iterator[str]:
         yield f"Some tables show the first {MOST_SERIES} series only; --output writes them all."
 
 
-def _tables(found: "SetDescription") -> Iterator["Table"]:
+def _tables(found: "SetDescription") -> Iterator["TextTable"]:
+    from solver_core.frontend import TextTable
+
     names = [series.id for series in found.series]
     shown = found.series[:MOST_SERIES]
     if found.stresses:
         limits = [
             [s.name, f"{s.threshold:.2f}", _span(s.limit_mw)] for s in found.stresses[:MOST_ROWS]
         ]
-        yield _table("Stresses", ["Direction", "Deviations", "Limit, MW"], limits)
+        yield TextTable("Stresses", ["Direction", "Deviations", "Limit, MW"], limits)
     else:
         groups = [
             [
@@ -94,7 +93,7 @@ def _tables(found: "SetDescription") -> Iterator["Table"]:
             for group in found.groups[:MOST_ROWS]
         ]
         rest = ["Γ time", "Γ space"] if found.summary.kind == "budget" else ["Dimensions", "Rank"]
-        yield _table("Groups", ["Series", RADIUS_NAMES[found.summary.kind], *rest], groups)
+        yield TextTable("Groups", ["Series", RADIUS_NAMES[found.summary.kind], *rest], groups)
 
     ranges = [(found.net_error_low_mw, found.net_error_high_mw)]
     ranges += [(series.low_mw, series.high_mw) for series in shown]
@@ -103,7 +102,7 @@ def _tables(found: "SetDescription") -> Iterator["Table"]:
         for period in range(len(found.net_error_low_mw))
     ]
     title = "Errors in the set, MW" if found.bounds_are_exact else "Outer bounds on errors, MW"
-    yield _table(title, ["Period", "Net load", *names[:MOST_SERIES]], by_period)
+    yield TextTable(title, ["Period", "Net load", *names[:MOST_SERIES]], by_period)
 
     correlations = [
         [
@@ -113,20 +112,9 @@ def _tables(found: "SetDescription") -> Iterator["Table"]:
         ]
         for series, row in zip(shown, found.spatial_correlation, strict=False)
     ]
-    yield _table("Correlation", ["", *names[:MOST_SERIES], "Next period"], correlations)
+    yield TextTable("Correlation", ["", *names[:MOST_SERIES], "Next period"], correlations)
 
 
 def _span(values: list[float] | None, digits: int = 1) -> str:
     ends = (min(values), max(values)) if values else ()
     return " to ".join(dict.fromkeys(f"{end:z.{digits}f}" for end in ends))
-
-
-def _table(title: str, headers: list[str], rows: Iterable[list[str]]) -> "Table":
-    from rich.table import Table
-
-    table = Table(title=title, title_justify="left", box=None, pad_edge=False)
-    for index, header in enumerate(headers):
-        table.add_column(header, justify="right" if index else "left", overflow="fold")
-    for row in rows:
-        table.add_row(*row)
-    return table

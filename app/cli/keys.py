@@ -17,7 +17,7 @@ def create(
     owner: Annotated[str, typer.Argument(help="Keys of one owner see the same jobs and data.")],
 ) -> None:
     """Print a new key. From now on, every caller needs one."""
-    from ..keys import create_key
+    from ..storage.keys import create_key
     from .console import stderr
 
     with _database() as database:
@@ -31,7 +31,7 @@ def list_() -> None:
     """Show each key's id and owner."""
     from rich.table import Table
 
-    from ..keys import list_keys
+    from ..storage.keys import list_keys
     from .console import stdout
 
     table = Table("Id", "Owner", "Made (UTC)", "Revoked (UTC)", box=None, pad_edge=False)
@@ -47,7 +47,7 @@ def revoke(
     key_id: Annotated[str, typer.Argument(metavar="ID", help="From `scuc keys list`.")],
 ) -> None:
     """Refuse a key from now on. Its owner's jobs and data stay."""
-    from ..keys import revoke_key
+    from ..storage.keys import revoke_key
 
     with _database() as database:
         revoke_key(database, key_id)

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from .options import TABLE_FORMATS
 
 if TYPE_CHECKING:
     from scuc_client import Client, Job
@@ -27,11 +29,6 @@ Output = Annotated[
     ),
 ]
 DEFAULT_URL = "http://127.0.0.1:8000"
-TABLE_FORMATS: dict[str, Literal["csv", "xlsx", "parquet"]] = {
-    ".csv": "csv",
-    ".xlsx": "xlsx",
-    ".parquet": "parquet",
-}
 
 
 @contextmanager

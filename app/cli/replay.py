@@ -10,7 +10,7 @@ from .options import JsonOutput
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from solver_core.check.schema import ReplayResult
+    from solver_core import ReplayResult
 
 
 def command(
@@ -25,7 +25,7 @@ def command(
     output: JsonOutput = None,
 ) -> None:
     """Count the days of errors that a schedule survives."""
-    from solver_core.check.replay import replay
+    from solver_core import replay
 
     from . import console
     from .documents import joined
@@ -44,7 +44,7 @@ def command(
 
 
 def print_replay(result: "ReplayResult", screen: "Console") -> None:
-    from solver_core.check.wording import describe
+    from solver_core.frontend import describe_violation
 
     from .check import print_list
 
@@ -67,7 +67,8 @@ def print_replay(result: "ReplayResult", screen: "Console") -> None:
     print_list(screen, "Faults in the forecast case", result.schedule_faults)
     days = [
         f"{day.date or f'day {day.day}'}{' (in the set)' if day.in_set else ''}: "
-        f"{day.violation_mwh:,.3f} MWh, most in {describe(max(day.violations, key=lambda v: v.mw))}"
+        f"{day.violation_mwh:,.3f} MWh, "
+        f"most in {describe_violation(max(day.violations, key=lambda v: v.mw))}"
         for day in sorted(result.failed_days, key=lambda day: -day.violation_mwh)
     ]
     print_list(screen, "Days that failed, worst first", days)

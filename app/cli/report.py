@@ -18,8 +18,7 @@ def command(
 ) -> None:
     """Write a result's verdict and charts as one HTML file, which needs no server or network."""
     from solver_core import Fault, InvalidInputError, Result
-    from solver_core.case.reading import read_json_file
-    from solver_core.case.validation import parse
+    from solver_core.frontend import parse, read_json_file
 
     from ..web.rendering import report
     from . import console

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from ..backend import Backend
+    from ..storage.backend import Backend
 
 
 def command(
@@ -25,7 +25,7 @@ def command(
     ] = False,
 ) -> None:
     """Migrate the database, and run the API and its workers."""
-    from ..server import serve
+    from ..server.serving import serve
     from ..settings import load_settings
 
     settings = load_settings()
@@ -36,12 +36,12 @@ def command(
 
 def _show_example(backend: "Backend", url: str) -> None:
     """Through the queue like any job, but not over HTTP, for which it may have no key."""
-    from solver_core.example import example_request
+    from solver_core import example_request
 
     from ..errors import RefusedError
     from ..intake.submission import submit
     from ..jobs import store
-    from ..keys import LOCAL_OWNER
+    from ..storage.keys import LOCAL_OWNER
     from .console import print_error, print_result, stdout
 
     body = example_request().model_dump_json(exclude_unset=True).encode()

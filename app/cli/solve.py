@@ -29,8 +29,8 @@ def command(
     ] = None,
 ) -> None:
     """Solve a request here, with no server. Ctrl-C keeps the best schedule so far."""
-    import solver_core
-    from solver_core.case.reading import read_json_file
+    from solver_core import parse_request, solve
+    from solver_core.frontend import read_json_file
 
     from . import console
 
@@ -46,10 +46,10 @@ def command(
             data["initial_state"] = _part_of_result(after, "end_state")
         if warm_start:
             data["warm_start"] = _part_of_result(warm_start, "commitment")
-    parsed = solver_core.parse_request(data)
+    parsed = parse_request(data)
 
     with console.live_monitor() as monitor:
-        result = solver_core.solve(parsed, monitor)
+        result = solve(parsed, monitor)
     if output:
         console.write_json(result, output)
     console.print_result(result, console.stderr if str(output) == "-" else console.stdout)
@@ -57,7 +57,7 @@ def command(
 
 def _part_of_result(path: Path, field: str) -> object:
     from solver_core import Fault, InvalidInputError
-    from solver_core.case.reading import read_json_file
+    from solver_core.frontend import read_json_file
 
     result = read_json_file(path)
     if isinstance(result, dict) and (part := result.get(field)):

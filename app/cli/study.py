@@ -1,16 +1,9 @@
 """`scuc study`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
-
-if TYPE_CHECKING:
-    from rich.console import Console
-
-    from solver_core.studies.schema import StudyResult
-
-SHOWN_COLUMNS = ("model", "confidence", "budget_confidence", "extra_cost", "share_survived")
 
 
 def command(
@@ -43,12 +36,8 @@ def command(
     ] = None,
 ) -> None:
     """Compare the models of Zhang et al. (2019) on one day, in tables and figures."""
-    from solver_core.case.validation import parse
-    from solver_core.studies.figures import CAPTIONS
-    from solver_core.studies.files import study_files
-    from solver_core.studies.plan import plan
-    from solver_core.studies.run import run_study
-    from solver_core.studies.schema import StudyRequest
+    from solver_core import StudyRequest, run_study
+    from solver_core.frontend import StudyReport, parse, precheck
 
     from . import console
     from .documents import joined
@@ -57,7 +46,7 @@ def command(
     with joined(request=request, held_out=held_out) as given:
         given |= {name: values for name, values in settings.items() if values}
         study = parse(StudyRequest, given | {"worst_case": worst_case, "processes": processes})
-        plan(study)
+        precheck(study)
     options = study.request.options
     options.relative_gap = options.relative_gap if gap is None else gap
     options.time_limit_s = time_limit or options.time_limit_s
@@ -67,31 +56,14 @@ def command(
     with console.live_monitor() as monitor:
         result = run_study(study, monitor)
     console.write_json(result, output / "study.json")
-    files = study_files(result)
+    report = StudyReport(result)
+    files = report.files()
     # A figure that an earlier study left here must not pass for one of this study.
-    for name in CAPTIONS.keys() - files.keys():
+    for name in report.captions.keys() - files.keys():
         (output / name).unlink(missing_ok=True)
     for name, content in files.items():
         (output / name).write_bytes(content)
-    print_study(result, console.stdout)
+    console.print_table(report.summary(), console.stdout)
     for warning in result.warnings:
         console.print_warning(warning)
     console.stdout.print(f"\nEvery table and figure is in {output / 'study.md'}", soft_wrap=True)
-
-
-def print_study(result: "StudyResult", screen: "Console") -> None:
-    from dataclasses import replace
-
-    from rich.table import Table
-
-    from solver_core.studies.tables import COST, OUTCOME, tables
-
-    level = tables(result)[2]
-    columns = [column for column in level.columns if column.key in SHOWN_COLUMNS]
-    brief = replace(level, columns=[*columns[:3], COST, *columns[3:], OUTCOME])
-    table = Table(box=None, pad_edge=False)
-    for column in brief.columns:
-        table.add_column(column.heading, justify="right" if column.form else "left")
-    for row in brief.rows:
-        table.add_row(*row)
-    screen.print(table)

@@ -3,8 +3,7 @@
 from typing import Any
 
 from solver_core import Fault, InvalidInputError
-from solver_core.case.reading import read_json
-from solver_core.case.unpacking import InputTooLargeError, decompress
+from solver_core.frontend import InputTooLargeError, decompress, read_json
 
 from ..errors import TooLargeError
 from ..settings import Settings

@@ -1,16 +1,15 @@
 """An input, from plain data: references filled in, limits checked, every fault listed."""
 
-from pkgutil import resolve_name
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
 from scuc_client.models import JobKind
 from solver_core import Fault, InvalidInputError, Request
-from solver_core.case.validation import parse
+from solver_core.frontend import parse, precheck
 
-from ..backend import Backend
 from ..jobs.kinds import KINDS
+from ..storage.backend import Backend
 from .limits import effort_excesses, history_excesses, request_excesses
 from .references import References
 
@@ -22,8 +21,7 @@ HISTORY_FIELDS = ("history", "held_out", "errors")
 
 def read_job_input(backend: Backend, owner: str, kind: JobKind, data: dict[str, Any]) -> BaseModel:
     parsed = read_input(backend, owner, KINDS[kind].input_model, data)
-    if precheck := KINDS[kind].precheck:
-        resolve_name(precheck)(parsed)
+    precheck(parsed)
     return parsed
 
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from solver_core import Fault
-from solver_core.case.fields import LARGEST
 
 from ..settings import Settings
 
@@ -36,8 +35,8 @@ def effort_excesses(options: Any, path: str, settings: Settings) -> Iterator[Fau
         ("time_limit_s", "seconds", "max_time_limit_s"),
         ("processes", "processes", "max_study_processes"),
     ):
-        # Anything larger is the schema's to refuse.
-        if isinstance(amount := _at(options, name), int | float) and amount <= LARGEST:
+        # A number too large to print is the schema's to refuse.
+        if isinstance(amount := _at(options, name), int | float) and amount <= 1e12:
             yield from _past(amount, noun, f"{path}.{name}", setting, settings)
 
 

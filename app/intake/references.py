@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 from scuc_client.models import DatasetKind
 from solver_core import Fault
 
-from ..backend import Backend
-from ..datasets import dataset_json
 from ..errors import ConflictError, NotFoundError
 from ..jobs import store
+from ..storage.backend import Backend
+from ..storage.datasets import dataset_json
 
 Fetch: TypeAlias = Callable[[str], Any]
 

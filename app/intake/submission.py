@@ -7,10 +7,10 @@ import sqlalchemy as sa
 from scuc_client.models import Job, JobKind
 from solver_core import Fault, InvalidInputError, Request
 
-from ..backend import Backend
 from ..errors import QueueFullError
 from ..jobs import records
 from ..logs import log
+from ..storage.backend import Backend
 from ..storage.database import new_id, now
 from ..storage.tables import jobs, requests
 from .bodies import expand, read_object

@@ -1,18 +1,14 @@
 """Library calls that are quick enough to answer at once. Each imports its library when run."""
 
-from typing import TYPE_CHECKING
+from typing import Literal
 
-from solver_core import Request
-from solver_core.case.fields import Input, Output
-from solver_core.case.uncertainty import Errors
+from solver_core import Errors, Request
+from solver_core.frontend import Input, Output
 
-from ..backend import Backend
 from ..jobs import store
+from ..storage.backend import Backend
 from .bodies import read_object
 from .inputs import read_input
-
-if TYPE_CHECKING:
-    from solver_core.export import ExportFormat
 
 
 class Validation(Output):
@@ -46,14 +42,16 @@ def validate(backend: Backend, owner: str, body: bytes) -> Validation:
 
 def describe(backend: Backend, owner: str, body: bytes) -> str:
     """A `SetDescription`, as JSON."""
-    from solver_core.uncertainty.describe import describe_set
+    from solver_core import describe_set
 
     question = read_input(backend, owner, SetQuestion, read_object(body, backend.settings))
     return describe_set(question.request, question.held_out).model_dump_json()
 
 
-def export(backend: Backend, owner: str, job_id: str, file_format: "ExportFormat") -> bytes:
-    from solver_core.export import export_schedule
+def export(
+    backend: Backend, owner: str, job_id: str, file_format: Literal["csv", "xlsx", "parquet"]
+) -> bytes:
+    from solver_core import export_schedule
 
     return export_schedule(store.scheduled_result(backend, owner, job_id), file_format)
 

@@ -8,14 +8,11 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 
 from scuc_client.models import Dataset
-from solver_core import Fault, InvalidInputError, Request
-from solver_core.case.network import Network
-from solver_core.case.reading import read_json
-from solver_core.case.uncertainty import Errors
-from solver_core.case.validation import parse
+from solver_core import Errors, Fault, InvalidInputError, Request
+from solver_core.frontend import Network, parse, read_json
 
-from ..backend import Backend
-from ..datasets import add_dataset
+from ..storage.backend import Backend
+from ..storage.datasets import add_dataset
 from .bodies import DEEPEST, read_object
 from .inputs import read_input
 from .limits import history_excesses, network_excesses
@@ -51,8 +48,7 @@ def store_history(backend: Backend, owner: str, name: str | None, body: bytes) -
 
 
 def store_history_files(backend: Backend, owner: str, name: str | None, upload: Upload) -> Dataset:
-    from solver_core.history.options import HistoryOptions
-    from solver_core.history.reader import read_history
+    from solver_core import HistoryOptions, read_history
 
     settings, request = backend.settings, None
     options = _options(HistoryOptions, upload.options)
@@ -68,8 +64,7 @@ def store_history_files(backend: Backend, owner: str, name: str | None, upload: 
 
 def convert_case(backend: Backend, upload: Upload) -> str:
     """A `Conversion`, as JSON."""
-    from solver_core.formats.conversion import convert
-    from solver_core.formats.schema import ConvertOptions
+    from solver_core import ConvertOptions, convert
 
     names = Counter(name for name, _ in upload.files)
     _refuse(Fault(path=name, cause="is uploaded twice") for name in names if names[name] > 1)

@@ -1,1 +1,1 @@
-"""Jobs: what they are, how they are stored and queued, and how a worker runs them."""
+"""Jobs: what they are, how they are stored, and how a worker runs them."""

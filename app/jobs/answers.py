@@ -7,8 +7,7 @@ from typing import Any, TypeAlias
 
 from pydantic import BaseModel
 
-from solver_core import Result
-from solver_core.check.schema import CheckResult, ReplayResult
+from solver_core import CheckResult, ReplayResult, Result
 from solver_core.result import ScenarioCheck, Security
 
 Row: TypeAlias = dict[str, Any]

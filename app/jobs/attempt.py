@@ -34,7 +34,7 @@ def patiently(action: Callable[[], T]) -> T:
             delay_s = min(2 * delay_s, 3)
 
 
-class Attempt:
+class JobAttempt:
     def __init__(self, claim: Claim, child: Child, must_leave: Callable[[], bool]) -> None:
         self._claim, self._child, self._must_leave = claim, child, must_leave
         self._settings = settings = claim.backend.settings

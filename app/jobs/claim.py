@@ -15,8 +15,8 @@ import sqlalchemy as sa
 from scuc_client.models import Job
 from solver_core import Progress
 
-from ..backend import Backend
 from ..storage import tables
+from ..storage.backend import Backend
 from ..storage.database import now
 from ..storage.tables import best_schedules, jobs
 from . import endings

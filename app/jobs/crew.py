@@ -5,9 +5,9 @@ import time
 from contextlib import suppress
 from multiprocessing.process import BaseProcess
 
-from ..backend import Backend
 from ..logs import log
 from ..processes.child import SPAWN
+from ..storage.backend import Backend
 from ..storage.database import OUTAGES, new_id
 from .upkeep import live_workers, sign_off
 from .worker import HAND_OVER_S, run_worker

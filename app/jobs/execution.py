@@ -2,11 +2,9 @@
 
 import gc
 from dataclasses import dataclass
-from pkgutil import resolve_name
 
-import solver_core
 from scuc_client.models import JobKind
-from solver_core import Monitor
+from solver_core import Monitor, parse_request
 
 from .. import sample
 from ..logs import about_job, configure_logging
@@ -24,8 +22,8 @@ class BetterSchedule:
 def prepare(settings: Settings, channel: Channel) -> Channel:
     """Pay for imports and first calls now, so that no job does."""
     configure_logging(settings)
-    request = solver_core.parse_request(sample.REQUEST | {"name": None})
-    resolve_name(KINDS["solve"].function)(request, Monitor())
+    request = parse_request(sample.REQUEST | {"name": None})
+    KINDS["solve"].run(request, Monitor())
     gc.freeze()
     return channel
 
@@ -43,5 +41,5 @@ def execute(channel: Channel, job_id: str, kind_name: JobKind, input_json: str) 
     )
     with about_job(job_id):
         given = kind.input_model.model_validate_json(input_json)
-        output = resolve_name(kind.function)(given, monitor)
-        return lay_out(output, resolve_name(kind.files)(output) if kind.files else None)
+        output = kind.run(given, monitor)
+        return lay_out(output, kind.files(output))

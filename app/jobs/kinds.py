@@ -1,63 +1,52 @@
 """The kinds of job. All share the queue, progress, cancelling, storage and limits."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from pkgutil import resolve_name
+from typing import Any
 
 from pydantic import BaseModel
 
+import solver_core as library
 from scuc_client.models import JobKind
+from solver_core.frontend import BacktestReport, StudyReport
 
 
 @dataclass(frozen=True)
 class Kind:
-    """Library names, as `module:name`, so that a process imports only what it uses."""
-
-    input: str
-    function: str
-    """Takes the input and a `Monitor`, and returns the output."""
-    output: str
-    files: str | None = None
-    """Takes the output, and returns tables and figures by file name."""
-    precheck: str | None = None
-    """Takes the input, and raises for the faults that its schema cannot see."""
-
-    @property
-    def input_model(self) -> type[BaseModel]:
-        model: type[BaseModel] = resolve_name(self.input)
-        return model
-
-    @property
-    def output_model(self) -> type[BaseModel]:
-        model: type[BaseModel] = resolve_name(self.output)
-        return model
+    input_model: type[BaseModel]
+    run: Callable[[Any, library.Monitor], BaseModel]
+    output_model: type[BaseModel]
+    files: Callable[[Any], dict[str, bytes]] = lambda _: {}
+    """The output's tables and figures, by file name."""
 
 
+# The library loads a name on first use, so the lambdas keep the solver out of other processes.
 KINDS: dict[JobKind, Kind] = {
-    "solve": Kind("solver_core:Request", "solver_core:solve", "solver_core:Result"),
+    "solve": Kind(
+        library.Request,
+        lambda given, monitor: library.solve(given, monitor),
+        library.Result,
+    ),
     "check": Kind(
-        "solver_core.check.schema:CheckRequest",
-        "solver_core.check.check:check_schedule",
-        "solver_core.check.schema:CheckResult",
-        precheck="solver_core.check.given:refuse_misfits",
+        library.CheckRequest,
+        lambda given, monitor: library.check_schedule(given, monitor),
+        library.CheckResult,
     ),
     "replay": Kind(
-        "solver_core.check.schema:ReplayRequest",
-        "solver_core.check.replay:replay",
-        "solver_core.check.schema:ReplayResult",
-        precheck="solver_core.check.given:refuse_misfits",
+        library.ReplayRequest,
+        lambda given, monitor: library.replay(given, monitor),
+        library.ReplayResult,
     ),
     "study": Kind(
-        "solver_core.studies.schema:StudyRequest",
-        "solver_core.studies.run:run_study",
-        "solver_core.studies.schema:StudyResult",
-        files="solver_core.studies.files:study_files",
-        precheck="solver_core.studies.plan:plan",
+        library.StudyRequest,
+        lambda given, monitor: library.run_study(given, monitor),
+        library.StudyResult,
+        lambda output: StudyReport(output).files(),
     ),
     "backtest": Kind(
-        "solver_core.studies.backtest.schema:BacktestRequest",
-        "solver_core.studies.backtest.run:run_backtest",
-        "solver_core.studies.backtest.schema:BacktestResult",
-        files=f"{__package__}.files:backtest_files",
-        precheck="solver_core.studies.backtest.plan:Plan",
+        library.BacktestRequest,
+        lambda given, monitor: library.run_backtest(given, monitor),
+        library.BacktestResult,
+        lambda output: BacktestReport(output).files(),
     ),
 }

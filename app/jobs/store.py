@@ -5,9 +5,9 @@ import sqlalchemy as sa
 from scuc_client.models import Job, JobFile, JobKind, JobPage, JobStatus
 from solver_core import Result
 
-from ..backend import Backend
 from ..errors import ConflictError, NotFoundError
 from ..storage import tables
+from ..storage.backend import Backend
 from ..storage.database import is_id
 from ..storage.paging import read_page
 from ..storage.tables import job_events, job_files, jobs

@@ -7,8 +7,8 @@ from datetime import timedelta
 
 import sqlalchemy as sa
 
-from ..backend import Backend
 from ..logs import log
+from ..storage.backend import Backend
 from ..storage.database import now
 from ..storage.tables import jobs, workers
 from . import endings

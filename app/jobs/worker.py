@@ -9,13 +9,13 @@ from functools import partial
 from math import inf
 from typing import NoReturn
 
-from ..backend import Backend
 from ..logs import about_job, configure_logging, log
 from ..processes.child import Child, ChildLostError, when_parent_dies
 from ..settings import Settings
+from ..storage.backend import Backend
 from ..storage.database import OUTAGES, cause
 from . import execution
-from .attempt import TICK_S, Attempt, patiently
+from .attempt import TICK_S, JobAttempt, patiently
 from .claim import Claim, ClaimLostError
 from .upkeep import Upkeep, sign_off
 
@@ -106,7 +106,9 @@ class Worker:
                 return True
             log.info("job started", extra={"kind": claim.job.kind, "attempt": claim.job.attempts})
             try:
-                job = Attempt(claim, self._child, lambda: time.monotonic() > self._leave_at).run()
+                job = JobAttempt(
+                    claim, self._child, lambda: time.monotonic() > self._leave_at
+                ).run()
             except ClaimLostError:
                 log.warning("job taken from this worker")
             except Exception:

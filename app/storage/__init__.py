@@ -1,1 +1,1 @@
-"""The database: its tables, its connections and its migration."""
+"""The database: its tables and migration, the queue, and the keys and datasets in it."""

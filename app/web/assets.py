@@ -18,7 +18,7 @@ _MEDIA_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg
 NAMES = frozenset([*_PACKAGED, *(path.name for path in _OURS.iterdir())])
 
 
-class Asset:
+class StaticFile:
     def __init__(self, name: str, path: Path) -> None:
         self.text = path.read_text(encoding="utf-8")
         self.media_type = _MEDIA_TYPES[path.suffix]
@@ -33,15 +33,15 @@ class Asset:
 
 
 @cache
-def asset(name: str) -> Asset:
+def asset(name: str) -> StaticFile:
     """`name` is one of `NAMES`."""
     if name not in _PACKAGED:
-        return Asset(name, _OURS / name)
+        return StaticFile(name, _OURS / name)
     package, path = _PACKAGED[name]
     spec = find_spec(package)
     if not (spec and spec.origin):
         raise ModuleNotFoundError(package)
-    return Asset(name, Path(spec.origin).parent / path)
+    return StaticFile(name, Path(spec.origin).parent / path)
 
 
 @cache

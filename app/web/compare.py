@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 
 from fastapi import Query, Request, Response
 
-from solver_core.check.schema import ReplayResult
+from solver_core import ReplayResult
 
 from ..api.dependencies import Owner, TheService
 from ..errors import RefusedError

@@ -7,18 +7,18 @@ from typing import Any
 
 from scuc_client.models import Job
 from solver_core import Result
-from solver_core.case.request import Forecast
+from solver_core.frontend import Forecast
 
-from ..backend import Backend
 from ..errors import NotFoundError
 from ..jobs import store
 from ..jobs.kinds import KINDS
+from ..storage.backend import Backend
 from .upload import NOTES_FILE
 from .view import search
 from .view.assessments import Assessment, assess
 from .view.figures import Chart
 from .view.result import ResultView
-from .view.timeline import Timeline
+from .view.timeline import PageTimeline
 
 MOST_EVENTS = 1_000
 
@@ -46,7 +46,7 @@ def _assessment(backend: Backend, owner: str, job: Job) -> Assessment:
     text = store.result_json(backend, owner, job.id)
     request = json.loads(store.request_json(backend, owner, job.id))["request"]
     forecast = Forecast.model_validate(request["forecast"])
-    timeline = Timeline(forecast.periods, forecast.period_minutes, forecast.start)
+    timeline = PageTimeline(forecast.periods, forecast.period_minutes, forecast.start)
     return assess(KINDS[job.kind].output_model.model_validate_json(text), timeline)
 
 

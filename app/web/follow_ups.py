@@ -5,10 +5,10 @@ from typing import Any
 
 from scuc_client.models import Job
 
-from ..backend import Backend
 from ..errors import ConflictError
 from ..intake.submission import submit
 from ..jobs import store
+from ..storage.backend import Backend
 
 
 def submit_deterministic(backend: Backend, owner: str, job_id: str) -> Job:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias, get_args
 
 from solver_core import Fault
-from solver_core.formats.schema import Format
+from solver_core.frontend import Format
 
 Files: TypeAlias = list[tuple[str, bytes]]
 

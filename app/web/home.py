@@ -6,13 +6,13 @@ import anyio.to_thread
 from fastapi import Request, Response
 from starlette.datastructures import UploadFile
 
-from solver_core.example import example_request
+from solver_core import example_request
 
 from ..api.dependencies import Owner, TheService
 from ..api.forms import MOST_FILES, file_label
+from ..api.service import Service
 from ..errors import RefusedError
 from ..jobs import store
-from ..service import Service
 from . import form, upload
 from .form import Entries, Files, Pair, Refusal
 from .routing import go_to, page, pages

@@ -5,9 +5,9 @@ from typing import Annotated
 
 from fastapi import Form, Request, Response
 
-from .. import keys
 from ..api.access import KEY_COOKIE
 from ..api.dependencies import TheService
+from ..storage import keys
 from .routing import go_to, page, pages
 
 router = pages()

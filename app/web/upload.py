@@ -8,12 +8,12 @@ from typing import Any
 
 from scuc_client.models import Job
 from solver_core import Fault, InvalidInputError, Request
-from solver_core.case.validation import parse
+from solver_core.frontend import parse
 
-from ..backend import Backend
 from ..intake.bodies import read_object
 from ..intake.inputs import read_input
 from ..intake.submission import submit
+from ..storage.backend import Backend
 from ..storage.tables import job_files
 from .form import CASE, FIELDS, HISTORY, SOLVER, Entries, Field, Files, Pair, Refusal
 
@@ -22,10 +22,10 @@ DEFAULT_SET = {"kind": "calibrated", "confidence": 0.95}
 
 
 def submit_form(backend: Backend, owner: str, entries: Entries) -> Job | Refusal:
-    return _Upload(backend, owner, entries).submit()
+    return _FormSubmission(backend, owner, entries).submit()
 
 
-class _Upload:
+class _FormSubmission:
     """Each step that finds a fault records it beside its field, and gives None."""
 
     def __init__(self, backend: Backend, owner: str, entries: Entries) -> None:
@@ -57,8 +57,7 @@ class _Upload:
         return job
 
     def _case(self) -> dict[str, Any] | None:
-        from solver_core.formats.conversion import convert
-        from solver_core.formats.schema import ConvertOptions
+        from solver_core import ConvertOptions, convert
 
         files, options = self._entries.case, self._entries.values(CASE)
         if not files:
@@ -120,8 +119,7 @@ class _Upload:
         return DEFAULT_SET | own | chosen
 
     def _errors(self, case: Request) -> dict[str, Any] | None:
-        from solver_core.history.options import HistoryOptions
-        from solver_core.history.reader import read_history
+        from solver_core import HistoryOptions, read_history
 
         files, limit = self._entries.history, self._settings.max_body_bytes
         # What `scuc history` wrote needs no reading.

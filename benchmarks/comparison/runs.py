@@ -18,14 +18,14 @@ from solver_core import Request, parse_request
 from solver_core.case.reading import read_request
 from tests.builders import box, line, reach, request, unit
 
-from ..peers import InfeasibleError, UnsupportedError
+from ..peers import InfeasibleError, PeerCannotStateError
 
 # HiGHS can overrun its limit, and a peer builds its model outside it.
 GRACE_S = 120
 
 
 @dataclass
-class Run:
+class TimedRun:
     seconds: float = 0.0
     finished: bool = False
     """Whether the gap was met. If not, `seconds` is a lower bound on the time that takes."""
@@ -37,7 +37,7 @@ class Run:
     phases_s: dict[str, float] = field(default_factory=dict)
 
 
-def measure(side: str, request_file: Path, result_file: Path, limit_s: float) -> Run:
+def measure(side: str, request_file: Path, result_file: Path, limit_s: float) -> TimedRun:
     """`side` is `library`, `service`, `egret` or `pypsa`."""
     report = result_file.with_suffix(".run")
     command = [sys.executable, "-m", __name__, side, request_file, result_file, limit_s, report]
@@ -47,10 +47,12 @@ def measure(side: str, request_file: Path, result_file: Path, limit_s: float) ->
             list(map(str, command)), capture_output=True, text=True, timeout=timeout, check=False
         )
     except subprocess.TimeoutExpired:
-        return Run(seconds=limit_s)
+        return TimedRun(seconds=limit_s)
     if ended.returncode:
-        return Run(failure=(ended.stderr.splitlines() or [f"exit code {ended.returncode}"])[-1])
-    return Run(**json.loads(report.read_text()))
+        return TimedRun(
+            failure=(ended.stderr.splitlines() or [f"exit code {ended.returncode}"])[-1]
+        )
+    return TimedRun(**json.loads(report.read_text()))
 
 
 def _tiny() -> Request:
@@ -62,7 +64,7 @@ def _tiny() -> Request:
 
 
 @contextmanager
-def _peak_memory(run: Run, root: psutil.Process) -> Iterator[None]:
+def _peak_memory(run: TimedRun, root: psutil.Process) -> Iterator[None]:
     """The sum of the peaks of a process and its descendants. They need not coincide."""
     peaks: dict[int, int] = {}
     done = threading.Event()
@@ -92,22 +94,22 @@ def _high_water_mark(process: psutil.Process) -> int:
     return int(mark[1]) * 1024 if mark else process.memory_info().rss
 
 
-def _run_peer(side: str, case: Request, limit_s: float) -> Run:
-    peer, run = importlib.import_module(f"benchmarks.peers.{side}_peer"), Run()
+def _run_peer(side: str, case: Request, limit_s: float) -> TimedRun:
+    peer, run = importlib.import_module(f"benchmarks.peers.{side}_peer"), TimedRun()
     peer.solve(_tiny(), 0.001, 60)
     try:
         with _peak_memory(run, psutil.Process()):
             answer = peer.solve(case, case.options.relative_gap, limit_s)
-    except (UnsupportedError, InfeasibleError) as error:
-        return Run(failure=str(error))
+    except (PeerCannotStateError, InfeasibleError) as error:
+        return TimedRun(failure=str(error))
     run.seconds, run.cost, run.finished = answer.seconds, answer.cost, answer.cost is not None
     return run
 
 
-def _run_ours(side: str, case: Request, result_file: Path, limit_s: float) -> Run:
+def _run_ours(side: str, case: Request, result_file: Path, limit_s: float) -> TimedRun:
     from solver_core import Monitor, Result, solve
 
-    run = Run()
+    run = TimedRun()
     case.options.time_limit_s = limit_s
 
     def note_first(result: Result) -> None:

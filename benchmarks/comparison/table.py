@@ -2,8 +2,8 @@
 
 from statistics import median
 
-from .rows import Row
-from .runs import Run
+from .rows import BenchmarkRow
+from .runs import TimedRun
 
 COLUMNS = (
     *("Case", "Day", "Gap", "Ours", "Egret", "PyPSA", "Ours / Egret", "First certified / Egret"),
@@ -15,21 +15,21 @@ def markdown(cells: tuple[str, ...] | list[str]) -> str:
     return "| " + " | ".join(cell.replace("|", "/") for cell in cells) + " |"
 
 
-def middle(runs: list[Run]) -> Run:
+def middle(runs: list[TimedRun]) -> TimedRun:
     """The median run; of two, the slower. A failure or a missed gap is never averaged away."""
     spoilt = [run for run in runs if run.failure] or [run for run in runs if not run.finished]
     return spoilt[0] if spoilt else sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
 def cells(
-    row: Row, day: int, ours: list[Run], peers: dict[str, list[Run]], check: str
+    row: BenchmarkRow, day: int, ours: list[TimedRun], peers: dict[str, list[TimedRun]], check: str
 ) -> list[str]:
     our = middle(ours)
     egret, pypsa = (middle(peers[name]) if name in peers else None for name in ("egret", "pypsa"))
     firsts = [run.first_schedule_s for run in ours if run.first_schedule_s is not None]
     first = "none: missed" if row.first_schedule_target else ""
     if len(firsts) == len(ours):
-        earliest = Run(seconds=median(firsts), finished=True)
+        earliest = TimedRun(seconds=median(firsts), finished=True)
         first = f"{earliest.seconds:.2f} s: {_ratio(earliest, egret, row.first_schedule_target)}"
     peak = max(run.peak_gb for run in ours)
     memory = [f"{peak:.2f}" + _verdict(peak, row.memory_target_gb, our.failure is None, True)]
@@ -50,13 +50,13 @@ def cells(
     ]
 
 
-def _seconds(run: Run | None) -> str:
+def _seconds(run: TimedRun | None) -> str:
     if run is None:
         return "–"
     return run.failure or f"{'' if run.finished else '> '}{run.seconds:.2f} s"
 
 
-def _ratio(ours: Run, peer: Run | None, target: float | None) -> str:
+def _ratio(ours: TimedRun, peer: TimedRun | None, target: float | None) -> str:
     """A capped peer makes it an upper bound, and a gap that we did not meet a lower one."""
     if peer is None or peer.failure or ours.failure or not (ours.finished or peer.finished):
         return "unknown"

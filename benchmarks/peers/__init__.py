@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Answer:
+class PeerAnswer:
     """What a peer found. The clock covers building its model, solving, and reading the result."""
 
     seconds: float
@@ -12,7 +12,7 @@ class Answer:
     """None when the time limit struck first, so that `seconds` is only a lower bound."""
 
 
-class UnsupportedError(Exception):
+class PeerCannotStateError(Exception):
     """The peer cannot state this request."""
 
 
@@ -23,4 +23,4 @@ class InfeasibleError(Exception):
 def require_absent(peer: str, **features: object) -> None:
     """A peer that skipped part of a request would be timed on an easier problem."""
     if present := [name.replace("_", " ") for name, used in features.items() if used]:
-        raise UnsupportedError(f"{peer} is not given: {', '.join(present)}")
+        raise PeerCannotStateError(f"{peer} is not given: {', '.join(present)}")

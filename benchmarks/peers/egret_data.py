@@ -9,7 +9,7 @@ from solver_core.arrays import Floats
 from solver_core.case.indexed import Case
 from solver_core.case.network import Line, Storage, ThermalUnit
 
-from . import UnsupportedError, require_absent
+from . import PeerCannotStateError, require_absent
 
 Element = dict[str, Any]
 
@@ -84,7 +84,7 @@ def _series(values: Floats | list[Any]) -> Any:
 
 def _constant(value: Any, what: str) -> Any:
     if isinstance(value, list) and len(set(value)) > 1:
-        raise UnsupportedError(f"Egret is not given: {what} that varies by period")
+        raise PeerCannotStateError(f"Egret is not given: {what} that varies by period")
     return value[0] if isinstance(value, list) else value
 
 

@@ -13,7 +13,7 @@ from solver_core import Request
 from solver_core.case.indexed import Case
 from solver_core.case.network import Reserve
 
-from . import Answer, InfeasibleError
+from . import InfeasibleError, PeerAnswer
 from .egret_data import has_native_reserve, model_data
 
 for _library in ("egret", "pyomo.core"):
@@ -47,7 +47,7 @@ class _Highs(type(pyo.SolverFactory("highs"))):
         return results
 
 
-def solve(request: Request, gap: float, time_limit_s: float) -> Answer:
+def solve(request: Request, gap: float, time_limit_s: float) -> PeerAnswer:
     """Solve the forecast case. Translating the request is not on Egret's clock."""
     case = Case(request)
     data = model_data(case)
@@ -67,7 +67,7 @@ def solve(request: Request, gap: float, time_limit_s: float) -> Answer:
 
 def solve_model_data(
     data: dict[str, Any], gap: float, time_limit_s: float, **options: Any
-) -> Answer:
+) -> PeerAnswer:
     """Solve a case in Egret's own format."""
     started = time.perf_counter()
     _Highs.deadline = started + time_limit_s
@@ -80,8 +80,8 @@ def solve_model_data(
             **options,
         )
     except _OutOfTimeError:
-        return Answer(time.perf_counter() - started, None)
-    return Answer(time.perf_counter() - started, solved.data["system"]["total_cost"])
+        return PeerAnswer(time.perf_counter() - started, None)
+    return PeerAnswer(time.perf_counter() - started, solved.data["system"]["total_cost"])
 
 
 def _add_reserve_zones(model: pyo.ConcreteModel, case: Case) -> None:

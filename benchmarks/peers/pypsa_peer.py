@@ -13,14 +13,14 @@ from solver_core import Request
 from solver_core.arrays import Floats
 from solver_core.case.indexed import Case, ids_of
 
-from . import Answer, InfeasibleError, require_absent
+from . import InfeasibleError, PeerAnswer, require_absent
 
 for _library in ("pypsa", "linopy"):
     logging.getLogger(_library).setLevel(logging.ERROR)
 warnings.filterwarnings("ignore", category=FutureWarning, module="pypsa")
 
 
-def solve(request: Request, gap: float, time_limit_s: float) -> Answer:
+def solve(request: Request, gap: float, time_limit_s: float) -> PeerAnswer:
     """Solve the forecast case. Translating the request is not on PyPSA's clock."""
     case = Case(request)
     network = to_network(case)
@@ -35,7 +35,7 @@ def solve(request: Request, gap: float, time_limit_s: float) -> Answer:
     seconds = time.perf_counter() - started
     if ending not in ("optimal", "time_limit"):
         raise InfeasibleError(ending)
-    return Answer(seconds, float(network.objective) if ending == "optimal" else None)
+    return PeerAnswer(seconds, float(network.objective) if ending == "optimal" else None)
 
 
 def to_network(case: Case) -> pypsa.Network:

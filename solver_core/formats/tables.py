@@ -38,7 +38,7 @@ def read_cells(files: Files, name: str) -> list[list[str]]:
     return [[c.replace(",", ".") if _DECIMAL[","].fullmatch(c) else c for c in row] for row in rows]
 
 
-class Row(Record):
+class CsvRow(Record):
     """A row of text. Its columns are found in any letter case, and an empty cell is absent."""
 
     def has(self, key: str) -> bool:
@@ -79,7 +79,7 @@ def read_table(files: Files, name: str, first: str) -> tuple[list[str], list[lis
     return header, rows
 
 
-def read_rows(draft: Draft, files: Files, name: str, id_column: str) -> Iterator[Row]:
+def read_rows(draft: Draft, files: Files, name: str, id_column: str) -> Iterator[CsvRow]:
     header, rows = read_table(files, name, id_column)
     for cells in rows:
         row = as_row(draft, name, header, cells)
@@ -87,11 +87,11 @@ def read_rows(draft: Draft, files: Files, name: str, id_column: str) -> Iterator
         yield row
 
 
-def as_row(draft: Draft, name: str, header: list[str], cells: list[str]) -> Row:
+def as_row(draft: Draft, name: str, header: list[str], cells: list[str]) -> CsvRow:
     values = dict.fromkeys(header) | {
         column: cell for column, cell in zip(header, cells, strict=False) if not is_missing(cell)
     }
-    return Row(draft, values, base_name(name))
+    return CsvRow(draft, values, base_name(name))
 
 
 def _whole(cell: str) -> str:

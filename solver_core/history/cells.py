@@ -17,7 +17,7 @@ _CONTROL = re.compile(r"[\x00-\x1f]")
 
 
 @dataclass
-class Grid:
+class CellGrid:
     file: str
     rows: list[Row]
     sheet: str = ""

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from .cells import Grid, Row, tidy
+from .cells import CellGrid, Row, tidy
 from .problems import refusal
 
 _MARKS = [
@@ -55,7 +55,7 @@ def _western(name: str, data: bytes, notes: list[str]) -> str:
     return data.decode("cp1252", errors="replace")
 
 
-def read_delimited(name: str, text: str) -> Grid:
+def read_delimited(name: str, text: str) -> CellGrid:
     try:
         hint = _HINT.match(text)
         separator = hint[1] if hint and hint[1] in _SEPARATORS else _find_separator(text)
@@ -73,7 +73,7 @@ def read_delimited(name: str, text: str) -> Grid:
             raise refusal(name, f"row {number} opens a quote that swallows the rows after it")
     if hint:
         cells[0] = []
-    return Grid(name, cells, separator=separator)
+    return CellGrid(name, cells, separator=separator)
 
 
 def _split(text: str, separator: str) -> Iterator[list[str]]:

@@ -6,7 +6,7 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 
 from ..case.unpacking import InputTooLargeError, Unpacker
-from .cells import Grid, Row, tidy
+from .cells import CellGrid, Row, tidy
 from .delimited import decode, read_delimited
 from .options import HistoryOptions, matches
 from .problems import listing, refusal
@@ -17,7 +17,7 @@ _WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 def read_grids(
     name: str, data: bytes, options: HistoryOptions, unpacker: Unpacker, notes: list[str]
-) -> list[Grid]:
+) -> list[CellGrid]:
     if data.startswith(_WORKBOOK_MAGIC):
         return _read_workbook(name, data, options, notes)
     if data.startswith(b"PAR1"):
@@ -49,7 +49,9 @@ def _cell(value: object) -> str | float:
     return "" if value is None else tidy(str(value))
 
 
-def _read_workbook(name: str, data: bytes, options: HistoryOptions, notes: list[str]) -> list[Grid]:
+def _read_workbook(
+    name: str, data: bytes, options: HistoryOptions, notes: list[str]
+) -> list[CellGrid]:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     grids = []
@@ -59,7 +61,7 @@ def _read_workbook(name: str, data: bytes, options: HistoryOptions, notes: list[
             visible = sheet.visible == SheetVisibleEnum.Visible
             if matches(options.sheet, sheet.name) if options.sheet else visible:
                 cells = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-                grids.append(Grid(name, list(map(_row, cells)), sheet=sheet.name))
+                grids.append(CellGrid(name, list(map(_row, cells)), sheet=sheet.name))
             elif not options.sheet:
                 notes.append(f"{name}: hidden sheet {sheet.name!r} passed over; --sheet takes it")
     except (KeyboardInterrupt, SystemExit):
@@ -71,7 +73,7 @@ def _read_workbook(name: str, data: bytes, options: HistoryOptions, notes: list[
     return grids
 
 
-def _read_parquet(name: str, data: bytes, unpacker: Unpacker) -> Grid:
+def _read_parquet(name: str, data: bytes, unpacker: Unpacker) -> CellGrid:
     import pyarrow.parquet as pq
 
     def rows() -> Iterator[Row]:
@@ -86,7 +88,7 @@ def _read_parquet(name: str, data: bytes, unpacker: Unpacker) -> Grid:
             yield from map(_row, zip(*(c.to_pylist() for c in batch.columns), strict=True))
 
     try:
-        return Grid(name, list(rows()), first_row=0)
+        return CellGrid(name, list(rows()), first_row=0)
     except InputTooLargeError:
         raise
     except Exception as error:  # pyarrow raises many kinds

@@ -12,7 +12,7 @@ from ..case.request import Request
 from .clocks import DAY, find_zone
 from .options import HistoryOptions, Kind, match, matches
 from .problems import listing, refusal
-from .series import Series
+from .series import HistorySeries
 
 T = TypeVar("T")
 
@@ -22,7 +22,7 @@ class Target:
     """One series of the output."""
 
     id: str
-    parts: list[Series]
+    parts: list[HistorySeries]
     kind: Kind | None = None
     kind_from: Literal["file", "option", "request", "shape"] = "file"
 
@@ -45,13 +45,13 @@ def with_request_defaults(options: HistoryOptions, request: Request) -> HistoryO
 
 
 def choose_targets(
-    found: list[Series], options: HistoryOptions, request: Request | None, notes: list[str]
+    found: list[HistorySeries], options: HistoryOptions, request: Request | None, notes: list[str]
 ) -> list[Target]:
     names = [series.name for series in found]
     _require("--series", options.series, names)
     _require("--rename", list(options.rename), names)
     wanted = options.series + list(options.rename) if options.series else []
-    parts: dict[str, list[Series]] = defaultdict(list)
+    parts: dict[str, list[HistorySeries]] = defaultdict(list)
     for series in found:
         if not wanted or matches(wanted, series.name):
             parts[_lookup(options.rename, series.name) or series.name].append(series)

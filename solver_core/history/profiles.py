@@ -15,7 +15,7 @@ from .matching import Target
 from .options import HistoryOptions
 from .problems import refusal
 from .report import ClockChange, DroppedDays
-from .series import Readings, Series
+from .series import HistorySeries, Readings
 from .vocabulary import Role
 
 _MOST_VALUES = 20_000_000
@@ -68,7 +68,7 @@ def lay_out(
     ]
 
 
-def _checked(series: Series, role: Role, period: int, notes: list[str]) -> Readings:
+def _checked(series: HistorySeries, role: Role, period: int, notes: list[str]) -> Readings:
     readings = series.readings(role, notes)
     longest = readings.length.argmax()
     if (minutes := readings.length[longest]) > max(period, 60):

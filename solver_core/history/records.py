@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..case.unpacking import Unpacker
-from .cells import Cell, Grid, Row, tidy
+from .cells import Cell, CellGrid, Row, tidy
 from .problems import quoted, refusal
 
 _ENVELOPES = {"results", "records", "record", "fields", "data", "rows", "items", "values", "series"}
 
 
-def read_records(name: str, text: str, unpacker: Unpacker) -> list[Grid]:
+def read_records(name: str, text: str, unpacker: Unpacker) -> list[CellGrid]:
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         record = dict(pairs)
         if len(record) < len(pairs):
@@ -31,7 +31,7 @@ def read_records(name: str, text: str, unpacker: Unpacker) -> list[Grid]:
         grids = []
         for label, records in _tables(document, ""):
             grids.append(
-                Grid(name, _rows(records, name, unpacker), label, separator=",", first_row=0)
+                CellGrid(name, _rows(records, name, unpacker), label, separator=",", first_row=0)
             )
     except json.JSONDecodeError as error:
         raise refusal(name, f"is not valid JSON: {error}") from None

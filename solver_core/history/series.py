@@ -23,7 +23,7 @@ class Readings:
 
 
 @dataclass
-class Series:
+class HistorySeries:
     name: str
     technology: str
     tracks: list[Track]
@@ -74,7 +74,7 @@ class Series:
         return Readings(start[keep], length[keep], mw[keep])
 
 
-def gather(tracks: list[Track], notes: list[str]) -> list[Series]:
+def gather(tracks: list[Track], notes: list[str]) -> list[HistorySeries]:
     """The series that have both a forecast and an actual, by name."""
     by_place: dict[tuple[str, ...], list[Track]] = defaultdict(list)
     for track in tracks:
@@ -84,7 +84,7 @@ def gather(tracks: list[Track], notes: list[str]) -> list[Series]:
         for technology, members in _by_technology(group).items():
             if place:
                 name = Counter(track.strand.name for track in members).most_common(1)[0][0]
-                found.append(Series(name, technology, members))
+                found.append(HistorySeries(name, technology, members))
             else:
                 found += _nameless(technology, members)
     found = _pair_leftovers(found, notes)
@@ -118,7 +118,7 @@ def _by_technology(tracks: list[Track]) -> dict[str, list[Track]]:
     return groups
 
 
-def _nameless(technology: str, tracks: list[Track]) -> list[Series]:
+def _nameless(technology: str, tracks: list[Track]) -> list[HistorySeries]:
     """Files that follow each other are one series. Files side by side are one each."""
     by_label: dict[tuple[str, ...], list[Track]] = defaultdict(list)
     for track in tracks:
@@ -126,7 +126,7 @@ def _nameless(technology: str, tracks: list[Track]) -> list[Series]:
     name = tracks[0].strand.name
     name = name if squash(name) not in ("", squash(technology)) else technology
     if len(by_label) == 1:
-        return [Series(name or tracks[0].label or "series", technology, tracks)]
+        return [HistorySeries(name or tracks[0].label or "series", technology, tracks)]
     for role in ("forecast", "actual"):
         starts = [
             np.unique(np.concatenate(own))
@@ -135,11 +135,11 @@ def _nameless(technology: str, tracks: list[Track]) -> list[Series]:
         ]
         shared = sum(map(len, starts)) - len(np.unique(np.concatenate(starts))) if starts else 0
         if starts and shared > min(map(len, starts)) / 2:
-            return [Series(g[0].label or "series", technology, g) for g in by_label.values()]
-    return [Series(name or "series", technology, tracks)]
+            return [HistorySeries(g[0].label or "series", technology, g) for g in by_label.values()]
+    return [HistorySeries(name or "series", technology, tracks)]
 
 
-def _pair_leftovers(found: list[Series], notes: list[str]) -> list[Series]:
+def _pair_leftovers(found: list[HistorySeries], notes: list[str]) -> list[HistorySeries]:
     """Join the only lone forecast with the only lone actual, if one of them has no name."""
     forecasts = [s for s in found if s.has("forecast") and not s.has("actual")]
     actuals = [s for s in found if s.has("actual") and not s.has("forecast")]
@@ -156,7 +156,7 @@ def _pair_leftovers(found: list[Series], notes: list[str]) -> list[Series]:
     return [series for series in found if series is not nameless]
 
 
-def _tell_apart(found: list[Series]) -> None:
+def _tell_apart(found: list[HistorySeries]) -> None:
     uses = Counter(series.name.casefold() for series in found)
     for series in found:
         if uses[series.name.casefold()] > 1 and series.technology:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from .cells import Cell, Grid, Row, as_text, is_missing, is_number
+from .cells import Cell, CellGrid, Row, as_text, is_missing, is_number
 from .moments import looks_like_date
 from .options import matches
 from .problems import quoted, refusal
@@ -18,7 +18,7 @@ _PERIOD_HEADER = re.compile(
 
 @dataclass
 class Table:
-    grid: Grid
+    grid: CellGrid
     titles: list[str]
     header: list[str]
     columns: list[list[Cell]]
@@ -38,7 +38,7 @@ class Table:
             self.row_numbers = [self.row_numbers[row] for row in rows]
 
 
-def find_table(grid: Grid, time_columns: list[str], notes: list[str]) -> Table | None:
+def find_table(grid: CellGrid, time_columns: list[str], notes: list[str]) -> Table | None:
     numbered = [(n, row) for n, row in enumerate(grid.rows, grid.first_row) if _filled(row)]
     numbered = _with_section_dates(numbered)
     head = [row for _, row in numbered[:_SEARCHED_ROWS]]

@@ -1,4 +1,4 @@
-"""The paper's data figures, under its own numbers. Its figure 4 is a flow chart."""
+"""Drawing a study's figures."""
 
 import warnings
 from collections.abc import Callable
@@ -9,22 +9,22 @@ from matplotlib.figure import Figure
 
 from . import error_figures as data
 from . import schedule_figures as schedules
+from .captions import CAPTIONS, SUBJECTS
 from .schema import StudyResult
 from .style import SETTINGS
 
-_FIGURES: list[tuple[int, str, Callable[[StudyResult], Figure | None]]] = [
-    (1, "Errors in successive periods", data.error_scatter),
-    (2, "Correlation between periods", data.temporal_correlation),
-    (3, "The errors beside a normal distribution", data.normal_fit),
-    (5, "The three sets, by confidence", data.sets_by_confidence),
-    (6, "The three sets, by time budget", data.sets_by_budget),
-    (7, "Commitment by model", schedules.commitments),
-    (8, "Cost by confidence", schedules.cost_by_confidence),
-    (9, "The forecasts", data.forecasts),
-    (10, "Correlation between series and periods", data.spatiotemporal_correlation),
-    (11, "Days survived by cost, which the paper does not plot", schedules.cost_by_robust_level),
-]
-CAPTIONS = {f"figure{n:02}.png": f"Figure {n}. {caption}" for n, caption, _ in _FIGURES}
+_DRAW: dict[int, Callable[[StudyResult], Figure | None]] = {
+    1: data.error_scatter,
+    2: data.temporal_correlation,
+    3: data.normal_fit,
+    5: data.sets_by_confidence,
+    6: data.sets_by_budget,
+    7: schedules.commitments,
+    8: schedules.cost_by_confidence,
+    9: data.forecasts,
+    10: data.spatiotemporal_correlation,
+    11: schedules.cost_by_robust_level,
+}
 
 
 def figures(study: StudyResult) -> dict[str, bytes]:
@@ -32,8 +32,8 @@ def figures(study: StudyResult) -> dict[str, bytes]:
     pictures = {}
     with matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        for name, (_, _, draw) in zip(CAPTIONS, _FIGURES, strict=True):
-            if figure := draw(study):
+        for number, name in zip(SUBJECTS, CAPTIONS, strict=True):
+            if figure := _DRAW[number](study):
                 picture = BytesIO()
                 figure.savefig(picture, format="png")
                 pictures[name] = picture.getvalue()

@@ -2,7 +2,8 @@
 
 import re
 
-from .figures import CAPTIONS, figures
+from .captions import CAPTIONS
+from .figures import figures
 from .schema import StudyResult
 from .tables import tables
 

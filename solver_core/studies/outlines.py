@@ -6,7 +6,7 @@ from ..arrays import Floats
 from ..case.uncertainty import SetChoice
 from ..uncertainty.fit import fit_group
 from ..uncertainty.sample import Limits, Sample
-from .plan import Plan
+from .plan import StudyPlan
 from .schema import Outline
 
 DIRECTIONS = 180
@@ -19,7 +19,7 @@ def busiest_neighbours(errors: Floats) -> tuple[int, int] | None:
     return (int(size.argmax()), int(size.argmax()) + 1) if size.any() else None
 
 
-def outlines(errors: Floats, planned: Plan) -> list[Outline]:
+def outlines(errors: Floats, planned: StudyPlan) -> list[Outline]:
     """For (day, 2) errors: each set at each confidence, and the budget set at each budget."""
     unlimited = Limits(np.full((1, 2), -np.inf), np.full((1, 2), np.inf))
     sample = Sample(np.zeros(1, np.int64), errors[:, None], unlimited)

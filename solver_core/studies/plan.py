@@ -20,7 +20,7 @@ SETS: dict[Model, dict[str, Any]] = {
 WORST_CASE_GAP = 0.005
 
 
-class Plan(NamedTuple):
+class StudyPlan(NamedTuple):
     history: Uncertainty
     confidences: list[float]
     budget_confidences: list[float]
@@ -28,7 +28,7 @@ class Plan(NamedTuple):
     warnings: list[str]
 
 
-def plan(study: StudyRequest) -> Plan:
+def plan(study: StudyRequest) -> StudyPlan:
     """Raises `InvalidInputError` for what the schema cannot see."""
     request, wanted = study.request, study.request.uncertainty
     faults = error_day_faults(request, study.held_out, ("held_out",)) if study.held_out else []
@@ -50,7 +50,7 @@ def plan(study: StudyRequest) -> Plan:
     warnings = [f"The calibrated set is left out: {why}." for why in refused.values() if why]
     if wanted.radius:
         warnings.append("`uncertainty.radius` is not used: each confidence sizes its own set.")
-    return Plan(wanted, confidences, budgets, variants, warnings)
+    return StudyPlan(wanted, confidences, budgets, variants, warnings)
 
 
 def request_for(request: Request, variant: Variant) -> Request:

@@ -21,7 +21,7 @@ class Column(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class StudyTable:
     """No cell holds text of the user's."""
 
     name: str
@@ -79,7 +79,7 @@ OUTCOME = _field("outcome", "Outcome")
 SURVIVED = _replayed("share_survived", "Days survived", ".1%")
 
 
-def tables(study: StudyResult) -> list[Table]:
+def tables(study: StudyResult) -> list[StudyTable]:
     runs = [run for run in study.runs if run.objective == "forecast_cost"]
     extra = Column("extra_cost", "Over SCUC", "+z.2%", lambda run: extra_cost(study, run))
     days = "held-out days" if study.replayed == "held_out" else "days that the sets were fitted to"
@@ -94,19 +94,21 @@ def tables(study: StudyResult) -> list[Table]:
         _replayed("unserved_mwh", "Short, MWh", ",.0f"),
     ]
     return [
-        Table(
+        StudyTable(
             "table1",
             f"Table 1. The models at α = {study.confidences[0]:g}",
             [*VARIANT, *effort, COST, OUTCOME, verdict, SURVIVED],
             [run for run in runs if run.confidence in (None, study.confidences[0])],
         ),
-        Table(
+        StudyTable(
             "table2",
             "Table 2. Cost by model and confidence",
             [*VARIANT, COST, extra, _field("gap", "Gap", "z.2%"), OUTCOME],
             runs,
         ),
-        Table("table3", f"Table 3. Robust level, on the {days}", [*VARIANT, extra, *level], runs),
+        StudyTable(
+            "table3", f"Table 3. Robust level, on the {days}", [*VARIANT, extra, *level], runs
+        ),
         _objectives(study, runs),
         _extremes(runs),
     ]
@@ -118,7 +120,7 @@ def extra_cost(study: StudyResult, run: StudyRun) -> float | None:
     return (run.cost - base) / abs(base) if base and run.cost is not None else None
 
 
-def _objectives(study: StudyResult, runs: list[StudyRun]) -> Table:
+def _objectives(study: StudyResult, runs: list[StudyRun]) -> StudyTable:
     # Without a set, the worst case is the forecast.
     classic = {
         run.confidence: run
@@ -143,10 +145,10 @@ def _objectives(study: StudyResult, runs: list[StudyRun]) -> Table:
         Column("classic_forecast_cost", "Its forecast cost", ",.0f", of_classic("cost")),
     ]
     shown = [run for run in runs if run.model in ("SCUC", "TSRUC")]
-    return Table("table4", "Table 4. The two objectives", columns, shown)
+    return StudyTable("table4", "Table 4. The two objectives", columns, shown)
 
 
-def _extremes(runs: list[StudyRun]) -> Table:
+def _extremes(runs: list[StudyRun]) -> StudyTable:
     def scenario(number: int) -> list[Column]:
         def fared(run: StudyRun) -> Cell:
             check = run.extreme_scenarios[number - 1]
@@ -163,4 +165,4 @@ def _extremes(runs: list[StudyRun]) -> Table:
 
     columns = [*VARIANT, *scenario(1), *scenario(2), *scenario(3)]
     shown = [run for run in runs if len(run.extreme_scenarios) == 3]
-    return Table("table5", "Table 5. The three extreme scenarios", columns, shown)
+    return StudyTable("table5", "Table 5. The three extreme scenarios", columns, shown)

@@ -15,9 +15,9 @@ import psutil
 import sqlalchemy as sa
 
 from _scuc_app import sample
-from _scuc_app.keys import create_key
 from _scuc_app.settings import Settings
 from _scuc_app.storage.database import Database
+from _scuc_app.storage.keys import create_key
 
 SCUC = [sys.executable, "-m", "_scuc_app"]
 SCRIPTED = [sys.executable, str(Path(__file__).with_name("scripted.py"))]

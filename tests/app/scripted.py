@@ -76,7 +76,7 @@ MISHAPS = {
 }
 
 # At the top level, because each spawned process imports this file again.
-KINDS["solve"] = dataclasses.replace(KINDS["solve"], function=f"{__name__}:solve")
+KINDS["solve"] = dataclasses.replace(KINDS["solve"], run=solve)
 
 if __name__ == "__main__":
     main()

@@ -5,10 +5,10 @@ from starlette.requests import HTTPConnection
 
 from _scuc_app import sample
 from _scuc_app.api.access import identify
-from _scuc_app.backend import Backend
 from _scuc_app.errors import ForbiddenError
-from _scuc_app.keys import revoke_key
 from _scuc_app.settings import Settings
+from _scuc_app.storage.backend import Backend
+from _scuc_app.storage.keys import revoke_key
 from _scuc_app.storage.migrate import migrate
 from tests.app.harness import faults, request
 

@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 
 from _scuc_app import sample
 from _scuc_app.api.problems import describe
-from _scuc_app.backend import Backend
 from _scuc_app.intake import uploads
 from _scuc_app.intake.submission import submit
 from _scuc_app.jobs import store
 from _scuc_app.jobs.kinds import KINDS
 from _scuc_app.settings import Settings
+from _scuc_app.storage.backend import Backend
 from _scuc_app.storage.migrate import migrate
 
 EXAMPLES = 15 * int(os.environ.get("SCUC_TEST_FUZZ_EXAMPLES", "4"))

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 from _scuc_app.cli import build
 from solver_core import InvalidInputError, Monitor
 from solver_core.case.validation import parse
-from solver_core.studies.backtest.plan import Plan
+from solver_core.studies.backtest.plan import BacktestPlan
 from solver_core.studies.backtest.run import run_backtest
 from solver_core.studies.backtest.schema import BacktestRequest
 from tests.builders import farm, reach, request, unit
@@ -51,7 +51,7 @@ def test_four_days_worked_on_paper():
 
 
 def test_a_day_is_fitted_on_earlier_days_only():
-    plan = Plan(parse(BacktestRequest, backtest([1, 2, 3, 4, 5, 6], window_days=3)))
+    plan = BacktestPlan(parse(BacktestRequest, backtest([1, 2, 3, 4, 5, 6], window_days=3)))
     assert plan.days == range(4, 6)
     assert plan.request(4, plan.choices[1], None).uncertainty.errors.loads == {"A": [[2], [3], [4]]}
 
@@ -88,7 +88,7 @@ def with_farm(forecasts, **history):
 
 
 def test_a_farms_past_is_scaled_to_its_capacity_in_the_network():
-    plan = Plan(parse(BacktestRequest, with_farm([10, 48], capacities_mw={"W": [25, 50]})))
+    plan = BacktestPlan(parse(BacktestRequest, with_farm([10, 48], capacities_mw={"W": [25, 50]})))
     assert plan.timeline.forecast(1).renewables == {"W": [96]}
     assert plan.timeline.errors(0, 2).renewables == {"W": [[-20], [4]]}
 
@@ -96,7 +96,7 @@ def test_a_farms_past_is_scaled_to_its_capacity_in_the_network():
 def test_the_usual_sets_include_the_requests_own():
     data = backtest(np.arange(30.0).tolist(), sets=None)
     data["request"]["uncertainty"] = {**ONE_SIGMA, "errors": data.pop("history")}
-    choices = Plan(parse(BacktestRequest, data)).choices[1:]
+    choices = BacktestPlan(parse(BacktestRequest, data)).choices[1:]
     assert [(choice.kind, choice.confidence) for choice in choices] == [
         ("calibrated", 0.9),
         ("budget", 0.9),
@@ -121,7 +121,7 @@ def test_the_usual_sets_include_the_requests_own():
 )
 def test_bad_input_is_refused_before_any_solve(data, path, cause):
     with pytest.raises(InvalidInputError) as raised:
-        Plan(parse(BacktestRequest, data))
+        BacktestPlan(parse(BacktestRequest, data))
     assert raised.value.faults[0].path.startswith(path)
     assert cause in raised.value.faults[0].cause
 

@@ -4,8 +4,8 @@ import importlib
 
 import pytest
 
-from benchmarks.comparison.rows import Row
-from benchmarks.comparison.runs import Run
+from benchmarks.comparison.rows import BenchmarkRow
+from benchmarks.comparison.runs import TimedRun
 from benchmarks.comparison.table import COLUMNS, cells
 from solver_core import parse_request
 from tests.builders import curve, line, request, unit
@@ -36,6 +36,6 @@ def test_a_peer_finds_the_optimum_worked_on_paper(name):
     ],
 )
 def test_a_ratio_is_shown_as_the_bound_that_it_is(ours, egret, shown):
-    row, runs = Row("case", "robust", 0.01, target=0.5), [Run(*run) for run in ours]
-    line = dict(zip(COLUMNS, cells(row, 0, runs, {"egret": [Run(*egret)]}, ""), strict=True))
+    row, runs = BenchmarkRow("case", "robust", 0.01, target=0.5), [TimedRun(*run) for run in ours]
+    line = dict(zip(COLUMNS, cells(row, 0, runs, {"egret": [TimedRun(*egret)]}, ""), strict=True))
     assert line["Ours / Egret"] == shown

@@ -13,7 +13,7 @@ import pytest
 from scipy.stats import chi2, norm
 
 from solver_core import InvalidInputError, Monitor
-from solver_core.studies.figures import CAPTIONS
+from solver_core.studies.captions import CAPTIONS
 from solver_core.studies.files import study_files
 from solver_core.studies.run import run_study
 from solver_core.studies.schema import StudyResult

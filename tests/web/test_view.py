@@ -4,7 +4,7 @@ import pytest
 
 from _scuc_app.web.view.comparison import Comparison
 from _scuc_app.web.view.result import ResultView
-from _scuc_app.web.view.timeline import Timeline
+from _scuc_app.web.view.timeline import PageTimeline
 from solver_core import InvalidInputError, solve
 from tests.builders import every_feature
 from tests.web.samples import margins, result, robust_case, small_case
@@ -93,7 +93,7 @@ def test_a_scenario_is_drawn_as_what_it_adds_to_net_load():
     ],
 )
 def test_every_period_has_a_label_of_its_own(start, minutes, labels):
-    assert Timeline.of(result(start=start, period_minutes=minutes)).labels == labels
+    assert PageTimeline.of(result(start=start, period_minutes=minutes)).labels == labels
 
 
 def test_a_comparison_says_what_differs_and_what_it_buys():

@@ -4,34 +4,25 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import singledispatch
 
-from solver_core.check.schema import CheckResult, ReplayResult
+from solver_core import BacktestResult, CheckResult, ReplayResult, StudyResult
+from solver_core.frontend import BacktestReport, StudyReport, TextTable
 from solver_core.result import Security
-from solver_core.studies.backtest.schema import BacktestResult
-from solver_core.studies.schema import StudyResult
-from solver_core.studies.tables import tables
 
 from . import search
 from .figures import BLUE, Chart, bars, over_time
-from .timeline import Timeline
+from .timeline import PageTimeline
 from .words import VERDICTS, Fact, Headline, Tone, breach, count
 
 MOST_ROWS = 200
-
-
-@dataclass(frozen=True)
-class Table:
-    title: str
-    headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Assessment:
     headline: Headline
     warnings: Sequence[str]
-    timeline: Timeline
+    timeline: PageTimeline
     facts: Sequence[Fact] = ()
-    tables: Sequence[Table] = ()
+    tables: Sequence[TextTable] = ()
     charts: Sequence[Chart | None] = ()
     security: Security | None = None
     captions: Mapping[str, str] = field(default_factory=dict)
@@ -39,12 +30,12 @@ class Assessment:
 
 
 @singledispatch
-def assess(output: object, timeline: Timeline) -> Assessment:
+def assess(output: object, timeline: PageTimeline) -> Assessment:
     raise TypeError(f"no page shows a {type(output).__name__}")
 
 
 @assess.register
-def _check(output: CheckResult, timeline: Timeline) -> Assessment:
+def _check(output: CheckResult, timeline: PageTimeline) -> Assessment:
     against = {
         "set": "every error in the set",
         "scenarios": f"the {count(len(output.scenarios), 'scenario')} given",
@@ -72,7 +63,7 @@ def _check(output: CheckResult, timeline: Timeline) -> Assessment:
 
 
 @assess.register
-def _replay(output: ReplayResult, timeline: Timeline) -> Assessment:
+def _replay(output: ReplayResult, timeline: PageTimeline) -> Assessment:
     tone: Tone = "good" if output.days_survived == output.days > 0 else "plain"
     rest = f"the schedule survives {output.days_survived:,} of {count(output.days, 'day')}."
     interval = "95% interval: {:.1%} to {:.1%}".format(*output.share_interval)
@@ -107,36 +98,35 @@ def _replay(output: ReplayResult, timeline: Timeline) -> Assessment:
 
 
 @assess.register
-def _backtest(output: BacktestResult, timeline: Timeline) -> Assessment:
-    from solver_core.studies.backtest.report import table
-
-    headings, *rows = table(output)
+def _backtest(output: BacktestResult, timeline: PageTimeline) -> Assessment:
+    report = BacktestReport(output)
     rest = f"{count(output.days, 'past day')} scheduled, and replayed with the errors that came."
     return Assessment(
         headline=Headline("Backtest", "plain", rest),
         warnings=output.warnings,
         timeline=timeline,
-        tables=[Table("Each set's record", headings, rows)] if rows else [],
-        captions={"backtest.png": "Cost against days survived"},
+        tables=[report.summary()] if output.sets else [],
+        captions=report.captions,
     )
 
 
 @assess.register
-def _study(output: StudyResult, timeline: Timeline) -> Assessment:
-    from solver_core.studies.figures import CAPTIONS
-
+def _study(output: StudyResult, timeline: PageTimeline) -> Assessment:
+    report = StudyReport(output)
     days = "days held out" if output.replayed == "held_out" else "history"
     rest = f"{count(len(output.runs), 'solve')} of one day, each schedule replayed on the {days}."
     return Assessment(
         headline=Headline("Study", "plain", rest),
         warnings=output.warnings,
         timeline=timeline,
-        tables=[Table(table.title, table.headings, table.rows) for table in tables(output)],
-        captions=CAPTIONS,
+        tables=report.tables(),
+        captions=report.captions,
     )
 
 
-def _worst_first(title: str, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[Table]:
+def _worst_first(
+    title: str, headings: Sequence[str], rows: Sequence[Sequence[str]]
+) -> list[TextTable]:
     if len(rows) > MOST_ROWS:
         title += f": the worst {MOST_ROWS} of {len(rows):,}"
-    return [Table(title, headings, rows[:MOST_ROWS])] if rows else []
+    return [TextTable(title, headings, rows[:MOST_ROWS])] if rows else []

@@ -17,7 +17,7 @@ from .figures import (
     over_time,
     shaded,
 )
-from .timeline import Timeline
+from .timeline import PageTimeline
 from .words import count, curtailed_mwh
 
 # Differences below this are rounding.
@@ -28,7 +28,7 @@ def total(series: Iterable[Sequence[float]]) -> list[float]:
     return [sum(values) for values in zip(*series, strict=True)]
 
 
-def dispatch(result: Result, timeline: Timeline) -> Chart | None:
+def dispatch(result: Result, timeline: PageTimeline) -> Chart | None:
     if not (stack := _stack(result)):
         return None
     traces = [bars(name, values, colour) for name, values, colour in stack]
@@ -56,7 +56,7 @@ def dispatch(result: Result, timeline: Timeline) -> Chart | None:
     return Chart(id="dispatch", title="Dispatch and net load", caption=caption, rows=rows, **fields)
 
 
-def room(result: Result, timeline: Timeline) -> Chart | None:
+def room(result: Result, timeline: PageTimeline) -> Chart | None:
     if not (margins := result.margins):
         return None
     up, down = margins.up_room_mw, margins.down_room_mw

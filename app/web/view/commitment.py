@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from solver_core import Result
 
 from .figures import BLUE, PALE, Chart, grid
-from .timeline import Timeline
+from .timeline import PageTimeline
 from .words import count
 
 # Up to this many units share one chart. Past it, those that never switch are folded away.
@@ -24,7 +24,7 @@ class Commitment:
     always_off: tuple[str, ...] = ()
 
 
-def commitment(result: Result, timeline: Timeline) -> Commitment:
+def commitment(result: Result, timeline: PageTimeline) -> Commitment:
     status = result.commitment
     if len(status) <= MOST_UNITS_TOGETHER:
         return Commitment(_chart(result, timeline, list(status), "commitment", "Commitment", ""))
@@ -46,7 +46,7 @@ def commitment(result: Result, timeline: Timeline) -> Commitment:
 
 
 def _chart(
-    result: Result, timeline: Timeline, units: list[str], id: str, title: str, caption: str
+    result: Result, timeline: PageTimeline, units: list[str], id: str, title: str, caption: str
 ) -> Chart | None:
     if not units:
         return None

@@ -3,14 +3,13 @@
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
-from solver_core import Fault, InvalidInputError, Result
-from solver_core.check.schema import ReplayResult
+from solver_core import Fault, InvalidInputError, ReplayResult, Result
 
 from . import words
 from .balance import TOLERANCE_MW
 from .commitment import MOST_ROWS
 from .figures import BLUE, GREY, INK, ORANGE, PALE, Chart, bars, grid, line, over_time
-from .timeline import Timeline
+from .timeline import PageTimeline
 from .words import amount, count
 
 # By (on in A) + 2 · (on in B).
@@ -24,8 +23,8 @@ class Comparison:
         """`replays` are of A and of B, on the same days."""
         self.results, self._replays = (a, b), replays
         self.can_replay = not replays and bool(a.uncertainty or b.uncertainty)
-        self._timeline = Timeline.of(a)
-        if (len(self._timeline), a.period_minutes) != (len(Timeline.of(b)), b.period_minutes):
+        self._timeline = PageTimeline.of(a)
+        if (len(self._timeline), a.period_minutes) != (len(PageTimeline.of(b)), b.period_minutes):
             cause = "must have the same number and length of periods"
             raise InvalidInputError([Fault(path="The two jobs", cause=cause)])
         self.headlines = words.headline(a), words.headline(b)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from .timeline import Timeline
+from .timeline import PageTimeline
 
 Json: TypeAlias = dict[str, Any]
 Row: TypeAlias = tuple[str, Sequence[float | str | None]]
@@ -76,7 +76,7 @@ def shaded(trace: Json, colour: str) -> Json:
     return trace | {"fill": "tonexty", "fillcolor": colour}
 
 
-def over_time(timeline: Timeline, traces: list[Json], unit: str, height: int = 250) -> Json:
+def over_time(timeline: PageTimeline, traces: list[Json], unit: str, height: int = 250) -> Json:
     """The `Chart` fields for series by period."""
     return {
         "traces": [trace | {"x": timeline.labels} for trace in traces],
@@ -93,7 +93,7 @@ def over_time(timeline: Timeline, traces: list[Json], unit: str, height: int = 2
 
 
 def grid(
-    timeline: Timeline,
+    timeline: PageTimeline,
     names: Sequence[str],
     shades: Sequence[Sequence[float]],
     texts: Sequence[Sequence[str]],
@@ -146,6 +146,6 @@ def _series(kind: str, name: str, values: Sequence[float | None], **more: Any) -
     return {"type": kind, "name": label(name, 40), "y": rounded, **more}
 
 
-def _time_axis(timeline: Timeline) -> Json:
+def _time_axis(timeline: PageTimeline) -> Json:
     axis = {"type": "category", "range": [-0.5, len(timeline) - 0.5]}
     return axis | ({"title": {"text": "Period"}} if timeline.heading == "Period" else {})

@@ -5,7 +5,7 @@ from statistics import median
 from solver_core import Result
 
 from .figures import BLUE, PALE, SKY, VERMILION, Chart, Json, grid, label, line, over_time, shaded
-from .timeline import Timeline
+from .timeline import PageTimeline
 from .words import count
 
 MOST_LINES = 10
@@ -15,7 +15,7 @@ _HALF, _NEARLY, _OVER = "#F8E3BC", "#EFA93A", "#4A1500"
 _SCALE = [(0, PALE), (0.4, _HALF), (0.8, _NEARLY), (0.9, VERMILION), (1, _OVER)]
 
 
-def fullest_lines(result: Result, timeline: Timeline) -> Chart | None:
+def fullest_lines(result: Result, timeline: PageTimeline) -> Chart | None:
     loading = {name: list(map(abs, shares)) for name, shares in result.line_loading.items()}
     names = sorted(loading, key=lambda name: (-round(max(loading[name]), 3), -sum(loading[name])))
     if not (names := names[:MOST_LINES]):
@@ -42,7 +42,7 @@ def fullest_lines(result: Result, timeline: Timeline) -> Chart | None:
     )
 
 
-def prices(result: Result, timeline: Timeline) -> Chart | None:
+def prices(result: Result, timeline: PageTimeline) -> Chart | None:
     if not (table := result.prices_per_mwh):
         return None
     buses, periods = list(table), list(zip(*table.values(), strict=True))

@@ -4,7 +4,7 @@ from solver_core import Result
 
 from . import balance, network, search, words
 from .commitment import commitment
-from .timeline import Timeline
+from .timeline import PageTimeline
 
 
 class ResultView:
@@ -12,7 +12,7 @@ class ResultView:
 
     def __init__(self, result: Result, *, running: bool = False) -> None:
         self.result = result
-        self.timeline = timeline = Timeline.of(result)
+        self.timeline = timeline = PageTimeline.of(result)
         self.headline = words.headline(result, running=running)
         self.facts = words.facts(result)
         fitted = result.uncertainty.warnings if result.uncertainty else []

@@ -18,7 +18,7 @@ from .figures import (
     line,
     over_time,
 )
-from .timeline import Timeline
+from .timeline import PageTimeline
 from .words import count
 
 
@@ -59,7 +59,7 @@ def bounds(steps: Sequence[Iteration | Progress]) -> Chart:
     )
 
 
-def scenario(errors: Scenario, timeline: Timeline, title: str) -> Chart | None:
+def scenario(errors: Scenario, timeline: PageTimeline, title: str) -> Chart | None:
     """Errors by what they add to net load, so that a farm's shortfall points up."""
     added = [(name, [-mw for mw in values]) for name, values in errors.renewables.items()]
     added += errors.loads.items()

@@ -8,7 +8,7 @@ from solver_core import Fault, InvalidInputError, Result
 from solver_core.result import Scenario
 
 
-class Timeline:
+class PageTimeline:
     """Clock times where there is a start, and otherwise period numbers."""
 
     def __init__(self, periods: int, minutes: float, start: datetime | None) -> None:
@@ -25,7 +25,7 @@ class Timeline:
                 self.span = f"From {start.day} {start:%B %Y, %H:%M %Z}".strip()
 
     @classmethod
-    def of(cls, result: Result) -> "Timeline":
+    def of(cls, result: Result) -> "PageTimeline":
         return cls(_count_periods(result), result.period_minutes, result.start)
 
     def __len__(self) -> int:

@@ -8,7 +8,7 @@ from scuc_client.models import Job
 from solver_core import Progress, Result
 from solver_core.result import SetSummary, Violation
 
-from .timeline import Timeline
+from .timeline import PageTimeline
 
 Tone: TypeAlias = Literal["good", "caution", "bad", "busy", "plain"]
 
@@ -155,7 +155,7 @@ def curtailed_mwh(result: Result) -> float:
     return sum(map(sum, result.curtailment_mw.values())) * result.period_minutes / 60
 
 
-def breach(violation: Violation, timeline: Timeline | None = None) -> tuple[str, str, str, str]:
+def breach(violation: Violation, timeline: PageTimeline | None = None) -> tuple[str, str, str, str]:
     """When, what, where, and the MW."""
     when = timeline.name(violation.period) if timeline else f"period {violation.period}"
     after = f", after the loss of {violation.outage}" if violation.outage else ""

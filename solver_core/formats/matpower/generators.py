@@ -19,7 +19,7 @@ def read_generator(generator: Record, bus: str, cost_row: list[float] | None) ->
     low, high = -UNLIMITED_MW if low is None else low, UNLIMITED_MW if high is None else high
     if low > high:
         raise generator.fault("PMIN", f"{low:g} is above PMAX ({high:g})")
-    cost = _Cost(generator, cost_row)
+    cost = _GeneratorCost(generator, cost_row)
     if low < 0:
         _add_consumption(generator, bus, cost.curve(low, min(high, 0.0)))
     if high <= 0 and not cost.curve(0.0, 0.0)[0][1]:
@@ -67,7 +67,7 @@ def _add_consumption(generator: Record, bus: str, points: Points) -> None:
         generator.approximated("PMAX", text)
 
 
-class _Cost:
+class _GeneratorCost:
     """A row of gencost."""
 
     def __init__(self, generator: Record, row: list[float] | None) -> None:

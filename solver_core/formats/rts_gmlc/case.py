@@ -6,19 +6,19 @@ from collections.abc import Iterator
 from ...history.problems import refusal
 from ..draft import Component, Draft
 from ..files import Files
-from ..tables import Row, as_row, read_cells, read_rows
+from ..tables import CsvRow, as_row, read_cells, read_rows
 from .generators import UNUSED, read_generator
-from .series import Series
+from .series import SeriesFiles
 
 
 def read(draft: Draft, files: Files) -> None:
-    def rows(table: str, id_column: str, *, required: bool = False) -> Iterator[Row]:
+    def rows(table: str, id_column: str, *, required: bool = False) -> Iterator[CsvRow]:
         if name := files.find(f"SourceData/{table}"):
             yield from read_rows(draft, files, name, id_column)
         elif required:
             raise refusal(table, "is missing; give the RTS_Data folder, or a zip of it")
 
-    series = Series(draft, files)
+    series = SeriesFiles(draft, files)
     areas = _read_buses(draft, rows("bus.csv", "Bus ID", required=True), series)
     for branch in rows("branch.csv", "UID", required=True):
         _read_branch(branch)
@@ -40,7 +40,7 @@ def read(draft: Draft, files: Files) -> None:
     series.refuse_the_rest()
 
 
-def _read_buses(draft: Draft, buses: Iterator[Row], series: Series) -> dict[str, str]:
+def _read_buses(draft: Draft, buses: Iterator[CsvRow], series: SeriesFiles) -> dict[str, str]:
     """Add the buses, with a load for each area. Return each bus's area."""
     areas = {}
     shares: dict[str, dict[str, float]] = defaultdict(dict)
@@ -58,11 +58,11 @@ def _read_buses(draft: Draft, buses: Iterator[Row], series: Series) -> dict[str,
     return areas
 
 
-def _ends(branch: Row) -> dict[str, str]:
+def _ends(branch: CsvRow) -> dict[str, str]:
     return {"from_bus": branch.text("From Bus"), "to_bus": branch.text("To Bus")}
 
 
-def _read_branch(branch: Row) -> None:
+def _read_branch(branch: CsvRow) -> None:
     branch.draft.add(
         "lines",
         branch.id,
@@ -75,7 +75,7 @@ def _read_branch(branch: Row) -> None:
     branch.rest_has_no_effect(UNUSED)
 
 
-def _initial_states(draft: Draft, files: Files) -> list[Row]:
+def _initial_states(draft: Draft, files: Files) -> list[CsvRow]:
     """Prescient's addition: a column for each unit, a row of hours on and a row of outputs."""
     if not (name := files.find("initial_status.csv")):
         return []
@@ -83,12 +83,12 @@ def _initial_states(draft: Draft, files: Files) -> list[Row]:
     return [as_row(draft, name, header, cells) for cells in rows]
 
 
-def _listed(row: Row, key: str) -> list[str]:
+def _listed(row: CsvRow, key: str) -> list[str]:
     return [word.strip() for word in row.text(key, "").strip("()").split(",") if word.strip()]
 
 
 def _read_reserve(
-    reserve: Row, series: Series, areas: dict[str, str], units: list[tuple[str, Component]]
+    reserve: CsvRow, series: SeriesFiles, areas: dict[str, str], units: list[tuple[str, Component]]
 ) -> None:
     scheduled = series.settings.get("Reserve_Products")
     if scheduled and not reserve.id.startswith(tuple(_listed(scheduled, "DAY_AHEAD"))):

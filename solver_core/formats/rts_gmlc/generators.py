@@ -5,16 +5,16 @@ from math import sqrt
 
 from ...arrays import Floats
 from ..draft import Component
-from ..tables import Row
+from ..tables import CsvRow
 from ..units import Points, clip_curve, cost_curve, is_ordered, startup_cost
-from .series import Series
+from .series import SeriesFiles
 
 UNUSED = "a unit commitment on a DC grid does not use it"
 _FOLLOW_A_SERIES = {"WIND", "PV", "RTPV", "HYDRO", "ROR"}
 
 
 def read_generator(
-    generator: Row, series: Series, reservoirs: list[Row], initial: list[Row]
+    generator: CsvRow, series: SeriesFiles, reservoirs: list[CsvRow], initial: list[CsvRow]
 ) -> Component | None:
     """Add it. A thermal unit is also returned."""
     draft, kind, unit = generator.draft, generator.text("Unit Type").upper(), None
@@ -40,12 +40,12 @@ def read_generator(
     return unit
 
 
-def _limit(generator: Row, series: Series, key: str) -> Floats:
+def _limit(generator: CsvRow, series: SeriesFiles, key: str) -> Floats:
     fixed, varying = generator.profile(key), series.take("generator", generator.id, key)
     return fixed if varying is None else varying
 
 
-def _read_thermal(unit: Row, low: Floats, high: Floats, initial: list[Row]) -> Component:
+def _read_thermal(unit: CsvRow, low: Floats, high: Floats, initial: list[CsvRow]) -> Component:
     ramp = 60 * unit.number("Ramp Rate MW/Min")
     min_up_h, min_down_h = unit.number("Min Up Time Hr"), unit.number("Min Down Time Hr")
     status, output = min_up_h + 1, float(low[0])
@@ -76,7 +76,7 @@ def _read_thermal(unit: Row, low: Floats, high: Floats, initial: list[Row]) -> C
     )
 
 
-def _points(unit: Row) -> Points:
+def _points(unit: CsvRow) -> Points:
     """The first heat rate is an average and the others are increments, all in BTU a kWh."""
     fuel_price, upkeep = unit.number("Fuel Price $/MMBTU"), unit.number("VOM", 0)
     points, mw, cost = [], 0.0, 0.0
@@ -93,7 +93,7 @@ def _points(unit: Row) -> Points:
     return points
 
 
-def _tiers(unit: Row, min_down_h: float) -> list[tuple[float, float]]:
+def _tiers(unit: CsvRow, min_down_h: float) -> list[tuple[float, float]]:
     fixed, fuel_price = unit.number("Non Fuel Start Cost $", 0), unit.number("Fuel Price $/MMBTU")
     tiers = []
     for state in ("Hot", "Warm", "Cold"):
@@ -106,7 +106,7 @@ def _tiers(unit: Row, min_down_h: float) -> list[tuple[float, float]]:
     return tiers or [(0.0, fixed)]
 
 
-def _read_storage(store: Row, most: Floats, reservoirs: list[Row]) -> None:
+def _read_storage(store: CsvRow, most: Floats, reservoirs: list[CsvRow]) -> None:
     head = next((row for row in reservoirs if row.text("position", "head").lower() == "head"), None)
     if head is None:
         raise store.fault("Unit Type", "is STORAGE, but storage.csv gives it no head reservoir")

@@ -7,17 +7,17 @@ from ...arrays import Floats
 from ...history.problems import refusal
 from ..draft import Draft
 from ..files import Files
-from ..tables import Row, as_row, read_rows, read_table
+from ..tables import CsvRow, as_row, read_rows, read_table
 
 POINTERS = "timeseries_pointers.csv"
 
 
-class Series:
+class SeriesFiles:
     """Making one sets the draft's periods."""
 
     def __init__(self, draft: Draft, files: Files) -> None:
         self._draft, self._files = draft, files
-        self._days: dict[str, dict[date, list[Row]]] = {}
+        self._days: dict[str, dict[date, list[CsvRow]]] = {}
         self._pointers: dict[tuple[str, str, str], str] = {}
         self._first = draft.options.day
         self.settings = self._read_settings()
@@ -62,7 +62,7 @@ class Series:
         for _, id, parameter in self._pointers:
             self._draft.unsupported(f"{POINTERS}.{parameter}", id, "this series")
 
-    def _read_settings(self) -> dict[str, Row]:
+    def _read_settings(self) -> dict[str, CsvRow]:
         draft, settings = self._draft, {}
         if name := self._files.find("simulation_objects.csv"):
             rows = read_rows(draft, self._files, name, "Simulation_Parameters")
@@ -76,7 +76,7 @@ class Series:
             draft.note("default", "periods", "", "one day, with no look-ahead")
         return settings
 
-    def _days_of(self, name: str) -> dict[date, list[Row]]:
+    def _days_of(self, name: str) -> dict[date, list[CsvRow]]:
         if name not in self._days:
             header, rows = read_table(self._files, name, "Year")
             days = self._days[name] = {}
@@ -87,7 +87,7 @@ class Series:
                 raise refusal(name, "has no rows")
         return self._days[name]
 
-    def _values(self, name: str, day: date, rows: list[Row], id: str) -> list[float]:
+    def _values(self, name: str, day: date, rows: list[CsvRow], id: str) -> list[float]:
         """A day is one row with a column for each period, or one row for each period."""
         periods = list(range(1, self._per_day + 1))
         for row in rows:
@@ -100,7 +100,7 @@ class Series:
         return [row.number(id) for row in rows]
 
 
-def _date(row: Row) -> date:
+def _date(row: CsvRow) -> date:
     year, month, day = (int(row.number(key)) for key in ("Year", "Month", "Day"))
     with suppress(ValueError, OverflowError):
         return date(year, month, day)

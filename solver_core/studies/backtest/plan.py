@@ -8,12 +8,12 @@ from ...case.request import Request, State
 from ...case.uncertainty import SetChoice, Uncertainty, days_needed, too_few_days
 from ...case.validation import error_day_faults, parse, parse_request
 from .schema import BacktestRequest
-from .timeline import Timeline
+from .timeline import HistoryTimeline
 
 _USUAL_CONFIDENCE = 0.95
 
 
-class Plan:
+class BacktestPlan:
     """Which days to schedule, under which sets. None stands for no set."""
 
     def __init__(self, backtest: BacktestRequest) -> None:
@@ -76,15 +76,17 @@ class Plan:
                     yield fault.model_copy(update={"path": where})
 
 
-def _timeline(backtest: BacktestRequest) -> Timeline:
+def _timeline(backtest: BacktestRequest) -> HistoryTimeline:
     request, history = backtest.request, backtest.history
     if history is not None:
         if faults := error_day_faults(request, history, ("history",)):
             raise InvalidInputError(faults)
-        return Timeline(request, history, ("history",))
+        return HistoryTimeline(request, history, ("history",))
     if request.uncertainty is None:
         raise _refusal("history", "is required, since the request has no past errors")
-    return Timeline(request, request.uncertainty.errors, ("request", "uncertainty", "errors"))
+    return HistoryTimeline(
+        request, request.uncertainty.errors, ("request", "uncertainty", "errors")
+    )
 
 
 def _usual_sets(own: Uncertainty | None) -> list[SetChoice]:

@@ -7,15 +7,15 @@ from ...case.uncertainty import SetChoice
 from ...check.replay import replay
 from ...monitor import Monitor, Progress
 from ...solver import solve
-from .plan import Plan
-from .report import records, troubles
+from .plan import BacktestPlan
+from .records import records, troubles
 from .schema import BacktestDay, BacktestRequest, BacktestResult
 
 
 def run_backtest(backtest: BacktestRequest, monitor: Monitor | None = None) -> BacktestResult:
     """Once stopped, it returns the days that every set has finished."""
     monitor, started = monitor or Monitor(), monotonic()
-    plan = Plan(backtest)
+    plan = BacktestPlan(backtest)
     operators = [_Operator(plan, choice, monitor) for choice in plan.choices]
     rows: list[list[BacktestDay]] = []
     for day in plan.days:
@@ -42,7 +42,7 @@ def run_backtest(backtest: BacktestRequest, monitor: Monitor | None = None) -> B
 class _Operator:
     """Runs the system day after day under one set, so each set has a state of its own."""
 
-    def __init__(self, plan: Plan, choice: SetChoice | None, monitor: Monitor) -> None:
+    def __init__(self, plan: BacktestPlan, choice: SetChoice | None, monitor: Monitor) -> None:
         self._plan, self._choice = plan, choice
         self._quiet = Monitor(should_stop=monitor.should_stop)
         self._state: State | None = None

@@ -20,7 +20,7 @@ _MOST_OVER_CAPACITY = 1.25
 Tables = dict[str, dict[str, Floats]]
 
 
-class Timeline:
+class HistoryTimeline:
     """Every day is restated for the network's capacities, so that all sets see the same data."""
 
     def __init__(self, request: Request, history: Errors, path: tuple[str, ...]) -> None:

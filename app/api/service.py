@@ -12,14 +12,14 @@ import anyio.to_thread
 
 from scuc_client.models import Job, JobKind
 
-from .backend import Backend
-from .intake.submission import submit
-from .jobs import store
-from .jobs.watch import Watcher
-from .logs import configure_logging
-from .processes.child import Channel
-from .processes.pool import Pool
-from .settings import MB, Settings
+from ..intake.submission import submit
+from ..jobs import store
+from ..jobs.watch import Watcher
+from ..logs import configure_logging
+from ..processes.child import Channel
+from ..processes.pool import Pool
+from ..settings import MB, Settings
+from ..storage.backend import Backend
 
 P = ParamSpec("P")
 T = TypeVar("T")

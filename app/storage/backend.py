@@ -2,9 +2,9 @@
 
 from functools import cached_property
 
-from .jobs.queue import Queue
-from .settings import Settings
-from .storage.database import Database
+from ..settings import Settings
+from .database import Database
+from .queue import Queue
 
 
 class Backend:

@@ -8,7 +8,7 @@ from typing import NoReturn
 import sqlalchemy as sa
 from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer, WorkflowStatus
 
-from ..storage.database import Database
+from .database import Database
 
 APPLICATION = "robust-scuc"
 QUEUE = "scuc_jobs"

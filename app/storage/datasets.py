@@ -7,11 +7,11 @@ from pydantic import BaseModel
 
 from scuc_client.models import Dataset, DatasetKind, DatasetPage
 
+from ..errors import NotFoundError
 from .backend import Backend
-from .errors import NotFoundError
-from .storage.database import is_id, new_id, now
-from .storage.paging import read_page
-from .storage.tables import datasets
+from .database import is_id, new_id, now
+from .paging import read_page
+from .tables import datasets
 
 _WITHOUT_BODY = sa.select(*(datasets.c[name] for name in Dataset.model_fields))
 

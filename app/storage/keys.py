@@ -9,8 +9,8 @@ import sqlalchemy as sa
 
 from solver_core import Fault, InvalidInputError
 
-from .storage.database import Database, now
-from .storage.tables import api_keys
+from .database import Database, now
+from .tables import api_keys
 
 # The owner of whatever is submitted while no key is set up.
 LOCAL_OWNER = "local"

@@ -1,8 +1,8 @@
-"""From each set's days to its record, and to a table."""
+"""From each set's days to its record."""
 
 from ...case.uncertainty import SetChoice
 from ...check.replay import exact_interval
-from .schema import BacktestDay, BacktestResult, SetRecord
+from .schema import BacktestDay, SetRecord
 
 
 def label_of(choice: SetChoice | None) -> str:
@@ -54,20 +54,4 @@ def troubles(record: SetRecord) -> list[str]:
         f"{record.label}: {count} of {len(record.days)} days {what}."
         for what, count in counts.items()
         if count
-    ]
-
-
-def table(result: BacktestResult) -> list[list[str]]:
-    """A row of headings, then a row for each set."""
-    headings = ["Set", "Survived", "95% interval", "Extra cost", "Violation, MWh", "Certified"]
-    return [headings] + [
-        [
-            record.label,
-            f"{record.share_survived:.1%}",
-            "{:.1%} to {:.1%}".format(*record.share_interval),
-            "" if record.extra_cost is None or not record.choice else f"{record.extra_cost:+z.2%}",
-            f"{record.violation_mwh:,.0f}",
-            f"{record.days_certified} of {result.days}" if record.choice else "",
-        ]
-        for record in result.sets
     ]

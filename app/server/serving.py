@@ -13,14 +13,14 @@ import uvicorn
 
 from solver_core import Fault, InvalidInputError
 
-from .api.access import is_loopback
-from .backend import Backend
-from .jobs.crew import Crew
-from .keys import keys_are_set_up
-from .logs import configure_logging, log
-from .service import Service
-from .settings import Settings
-from .storage.migrate import migrate
+from ..api.access import is_loopback
+from ..api.service import Service
+from ..jobs.crew import Crew
+from ..logs import configure_logging, log
+from ..settings import Settings
+from ..storage.backend import Backend
+from ..storage.keys import keys_are_set_up
+from ..storage.migrate import migrate
 
 WARM_UP_WAIT_S = 15
 DRAIN_S = 5
@@ -61,7 +61,7 @@ def serve(
 class _Server(uvicorn.Server):
     def __init__(self, service: Service) -> None:
         # Imported only now, while the other processes warm up.
-        from .api.application import create_app
+        from .application import create_app
 
         config = uvicorn.Config(
             create_app(service),

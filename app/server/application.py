@@ -4,12 +4,12 @@ from importlib import metadata
 
 from fastapi import FastAPI
 
-from ..service import Service
+from ..api import datasets, health, jobs, problems, results, submissions, tools
+from ..api.gate import Gate
+from ..api.metrics import Metrics
+from ..api.schema import Application
+from ..api.service import Service
 from ..web import site
-from . import datasets, health, jobs, problems, results, submissions, tools
-from .gate import Gate
-from .metrics import Metrics
-from .schema import Application
 
 ROUTERS = [each.router for each in (submissions, jobs, results, datasets, tools, health)]
 DESCRIPTION = """

@@ -1,0 +1,1 @@
+"""The API and the pages as one application, and running it with its workers."""
