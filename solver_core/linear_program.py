@@ -175,8 +175,12 @@ class LinearProgram:
     def _run(self) -> Ending | None:
         self.highs.run()
         status = self.highs.getModelStatus()
-        if status in (Status.kOptimal, Status.kModelEmpty):
+        if status == Status.kOptimal:
             return "optimal"
+        if status == Status.kModelEmpty:  # It has no columns, and HiGHS has not read its rows.
+            model = self.highs.getLp()
+            excess = max([0.0, *model.row_lower_, *np.negative(model.row_upper_)])
+            return "optimal" if excess <= 1e-9 else "infeasible"
         if status in _INFEASIBLE:
             return "infeasible"
         return "stopped" if status in _STOPPED else None

@@ -1,17 +1,23 @@
 """A validated request as arrays. Tables are (component, period), in the request's order."""
 
+import copy
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 import scipy.sparse as sp
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..result import Scenario, Table
 from .request import Request
-from .uncertainty import SeriesDays
+from .size import tolerance_mw
+from .uncertainty import Errors, SeriesDays
 from .units import Units, tabulate
+
+# A unit that could serve the whole system this many times over is cut down to that.
+AMPLE = 10.0
 
 
 class Identified(Protocol):
@@ -42,6 +48,14 @@ class Series:
     """(bus, series): the injection that one MW of each series makes. Negative for a load."""
     must_take: Floats
     """(farm, period): the share of the available output that cannot be curtailed."""
+    lowest: Floats
+    """The least and the most that each series comes to in the set."""
+    highest: Floats
+
+    @cached_property
+    def least_share(self) -> Floats:
+        """(series, period): the share of a series that is taken at the least."""
+        return np.vstack([self.must_take, np.ones_like(self.forecast[self.farms :])])
 
     @property
     def net_load_sign(self) -> Floats:
@@ -78,6 +92,30 @@ class Case:
         self._bus_index = {bus: index for index, bus in enumerate(self.bus_ids)}
         self.units = Units(request)
         self.series = self._series()
+        self.tolerance_mw = tolerance_mw(request)
+        """For any one limit."""
+        self.period_tolerance_mw = self.tolerance_mw / max(self.periods * self.hours, 1)
+        """For all that a scenario breaks in one period. A day's add up to an hour's tolerance."""
+
+    def within(self, series: Ints, lower: Floats, upper: Floats) -> "Case":
+        """The case once it is known how far these series can err."""
+        known = copy.copy(self)
+        lowest, highest = self.series.forecast.copy(), self.series.forecast.copy()
+        lowest[series] += lower
+        highest[series] += upper
+        known.series = replace(self.series, lowest=lowest, highest=highest)
+        known.units = self.units.capped(known._ample_mw())
+        return known
+
+    def _ample_mw(self) -> Floats:
+        """(unit,): more output than the system can take. It keeps big-M terms small."""
+        network = self.network
+        sinks = [load.max_mw for load in network.responsive_loads]
+        sinks += [store.max_charge_mw for store in network.storage]
+        sinks += [reserve.requirement_mw for reserve in network.reserves]
+        most = AMPLE * (self.highest_bus_load.sum(axis=0) + self.table(sinks).sum(axis=0)).max()
+        dumping = self.request.penalties.surplus_per_mwh or np.inf
+        return np.where(self.units.segment_slope.min(axis=(1, 2)) < -dumping, np.inf, most)
 
     def table(self, values: Iterable[float | Sequence[float] | None], none: float = 0.0) -> Floats:
         return tabulate(values, self.periods, none)
@@ -98,6 +136,14 @@ class Case:
         farms = self.series.farms
         return np.asarray(-self.series.placement[:, farms:] @ self.series.forecast[farms:])
 
+    @property
+    def highest_bus_load(self) -> Floats:
+        """(bus, period): no error in the set brings more load than this."""
+        series, loads = self.series, slice(self.series.farms, None)
+        shares = -series.placement[:, loads]
+        most = shares.maximum(0) @ series.highest[loads] + shares.minimum(0) @ series.lowest[loads]
+        return np.asarray(most).clip(0)
+
     def _series(self) -> Series:
         farms, loads, forecast = self.network.renewables, self.network.loads, self.request.forecast
         available = self.table(forecast.renewables[farm.id] for farm in farms)
@@ -108,14 +154,31 @@ class Case:
             total = sum(load.bus_shares.values())
             shares.append({bus: -share / total for bus, share in load.bus_shares.items()})
         minimum = self.table(farm.min_mw for farm in farms)
+        share = (minimum / np.where(available > 0, available, 1)).clip(0, 1)
+        expected, one_sign = np.vstack([available, demand]), ~self._changes_sign(demand)[:, None]
         return Series(
             ids=ids_of(farms) + ids_of(loads),
             farms=len(farms),
-            forecast=np.vstack([available, demand]),
-            lowest_error=np.vstack([-available, np.where(demand < 0, -np.inf, -demand)]),
+            forecast=expected,
+            lowest_error=np.vstack(
+                [-available, np.where(one_sign & (demand >= 0), -demand, -np.inf)]
+            ),
             highest_error=np.vstack(
-                [(capacity - available).clip(0), np.where(demand < 0, -demand, np.inf)]
+                [(capacity - available).clip(0), np.where(one_sign & (demand < 0), -demand, np.inf)]
             ),
             placement=self.placement(shares),
-            must_take=(minimum / np.where(available > 0, available, 1)).clip(0, 1),
+            must_take=np.where(self.table(farm.curtailable for farm in farms), share, 1.0),
+            lowest=expected,
+            highest=expected,
         )
+
+    def _changes_sign(self, demand: Floats) -> Bools:
+        """(load,): which the forecast or the history shows on both sides of zero."""
+        history = self.request.uncertainty.errors if self.request.uncertainty else Errors()
+        past = history.forecasts.loads if history.forecasts else {}
+        found = []
+        for load, forecast in zip(self.network.loads, demand, strict=True):
+            errors = history.loads.get(load.id, [0 * forecast])
+            seen = np.vstack([forecast, np.add(past.get(load.id, forecast), errors)])
+            found.append(seen.min() < 0 < seen.max())
+        return np.array(found, dtype=bool)

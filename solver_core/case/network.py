@@ -88,7 +88,7 @@ class ThermalUnit(Input):
     bus: Id
     min_mw: NonNegativeProfile
     max_mw: NonNegativeProfile
-    """In a list, a 0 below `min_mw` is an outage: the unit is off in that period."""
+    """In a list, a 0 below `min_mw` is an outage: the unit is off, whatever `min_up_h` says."""
     cost_curve: Annotated[list[CostPoint], Field(min_length=1)]
     """Convex, from `min_mw` to `max_mw`. Where those vary, it covers each period's range."""
     initial_status_h: Number
@@ -125,13 +125,15 @@ class ThermalUnit(Input):
 
 
 class Renewable(Input):
-    """A farm whose available output is forecast. It can be curtailed."""
+    """A farm whose available output is forecast."""
 
     id: Id
     bus: Id
     capacity_mw: NonNegative
     min_mw: NonNegativeProfile = 0.0
     """Output that must be taken. In a scenario it keeps its share of the available output."""
+    curtailable: Flag = True
+    """False: all that is available must be taken, even where the forecast is zero."""
     cost_per_mwh: Profile = 0.0
 
 

@@ -1,5 +1,6 @@
 """Thermal units as arrays, with hours turned into periods."""
 
+import copy
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -59,7 +60,8 @@ class Units:
         self.min_mw = np.minimum(table("min_mw"), self.max_mw)
         self.startup_limit = table("startup_limit_mw").clip(self.min_mw, self.max_mw)
         self.shutdown_limit = table("shutdown_limit_mw").clip(self.min_mw, self.max_mw)
-        self.can_stop_at_once = self.initial_mw <= vector("shutdown_limit_mw") + 1e-6
+        within_limit = self.initial_mw <= vector("shutdown_limit_mw") + 1e-6
+        self.can_stop_at_once = within_limit | self.out_of_service[:, 0]
 
         largest = np.maximum(self.max_mw.max(axis=1), self.initial_mw)
         up_per_h, down_per_h = vector("ramp_up_mw_per_h"), vector("ramp_down_mw_per_h")
@@ -72,10 +74,23 @@ class Units:
 
         self.min_up = np.maximum(self.whole_periods(vector("min_up_h")), 1)
         self.min_down = np.maximum(self.whole_periods(vector("min_down_h")), 1)
+        self.outages_so_far = self.out_of_service.cumsum(axis=1)
+        self.shortest_run = np.where(self.outages_so_far[:, -1] > 0, 1, self.min_up)
+        """In periods. An outage cuts a minimum up time short."""
         self.shutdown_cost = vector("shutdown_cost")
         self.startup_tiers = [_startup_tiers(unit) for unit in units]
         self.must_be_on, self.may_be_on = self._commitment_bounds(units)
         self.cost_at_min, self.segment_start, self.segment_slope = self._cost_segments(units)
+
+    def capped(self, most_mw: Floats) -> "Units":
+        """The same, with no limit above `most_mw` unless the unit's own state needs that."""
+        most = np.maximum.reduce([most_mw, self.min_mw.max(axis=1), self.initial_mw])
+        units = copy.copy(self)
+        for table in ("max_mw", "startup_limit", "shutdown_limit"):
+            setattr(units, table, np.minimum(getattr(self, table), most[:, None]))
+        for vector in ("ramp_up", "ramp_down", "reach_up", "reach_down", "reserve_limit"):
+            setattr(units, vector, np.minimum(getattr(self, vector), most))
+        return units
 
     def whole_periods(self, hours: Floats) -> Ints:
         """Round up. Anything past the horizon acts alike, so it is cut short."""
@@ -93,6 +108,7 @@ class Units:
         ).reshape(held.shape)
         must_run = np.array([unit.must_run for unit in units], dtype=bool)[:, None]
         off = self.out_of_service | (held & ~was_on)
+        held &= self.outages_so_far == 0
         on = (held & was_on) | (must_run & ~self._resting(off, was_on)) | (fixed == 1)
         on[:, 0] |= ~self.can_stop_at_once
         return on.astype(float), (~off & (fixed != 0)).astype(float)

@@ -151,7 +151,7 @@ def test_schema_faults_hide_no_other_fault():
         ({"max_mw": [100, 0, 100], "fixed_commitment": [1, 1, 1]}, "an outage"),
         ({"min_down_h": 25.5, "fixed_commitment": [None, 1, 1]}, "runs until period 2"),
         ({"min_down_h": 2, "initial_mw": 10, "fixed_commitment": [0, 1, 1]}, "min_down_h (2)"),
-        ({"min_up_h": 26, "initial_mw": 10, "max_mw": [100, 0, 100]}, "min_up_h (26)"),
+        ({"min_up_h": 26, "initial_mw": 10, "fixed_commitment": [1, 0, 1]}, "min_up_h (26)"),
         ({"initial_mw": 90, "shutdown_limit_mw": 50, "fixed_commitment": [0] * 3}, "nor stop"),
         (
             {"initial_mw": 90, "max_mw": [50, 99, 99], "ramp_down_mw_per_h": 39, "must_run": True},

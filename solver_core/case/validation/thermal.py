@@ -113,6 +113,8 @@ class _Timeline:
         leaves = {self.was_on: float(self.held), not self.was_on: inf}
         for period in range(self.periods):
             demand = self._demand(period)
+            if self.outage[period] and leaves[True] < inf:  # It overrides a minimum up time.
+                leaves[True] = period
             before = dict(leaves)
             for on in (True, False):
                 if before[not on] <= period:
@@ -166,6 +168,8 @@ class _Timeline:
     def _why_not_stop(self) -> str | None:
         if (demand := self._demand(0)) and demand[0]:
             return f"{demand[1]} keeps it on"
+        if self.outage[0]:
+            return None
         if self.held:
             return f"{self.unit.min_up_h - self.status_h:.10g} h of min_up_h remain"
         if self.output > self.stop_limit + NOISE:
