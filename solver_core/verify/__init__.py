@@ -1,7 +1,8 @@
 """An independent check of a result against its request.
 
-This package imports the schemas and nothing else of the solver, so that a mistake in the model
-is not repeated here. It checks the forecast case and the bands. It does not know the set.
+This package imports the schemas and the tolerance, and nothing else of the solver, so that a
+mistake in the model is not repeated here. It checks the forecast case and the bands. It does not
+know the set.
 """
 
 from ..case.request import Request

@@ -1,5 +1,7 @@
 """What a result says of itself must hold together."""
 
+import numpy as np
+
 from ..result import Result
 from .day import Day, Problems
 
@@ -43,7 +45,7 @@ def _check_bounds(day: Day) -> Problems:
     if result.cost is None:
         return
     lower, upper = result.lower_bound, result.upper_bound
-    noise = 1e-3 + 1e-6 * abs(result.cost.total)
+    noise = day.cost_noise(result.cost.total)
     if options.objective == "forecast_cost":
         if upper is not None and abs(upper - result.cost.total) > noise:
             yield "upper_bound is not the schedule's cost"
@@ -67,5 +69,7 @@ def _check_prices(day: Day) -> Problems:
     buses, result = day.buses, day.result
     if result.prices_per_mwh and (parts := result.price_components):
         tables = (parts.energy, parts.congestion, parts.security)
-        total = sum((buses.reported("price_components", t) for t in tables), buses.zeros())
-        yield from buses.agrees("prices_per_mwh", result.prices_per_mwh, total)
+        terms = np.array([buses.reported("price_components", table) for table in tables])
+        misfit = abs(buses.reported("prices_per_mwh", result.prices_per_mwh) - terms.sum(axis=0))
+        noise = 1e-3 + 1e-9 * abs(terms).sum(axis=0)
+        yield from buses.flag(misfit > noise, "prices_per_mwh is wrong")

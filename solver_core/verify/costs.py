@@ -33,7 +33,7 @@ def check_costs(day: Day, fleet: Fleet, others: Resources, slack: Slack) -> Prob
         "responsive_load": -at_price(others.bought, others.buyers.given("value_per_mwh")),
         "penalties": slack.cost,
     }
-    tolerance = 1e-3 + 1e-6 * sum(map(abs, due.values()))
+    tolerance = day.cost_noise(sum(map(abs, due.values())))
     for kind, amount in {**due, "total": sum(due.values())}.items():
         if not abs(getattr(reported, kind) - amount) <= tolerance:
             yield f"cost.{kind} is {getattr(reported, kind):.10g}, but comes to {amount:.10g}"
@@ -60,7 +60,7 @@ def _running_cost(unit: ThermalUnit, on: Array, output: Array) -> float:
 def _on_curve(figures: Array, outputs: Array) -> float:
     """Fill each segment in turn. Where rounding has dented the curve, its slopes are pooled."""
     mw, cost = figures[::2], figures[1::2]
-    distinct = np.append(True, mw[1:] - mw[:-1] >= 1e-9)
+    distinct = np.append(True, mw[1:] - mw[:-1] > 1e-11 * mw[1:])
     mw, cost = mw[distinct], cost[distinct]
     widths = mw[1:] - mw[:-1]
     slopes = (cost[1:] - cost[:-1]) / widths

@@ -8,12 +8,13 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from ..case.request import Request
+from ..case.size import MOST_TOLERANCE_MW, tolerance_mw
 from ..result import Result
 
 Array: TypeAlias = NDArray[Any]
 Problems: TypeAlias = Iterator[str]
 
-TOLERANCE_MW = 1e-3
+TOLERANCE_MW = MOST_TOLERANCE_MW
 
 
 class MalformedError(Exception):
@@ -23,8 +24,8 @@ class MalformedError(Exception):
 class Group:
     """Components of one kind, in the request's order."""
 
-    def __init__(self, noun: str, members: Sequence[Any], periods: int) -> None:
-        self.noun, self.members, self.periods = noun, members, periods
+    def __init__(self, noun: str, members: Sequence[Any], periods: int, tolerance: float) -> None:
+        self.noun, self.members, self.periods, self.tolerance = noun, members, periods, tolerance
         self.ids: list[str] = [member.id for member in members]
         self.index = {name: row for row, name in enumerate(self.ids)}
 
@@ -60,9 +61,9 @@ class Group:
         for row in np.flatnonzero(wrong.any(axis=1)):
             yield f"{self.noun} {self.ids[row]}, period {wrong[row].argmax()}: {words}"
 
-    def over(self, excess: Array, words: str, tolerance: float = TOLERANCE_MW) -> Problems:
+    def over(self, excess: Array, words: str) -> Problems:
         """Report each component's largest excess. NaN counts as one."""
-        for row in np.flatnonzero(~(excess <= tolerance).all(axis=1)):
+        for row in np.flatnonzero(~(excess <= self.tolerance).all(axis=1)):
             period = excess[row].argmax()
             where = f"{self.noun} {self.ids[row]}, period {period}"
             yield f"{where}: {words} by {excess[row, period]:.6g}"
@@ -82,6 +83,7 @@ class Day:
         self.request, self.result, self.network = request, result, request.network
         self.periods = request.forecast.periods
         self.hours = request.forecast.period_minutes / 60
+        self.tolerance_mw = tolerance_mw(request)
         self.buses = self.group("bus", self.network.buses)
         self.lines = self.group("line", self.network.lines)
         self.interfaces = self.group("interface", self.network.interfaces)
@@ -93,7 +95,11 @@ class Day:
             self.load[rows] += np.outer(shares / shares.sum(), request.forecast.loads[load.id])
 
     def group(self, noun: str, members: Sequence[Any]) -> Group:
-        return Group(noun, members, self.periods)
+        return Group(noun, members, self.periods, self.tolerance_mw)
+
+    def cost_noise(self, amount: float) -> float:
+        """By how much two sums of money of about this size may differ."""
+        return max(self.tolerance_mw, 1e-5) + 1e-6 * abs(amount)
 
     def bus_rows(self, group: Group, field: str = "bus") -> Array:
         return np.array([self.buses.index[getattr(m, field)] for m in group.members], dtype=int)

@@ -1,10 +1,9 @@
-"""Balance, line limits and interfaces, from bus angles."""
+"""Balance, line limits and interfaces."""
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import splu
 
+from .circuit import Circuit
 from .day import Array, Day, Problems
 from .resources import Resources
 from .slack import Slack
@@ -18,23 +17,14 @@ class PowerFlow:
         self.day, self.fleet, self.others, self.slack = day, fleet, others, slack
         lines = day.network.lines
         self.ends = day.from_to(day.lines)
-        self.islands, self.island = count_islands(self.ends)
-        self._mw_per_radian = np.array(
-            [day.network.base_mva / (line.reactance_pu * line.tap_ratio) for line in lines]
-        ).reshape(-1, 1)
-
-        # The first bus of each island has angle zero.
-        self._first_buses = np.unique(self.island, return_index=True)[1]
-        self._others = np.setdiff1d(np.arange(len(self.island)), self._first_buses)
-        self._reduced = self.ends.tocsr()[self._others]
-        weighted = sp.diags_array(self._mw_per_radian[:, 0]) @ self._reduced.T
-        self._factors = splu(sp.csc_array(self._reduced @ weighted))
+        reactance = np.array([line.reactance_pu * line.tap_ratio for line in lines])
+        self._radians_per_mw = reactance / day.network.base_mva
+        self._shifts = np.deg2rad([line.phase_shift_deg for line in lines])
+        self.circuit = Circuit(self.ends, self._radians_per_mw)
 
         self.injection = others.injection - day.load + slack.unserved - slack.surplus
         np.add.at(self.injection, day.bus_rows(fleet.units), fleet.output)
-        shift = np.deg2rad([line.phase_shift_deg for line in lines]).reshape(-1, 1)
-        pushed = self._mw_per_radian * shift
-        self.flows = self.caused_by(self.injection + self.ends @ pushed) - pushed
+        self.flows = self.circuit.flows(self.injection, self._shifts)
 
         self.limit = day.lines.given("limit_mw")
         self.interface_weights = sp.lil_array((len(day.interfaces.ids), len(lines)))
@@ -42,10 +32,14 @@ class PowerFlow:
             for line, weight in interface.line_weights.items():
                 self.interface_weights[row, day.lines.index[line]] = weight
 
-    def caused_by(self, injections: Array) -> Array:
-        """(line, case) flows for (bus, case) injections, which each island's first bus absorbs."""
-        angles = self._factors.solve(injections[self._others])
-        return np.asarray(self._mw_per_radian * (self._reduced.T @ angles))
+    def without(self, lost: int) -> Array | None:
+        """The flows once a line is lost, from scratch. None if the other reactances cancel."""
+        kept = np.delete(np.arange(len(self.flows)), lost)
+        try:
+            circuit = Circuit(self.ends[:, kept], self._radians_per_mw[kept])
+        except RuntimeError:
+            return None
+        return np.insert(circuit.flows(self.injection, self._shifts[kept]), lost, 0, axis=0)
 
     def emergency_limit(self) -> Array:
         rating = self.day.lines.given("emergency_limit_mw")
@@ -58,7 +52,7 @@ class PowerFlow:
     def check(self) -> Problems:
         day, lines, result = self.day, self.day.lines, self.day.result
         imbalance = day.buses.zeros()
-        np.add.at(imbalance, self._first_buses[self.island], self.injection)
+        np.add.at(imbalance, self.circuit.first_buses[self.circuit.island], self.injection)
         yield from day.buses.over(abs(imbalance), "its island is out of balance")
         limit = self.limit + self.slack.allowed["overload"]
         yield from lines.over(abs(self.flows) - limit, "the flow exceeds its limit")
@@ -73,9 +67,3 @@ class PowerFlow:
         crossing = self.interface_weights.tocsr() @ self.flows
         yield from day.interfaces.within("flow", crossing, *self.interface_limits())
         yield from day.interfaces.agrees("interface_flows_mw", result.interface_flows_mw, crossing)
-
-
-def count_islands(ends: sp.csc_array) -> tuple[int, Array]:
-    """How many islands the (bus, line) matrix makes, and each bus's island."""
-    count, labels = connected_components(ends @ ends.T, directed=False)
-    return count, labels

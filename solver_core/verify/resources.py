@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .day import TOLERANCE_MW, Array, Day, Problems, previous
+from .day import Array, Day, Problems, previous
 
 
 class Resources:
@@ -10,6 +10,8 @@ class Resources:
         self.day, network, result = day, day.network, day.result
         self.farms = day.group("renewable", network.renewables)
         self.available = self.farms.reported("forecast", day.request.forecast.renewables)
+        must_take = self.available * (self.farms.given("curtailable") == 0)
+        self.least_taken = np.maximum(self.farms.given("min_mw"), must_take)
         self.generated = self.farms.reported("renewable_dispatch_mw", result.renewable_dispatch_mw)
         self.buyers = day.group("responsive load", network.responsive_loads)
         self.bought = self.buyers.reported("responsive_load_mw", result.responsive_load_mw)
@@ -34,7 +36,7 @@ class Resources:
     def check(self) -> Problems:
         farms, buyers, links = self.farms, self.buyers, self.links
         curtailed = self.available - self.generated
-        yield from farms.within("output", self.generated, farms.given("min_mw"), self.available)
+        yield from farms.within("output", self.generated, self.least_taken, self.available)
         yield from farms.agrees("curtailment_mw", self.day.result.curtailment_mw, curtailed)
         yield from buyers.within("demand", self.bought, 0, buyers.given("max_mw"))
         yield from links.within("flow", self.transfer, links.given("min_mw"), links.given("max_mw"))
@@ -44,7 +46,7 @@ class Resources:
     def _check_storage_power(self) -> Problems:
         stores = self.stores
         for name, power in (("charge", self.charge), ("discharge", self.discharge)):
-            least = stores.given(f"min_{name}_mw") * (power > TOLERANCE_MW)
+            least = stores.given(f"min_{name}_mw") * (power > stores.tolerance)
             yield from stores.within(name, power, least, stores.given(f"max_{name}_mw"))
         both = np.minimum(self.charge, self.discharge) * (stores.given("simultaneous") == 0)
         yield from stores.over(both, "charges and discharges at once")
@@ -65,5 +67,5 @@ class Resources:
 
         told = day.result.end_state.storage_levels_mwh if day.result.end_state else {}
         for name, final in zip(stores.ids, level[:, -1], strict=True):
-            if not abs(told.get(name, np.inf) - final) <= TOLERANCE_MW:
+            if not abs(told.get(name, np.inf) - final) <= stores.tolerance:
                 yield f"store {name}: end_state does not give the final level, {final:g} MWh"

@@ -1,4 +1,4 @@
-"""The allowances that a result has bought, and the forecast case's use of them."""
+"""The penalised slack that a result has bought, and the forecast case's use of it."""
 
 from collections import defaultdict
 
@@ -71,7 +71,8 @@ class Slack:
             if self.price(entry) is None:
                 noun = self._groups[entry.kind].noun
                 yield f"{noun} {entry.id}, period {entry.period}: {entry.kind} has no penalty price"
-        sheddable = self.day.load.clip(0)
-        yield from buses.over(allowed["unserved_load"] - sheddable, "slack exceeds the load")
+        # A scenario may have more load to shed than the forecast has.
+        shed = self.unserved if self.day.request.uncertainty else allowed["unserved_load"]
+        yield from buses.over(shed - self.day.load.clip(0), "more is shed than its load")
         yield from buses.within("unserved load", self.unserved, 0, allowed["unserved_load"])
         yield from buses.within("surplus", self.surplus, 0, allowed["surplus"])

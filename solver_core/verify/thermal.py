@@ -4,7 +4,7 @@ from math import isclose
 
 import numpy as np
 
-from .day import TOLERANCE_MW, Array, Day, MalformedError, Problems, previous
+from .day import Array, Day, MalformedError, Problems, previous
 from .slack import Slack
 
 
@@ -39,6 +39,8 @@ class Fleet:
             self.spent_h[:, period + 1] = self.spent_h[:, period] * keeps + day.hours
 
         self.minimum, self.maximum = units.given("min_mw"), units.given("max_mw")
+        self.outage = (self.maximum == 0) & (self.minimum > 0)
+        self.chosen_stops = self.stops & ~self.outage
         self.shutdown_limit = units.given("shutdown_limit_mw")
         self.floor = self.minimum * self.on
         self.ceiling = self.on * np.minimum.reduce(
@@ -64,11 +66,11 @@ class Fleet:
         units = self.units
         spent_h = self.spent_h[:, :-1] + 1e-6 * self.day.hours
         resting = ~self.was_on & (spent_h < units.given("min_down_h"))
-        outage = (self.maximum == 0) & (self.minimum > 0)
-        yield from units.flag(self.stops & (spent_h < units.given("min_up_h")), "breaks min_up_h")
+        early = self.chosen_stops & (spent_h < units.given("min_up_h"))
+        yield from units.flag(early, "breaks min_up_h")
         yield from units.flag(self.starts & resting, "breaks min_down_h")
-        yield from units.flag(self.on & outage, "runs during an outage")
-        idle = ~(self.on | outage | resting)
+        yield from units.flag(self.on & self.outage, "runs during an outage")
+        idle = ~(self.on | self.outage | resting)
         yield from units.flag(idle & (units.given("must_run") == 1), "must run, but is off")
         yield from units.flag(
             units.given("fixed_commitment", np.nan) == ~self.on, "breaks fixed_commitment"
@@ -79,7 +81,7 @@ class Fleet:
         yield from self._check_ramps("output", self.output, self.output)
         excess = self.initial_mw[:, None] - self.shutdown_limit[:, :1]
         yield from self.units.over(
-            np.where(self.stops[:, :1], excess, 0), "stops from above its shut-down limit"
+            np.where(self.chosen_stops[:, :1], excess, 0), "stops from above its shut-down limit"
         )
 
     def check_reserves(self, slack: Slack) -> Problems:
@@ -126,7 +128,7 @@ class Fleet:
             status_h = self.spent_h[row, -1] * (1 if self.on[row, -1] else -1)
             if not isclose(told.status_h, status_h, abs_tol=1e-6):
                 yield f"unit {name}: end_state gives {told.status_h:g} h, not {status_h:g}"
-            if not abs(told.mw - output) <= TOLERANCE_MW:
+            if not abs(told.mw - output) <= self.units.tolerance:
                 yield f"unit {name}: end_state gives {told.mw:g} MW, not {output:g}"
 
     def _check_ramps(self, name: str, low: Array, high: Array) -> Problems:

@@ -1,11 +1,16 @@
-"""The loss of one unit, in the forecast case: some redispatch must make it up."""
+"""The loss of one unit that is on, in the forecast case: some redispatch must make it up."""
 
 import highspy
 import numpy as np
 import scipy.sparse as sp
 
-from .day import TOLERANCE_MW, Array, Problems
+from .day import Array, Problems
 from .network import PowerFlow
+
+# The LP's own tolerances are absolute, so its unit of power is this many of the request's.
+TOLERANCES_A_UNIT = 1e3
+# In that unit. A bound so far away is none, and would only cost the LP its digits.
+FAR = 1e7
 
 
 def check_unit_losses(flow: PowerFlow) -> Problems:
@@ -15,8 +20,8 @@ def check_unit_losses(flow: PowerFlow) -> Problems:
     redispatch = _Redispatch(flow)
     for name in units.ids if asked == "all" else asked:
         lost = units.index[name]
-        for period in np.flatnonzero(flow.fleet.output[lost] > TOLERANCE_MW).tolist():
-            if (violation := redispatch.least_violation(lost, period)) > TOLERANCE_MW:
+        for period in np.flatnonzero(flow.fleet.on[lost]).tolist():
+            if (violation := redispatch.least_violation(lost, period)) > units.tolerance:
                 yield f"unit {name}, period {period}: its loss leaves {violation:.6g} MW uncovered"
                 break
 
@@ -33,7 +38,7 @@ def _moves(flow: PowerFlow) -> tuple[sp.csc_array, Array, Array]:
         (
             day.at_buses(day.bus_rows(others.farms)),
             others.generated,
-            others.farms.given("min_mw"),
+            others.least_taken,
             others.available,
         ),
         (
@@ -51,32 +56,38 @@ def _moves(flow: PowerFlow) -> tuple[sp.csc_array, Array, Array]:
     )
 
 
+def _open_ended(bounds: Array, side: int) -> Array:
+    return np.where(side * bounds > FAR, side * np.inf, bounds)
+
+
 class _Redispatch:
     """One LP over the changes. A line or interface gets its row once it has been overloaded."""
 
     def __init__(self, flow: PowerFlow) -> None:
-        self.flow = flow
-        placement, self.down, self.up = _moves(flow)
-        effect, weights = flow.caused_by(placement.toarray()), flow.interface_weights.tocsr()
+        self.unit_mw = unit_mw = TOLERANCES_A_UNIT * flow.day.tolerance_mw
+        placement, down, up = _moves(flow)
+        self.output, self.down, self.up = flow.fleet.output / unit_mw, down / unit_mw, up / unit_mw
+        effect, weights = flow.circuit.flows(placement.toarray()), flow.interface_weights.tocsr()
         self.effect = np.vstack([effect, weights @ effect])
-        self.balance = np.zeros((flow.islands, placement.shape[1]))
-        np.add.at(self.balance, flow.island, placement.toarray())
+        self.balance = np.zeros((flow.circuit.islands, placement.shape[1]))
+        np.add.at(self.balance, flow.circuit.island, placement.toarray())
         self.is_source = self.balance.sum(axis=0) == 1  # Unlike a link.
         limit = flow.emergency_limit() + flow.slack.allowed["overload"]
         low, high = flow.interface_limits()
         flows = np.vstack([flow.flows, weights @ flow.flows])
-        self.least, self.most = np.vstack([-limit, low]) - flows, np.vstack([limit, high]) - flows
+        self.least = _open_ended((np.vstack([-limit, low]) - flows) / unit_mw, -1)
+        self.most = _open_ended((np.vstack([limit, high]) - flows) / unit_mw, 1)
         self.watched: list[int] = []
         self.columns = np.arange(placement.shape[1], dtype=np.int32)
         self.lp = highspy.Highs()  # type: ignore[no-untyped-call]
         self.lp.setOptionValue("output_flag", False)
-        self.lp.addVars(len(self.columns), self.down[:, 0], self.up[:, 0])
+        self.lp.addVars(len(self.columns), np.zeros(len(down)), np.zeros(len(down)))
         for row in self.balance:
             self._add_soft_row(row)
 
     def least_violation(self, lost: int, period: int) -> float:
         down, up = self.down[:, period].copy(), self.up[:, period].copy()
-        down[lost] = up[lost] = -self.flow.fleet.output[lost, period]
+        down[lost] = up[lost] = -self.output[lost, period]
         least, most = self.least[:, period], self.most[:, period]
 
         def overloads(change: Array) -> Array:
@@ -86,6 +97,7 @@ class _Redispatch:
         change = self._in_proportion(lost, up)
         if change is not None and (overloads(change) <= 1e-6).all():
             return 0.0
+        down, up = _open_ended(down, -1), _open_ended(up, 1)
         self.lp.changeColsBounds(len(self.columns), self.columns, down, up)
         while True:
             for row, line in enumerate(self.watched, start=len(self.balance)):
@@ -97,7 +109,7 @@ class _Redispatch:
             excess = overloads(change)
             excess[self.watched] = 0
             if not (excess > 1e-6).any():
-                return self.lp.getObjectiveValue()
+                return self.unit_mw * self.lp.getObjectiveValue()
             self.watched.append(int(excess.argmax()))
             self._add_soft_row(self.effect[self.watched[-1]])
 
@@ -106,7 +118,7 @@ class _Redispatch:
         room = up.clip(0) * self.is_source * self.balance[self.balance[:, lost].argmax()]
         if room.sum() < -up[lost]:
             return None
-        change: Array = room * -up[lost] / room.sum()
+        change: Array = room * -up[lost] / (room.sum() or 1)
         change[lost] = up[lost]
         return change
 

@@ -227,7 +227,8 @@ def eased():
         ({}, {"slack": []}, "the flow exceeds its limit by 8"),
         ({}, {"slack": []}, "reserve spin, period 0: is short by 3"),
         ({}, {"slack.0.mw": plus(1)}, "cost.penalties"),
-        ({}, {"slack.0.mw": 111}, "slack exceeds the load by 1"),
+        ({}, {"slack.0.mw": 112, "unserved_load_mw.B": [111]}, "more is shed than its load by 1"),
+        ({"uncertainty": None}, {"slack.0.mw": 111}, "more is shed than its load by 1"),
         ({}, {"slack.0.period": 1}, "an entry that cannot be"),
         ({}, {"security.verdict": "certified"}, "needs slack, so it is violated"),
         ({"penalties.overload_per_mwh": None}, {}, "line AB, period 0: overload has no penalty"),
@@ -238,11 +239,11 @@ def test_slack_must_be_reported_and_priced(eased, tighter, corrupt, words):
     assert words in "\n".join(eased.problems(tighter, corrupt))
 
 
-def test_the_verifier_imports_only_the_schemas():
+def test_the_verifier_imports_only_the_schemas_and_the_tolerance():
     imported = {
         node.module
         for file in Path(solver_core.verify.__file__).parent.glob("*.py")
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
         if isinstance(node, ast.ImportFrom) and node.level > 1
     }
-    assert imported == {"case.network", "case.request", "result"}
+    assert imported == {"case.network", "case.request", "case.size", "result"}
