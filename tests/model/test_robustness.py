@@ -67,7 +67,7 @@ OPPOSED = {"A": [[3], [-3]], "B": [[-4], [4]]}
         (OPPOSED, {"kind": "ellipsoidal", "radius": 2}, 2 * (4 - 3)),
         (OPPOSED, {"kind": "ellipsoidal", "radius": 2, "correlation": "temporal"}, 2 * 7),
         ({"A": [[0], [0]]}, {"kind": "polyhedral"}, 0),
-        ({"A": [[90], [-90]]}, {"kind": "polyhedral"}, 50),  # A load does not change sign.
+        ({"A": [[40], [-40]]}, {"kind": "polyhedral", "radius": 2}, 50),  # It keeps its sign.
     ],
 )
 def test_each_set_reaches_as_far_as_its_definition_says(errors, fit, fall):

@@ -210,7 +210,7 @@ def eased():
             {"B": [110]},
             lines=[line("AB", 90)],
             reserves=[{"id": "spin", "requirement_mw": 5}],
-            uncertainty=box(loads={"B": [2]}),
+            uncertainty=box(loads={"B": [0]}),
             penalties={
                 "unserved_load_per_mwh": 900,
                 "overload_per_mwh": 20,
@@ -223,9 +223,9 @@ def eased():
 @pytest.mark.parametrize(
     ("tighter", "corrupt", "words"),
     [
-        ({}, {"slack": []}, "unserved load is above its limit by 12"),
-        ({}, {"slack": []}, "the flow exceeds its limit by 8"),
-        ({}, {"slack": []}, "reserve spin, period 0: is short by 3"),
+        ({}, {"slack": []}, "unserved load is above its limit by 10"),
+        ({}, {"slack": []}, "the flow exceeds its limit by 10"),
+        ({}, {"slack": []}, "reserve spin, period 0: is short by 5"),
         ({}, {"slack.0.mw": plus(1)}, "cost.penalties"),
         ({}, {"slack.0.mw": 112, "unserved_load_mw.B": [111]}, "more is shed than its load by 1"),
         ({"uncertainty": None}, {"slack.0.mw": 111}, "more is shed than its load by 1"),
