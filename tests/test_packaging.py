@@ -1,13 +1,17 @@
 """What is installed: every file, and under no name that an integrator would use."""
 
+import ast
 import os
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 import solver_core
 
@@ -63,6 +67,25 @@ def test_the_wheel_holds_every_file_and_runs_beside_an_integrators_app(wheel, tm
     result = solver_core.Result.model_validate_json((tmp_path / "result.json").read_text())
     assert result.security.verdict == "certified"
     assert (tmp_path / "scuc.db").exists()
+
+
+def test_the_source_imports_only_what_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    requirements = project["dependencies"] + project["optional-dependencies"]["pypsa"]
+    declared = {canonicalize_name(Requirement(each).name) for each in requirements}
+    # pydantic pins it to one version.
+    declared.add("pydantic-core")
+
+    imported = set()
+    for path in (path for folder in INSTALLED_AS for path in (ROOT / folder).rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                imported.update(alias.name.split(".")[0] for alias in node.names)
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                imported.add(node.module.split(".")[0])
+    imported -= {*sys.stdlib_module_names, *INSTALLED_AS.values()}
+    assert {"numpy", "alembic"} <= imported
+    assert {name for name in imported if canonicalize_name(name) not in declared} == set()
 
 
 def test_every_public_name_loads_and_is_in_the_manual():

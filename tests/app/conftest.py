@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from tests.app.harness import SCUC, Deployment, scratch_postgres
+from tests.app.harness import OLDEST_PYTHON, SCUC, Deployment, scratch_postgres
 
 SMALL_LIMITS = {
     "max_body_mb": 1,
@@ -75,7 +75,12 @@ def http(scripted):
 
 @pytest.fixture(scope="session")
 def real(deploy):
-    """`scuc serve` as it comes: the real solver, the default limits, and no key."""
+    """`scuc serve` as it comes: the real solver, the default limits, and no key.
+
+    On SQLite it has the oldest dependencies, if they are installed.
+    """
     with deploy(program=SCUC) as deployment:
+        if OLDEST_PYTHON and deployment.database.is_sqlite:
+            deployment.program = [OLDEST_PYTHON, *SCUC[1:]]
         deployment.serve("--example", workers=1)
         yield deployment

@@ -20,6 +20,8 @@ from _scuc_app.storage.database import Database
 from _scuc_app.storage.keys import create_key
 
 SCUC = [sys.executable, "-m", "_scuc_app"]
+# Where .ci/run has installed the oldest version of each dependency.
+OLDEST_PYTHON = os.environ.get("SCUC_TEST_OLDEST_PYTHON")
 SCRIPTED = [sys.executable, str(Path(__file__).with_name("scripted.py"))]
 # Only a test that fails waits this long.
 PATIENCE_S = 120
