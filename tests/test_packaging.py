@@ -1,6 +1,7 @@
 """What is installed: every file, and under no name that an integrator would use."""
 
 import ast
+import json
 import os
 import shutil
 import subprocess
@@ -14,6 +15,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import solver_core
+from _scuc_app import sample
 
 ROOT = Path(__file__).parents[1]
 INSTALLED_AS = {
@@ -62,7 +64,8 @@ def test_the_wheel_holds_every_file_and_runs_beside_an_integrators_app(wheel, tm
         subprocess.run(command, cwd=tmp_path, env=environment | {"PYTHONPATH": search}, check=True)
 
     scuc("migrate")
-    scuc("example", "-o", "request.json")
+    scuc("example", "-o", "example.json")
+    (tmp_path / "request.json").write_text(json.dumps(sample.REQUEST))
     scuc("solve", "request.json", "-o", "result.json")
     result = solver_core.Result.model_validate_json((tmp_path / "result.json").read_text())
     assert result.security.verdict == "certified"

@@ -1,10 +1,12 @@
 import contextlib
 import os
+from functools import partial
 
 import pytest
 
 from tests.app.harness import OLDEST_PYTHON, SCUC, Deployment, scratch_postgres
 
+POSTGRES = os.environ.get("SCUC_TEST_POSTGRES_URL")
 SMALL_LIMITS = {
     "max_body_mb": 1,
     "max_json_values": 100_000,
@@ -19,23 +21,28 @@ SMALL_LIMITS = {
 IMPATIENT = {"cancel_grace_s": 1, "overrun_grace_s": 1, "heartbeat_s": 0.3}
 
 
+@contextlib.contextmanager
+def deployed(database, tmp_path_factory, **settings):
+    folder = tmp_path_factory.mktemp(database)
+    with contextlib.ExitStack() as stack:
+        url = f"sqlite:///{folder / 'scuc.db'}"
+        if database == "postgres":
+            url = stack.enter_context(scratch_postgres(POSTGRES))
+        yield stack.enter_context(Deployment(url, folder, **settings))
+
+
 @pytest.fixture(scope="session", params=["sqlite", "postgres"])
 def deploy(request, tmp_path_factory):
     """Makes deployments, each on a new database."""
-    server = os.environ.get("SCUC_TEST_POSTGRES_URL")
-    if request.param == "postgres" and not server:
+    if request.param == "postgres" and not POSTGRES:
         pytest.skip("needs PostgreSQL: set SCUC_TEST_POSTGRES_URL to a role that may CREATEDB")
+    return partial(deployed, request.param, tmp_path_factory)
 
-    @contextlib.contextmanager
-    def make(**settings):
-        folder = tmp_path_factory.mktemp(request.param)
-        with contextlib.ExitStack() as stack:
-            url = f"sqlite:///{folder / 'scuc.db'}"
-            if request.param == "postgres":
-                url = stack.enter_context(scratch_postgres(server))
-            yield stack.enter_context(Deployment(url, folder, **settings))
 
-    return make
+@pytest.fixture(scope="session")
+def deploy_once(tmp_path_factory):
+    """The same on one database, for slow tests. PostgreSQL refuses more of what it is given."""
+    return partial(deployed, "postgres" if POSTGRES else "sqlite", tmp_path_factory)
 
 
 @pytest.fixture
@@ -82,5 +89,6 @@ def real(deploy):
     with deploy(program=SCUC) as deployment:
         if OLDEST_PYTHON and deployment.database.is_sqlite:
             deployment.program = [OLDEST_PYTHON, *SCUC[1:]]
-        deployment.serve("--example", workers=1)
+        # Once is enough for the example, which takes seconds.
+        deployment.serve(*["--example"] * deployment.database.is_sqlite, workers=1)
         yield deployment

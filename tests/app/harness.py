@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 import uuid
 from pathlib import Path
@@ -18,6 +19,7 @@ from _scuc_app import sample
 from _scuc_app.settings import Settings
 from _scuc_app.storage.database import Database
 from _scuc_app.storage.keys import create_key
+from tests.app.forking import Fork
 
 SCUC = [sys.executable, "-m", "_scuc_app"]
 # Where .ci/run has installed the oldest version of each dependency.
@@ -70,8 +72,21 @@ def scratch_postgres(server_url):
             connection.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")
 
 
-class Process(psutil.Popen):
-    """A command whose output goes to a file."""
+def run_scuc(*arguments, cwd=".", **settings):
+    """Run a command to its end, and capture its output."""
+    command = [*SCUC, *map(str, arguments)]
+    with tempfile.NamedTemporaryFile("r") as stdout, tempfile.NamedTemporaryFile("r") as stderr:
+        environment = clean_environment(**settings)
+        process = Fork(command, stdout=stdout, stderr=stderr, env=environment, cwd=cwd)
+        try:
+            code = process.wait(PATIENCE_S)
+        finally:
+            destroy(process)
+        return subprocess.CompletedProcess(command, code, stdout.read(), stderr.read())
+
+
+class Logged:
+    """A process whose output goes to a file."""
 
     def __init__(self, command, log_path, **options):
         with log_path.open("wb") as log:
@@ -100,6 +115,14 @@ class Process(psutil.Popen):
         return next(each for each in self.children() if "spawn_main" in " ".join(each.cmdline()))
 
 
+class FreshProcess(Logged, psutil.Popen):
+    pass
+
+
+class ForkedProcess(Logged, Fork):
+    pass
+
+
 class Deployment(contextlib.ExitStack):
     def __init__(self, database_url, folder, program=SCRIPTED, **settings):
         super().__init__()
@@ -110,8 +133,10 @@ class Deployment(contextlib.ExitStack):
         self.callback(self.database.engine.dispose)
 
     def start(self, *arguments, program=None, environment=None, **settings):
-        process = Process(
-            [*(program or self.program), *map(str, arguments)],
+        program = program or self.program
+        # A fork cannot follow variables that Python reads as it starts.
+        process = (ForkedProcess if program == SCRIPTED and not environment else FreshProcess)(
+            [*program, *map(str, arguments)],
             self.folder / f"{uuid.uuid4().hex[:8]}.log",
             env=clean_environment(**self.settings | settings) | (environment or {}),
             cwd=self.folder,
@@ -121,14 +146,7 @@ class Deployment(contextlib.ExitStack):
         return process
 
     def run(self, *arguments, **settings):
-        return subprocess.run(
-            [*SCUC, *map(str, arguments)],
-            env=clean_environment(**self.settings | settings),
-            cwd=self.folder,
-            capture_output=True,
-            text=True,
-            timeout=PATIENCE_S,
-        )
+        return run_scuc(*arguments, cwd=self.folder, **self.settings | settings)
 
     def serve(self, *arguments, workers=0, port=0, **options):
         self.api = self.start("serve", "--port", port, "--workers", workers, *arguments, **options)
@@ -188,7 +206,7 @@ def faults(answer, status=422):
 
 def destroy(process):
     if process.poll() is None:
-        for each in [process, *process.family()]:
+        for each in [process, *process.children(recursive=True)]:
             with contextlib.suppress(psutil.NoSuchProcess):
                 each.send_signal(signal.SIGKILL)
     process.wait()

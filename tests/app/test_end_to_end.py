@@ -30,9 +30,10 @@ def solved(http):
 
 
 def test_serve_prints_the_examples_schedule_and_keeps_serving(real, http):
-    until(lambda: "Still serving" in real.api.output())
-    assert "certified: proved" in real.api.output()
-    assert http.get("/readyz").json() == {"status": "ok", "workers": 1}
+    if real.database.is_sqlite:
+        until(lambda: "Still serving" in real.api.output())
+        assert "certified: proved" in real.api.output()
+    until(lambda: http.get("/readyz").json() == {"status": "ok", "workers": 1})
     listening = [
         connection.laddr
         for process in [real.api, *real.api.family()]

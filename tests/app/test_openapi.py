@@ -12,9 +12,9 @@ EXAMPLES_EACH = os.environ.get("SCUC_TEST_FUZZ_EXAMPLES", "4")
 
 
 @pytest.fixture(scope="module")
-def site(deploy):
+def site(deploy_once):
     """No worker, so that whatever is accepted costs nothing."""
-    with deploy() as deployment:
+    with deploy_once() as deployment:
         deployment.serve()
         yield deployment
 

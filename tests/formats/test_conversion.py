@@ -2,8 +2,6 @@
 
 import gzip
 import json
-import subprocess
-import sys
 import zipfile
 
 import pytest
@@ -12,6 +10,7 @@ from solver_core import InvalidInputError
 from solver_core.case.reading import read_request
 from solver_core.case.unpacking import InputTooLargeError
 from solver_core.formats.conversion import convert
+from tests.app.harness import run_scuc
 from tests.builders import edit, every_feature
 from tests.formats import samples
 from tests.formats.samples import converted, refusal, zipped
@@ -76,19 +75,14 @@ def test_an_option_that_does_not_apply_is_refused():
     assert "periods: applies only to" in refusal(samples.egret(), periods=5)
 
 
-def scuc(*arguments):
-    command = [sys.executable, "-c", "from _scuc_app.cli import main; main()", *arguments]
-    return subprocess.run(command, capture_output=True, text=True, check=False)
-
-
 def test_the_command_refuses_by_name_and_then_drops_on_request(tmp_path):
     case = edit(samples.egret(), "system.regulation_up_requirement", 5)
     edit(case, "elements.generator.peak.fixed_commitment", samples.series(None, 1))
     (source := tmp_path / "case.json").write_text(json.dumps(case))
-    refused = scuc("convert", source, "-o", request := tmp_path / "request.json.gz")
+    refused = run_scuc("convert", source, "-o", request := tmp_path / "request.json.gz")
     assert (refused.returncode, request.exists()) == (2, False)
     assert "regulation_up_requirement" in refused.stderr
 
-    done = scuc("convert", source, "-o", request, "--drop-unsupported")
+    done = run_scuc("convert", source, "-o", request, "--drop-unsupported")
     assert "dropped: system.regulation_up_requirement" in done.stderr
     assert read_request(request) == converted(case, drop_unsupported=True).request

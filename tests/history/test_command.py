@@ -1,8 +1,6 @@
 """Selecting, naming and sizing series, and `scuc history` from files to a request."""
 
 import json
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -13,6 +11,7 @@ from solver_core.case.faults import InvalidInputError
 from solver_core.case.uncertainty import Errors
 from solver_core.case.validation import parse_request
 from tests import builders
+from tests.app.harness import run_scuc
 from tests.history.checks import assert_errors, read, refused
 from tests.history.exports import expected, long_by_site, plain, text, times
 
@@ -92,8 +91,8 @@ def scuc(*arguments):
 
 
 def test_errors_go_to_standard_output_and_the_report_to_standard_error(folder):
-    command = [sys.executable, "-c", "from _scuc_app.cli import main; main()", "history", folder]
-    run = subprocess.run(command, capture_output=True, text=True, check=True)
+    run = run_scuc("history", folder)
+    assert run.returncode == 0, run.stderr
     errors = Errors.model_validate_json(run.stdout)
     assert errors.loads == {"load": expected(errors.dates)}
     assert "forecast: 'forecast_mw'" in run.stderr

@@ -17,6 +17,7 @@ from solver_core.studies.captions import CAPTIONS
 from solver_core.studies.files import study_files
 from solver_core.studies.run import run_study
 from solver_core.studies.schema import StudyResult
+from tests.app.harness import run_scuc
 from tests.builders import edit, farm, reach, request, unit
 
 # σ is 10 MW in both periods, with no correlation, and |x|/σ always sums to 2.
@@ -141,8 +142,8 @@ def test_bad_input_is_refused_by_path(path, value, fault):
 def test_the_command_gets_the_same_costs_from_two_processes(result, tmp_path):
     (tmp_path / "request.json").write_text(json.dumps(study()["request"]))
     options = "--confidence 0.95 --no-worst-case --budget-confidence 0.9 --processes 2"
-    command = [sys.executable, "-m", "_scuc_app", "study", "request.json", *options.split()]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    done = run_scuc("study", "request.json", *options.split(), cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
     parallel = StudyResult.model_validate_json((tmp_path / "study/study.json").read_bytes())
     alone = [run.cost for run in result.runs if run.confidence != 0.8]
     assert [run.cost for run in parallel.runs] == pytest.approx(alone[:5])

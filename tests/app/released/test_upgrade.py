@@ -1,7 +1,6 @@
 """The released service fills a database and is killed. Then this one takes over."""
 
 import json
-import re
 from pathlib import Path
 
 import pytest
@@ -11,6 +10,14 @@ from scuc_client.client import ROUTES
 from tests.app.harness import PATIENCE_S, SCUC, destroy, faults, request
 
 PROGRAM = Path(__file__).with_name("program.py")
+MAKE_KEYS = """
+from _scuc_app import backend, keys, settings
+
+database = backend.Backend(settings.load_settings()).database
+(_, key), (spare_id, spare) = (keys.create_key(database, "control-room") for _ in range(2))
+keys.revoke_key(database, spare_id)
+print(key, spare)
+"""
 PUBLIC_TABLES = {
     "jobs": "id, owner, kind, name, status, priority, created_at, started_at, finished_at, "
     "outcome, verdict, cost, gap, error",
@@ -64,20 +71,15 @@ def public_rows(site):
 def test_an_upgrade(deploy, released_python):
     released = [*released_python, "-m", "_scuc_app"]
     with deploy(program=SCUC, heartbeat_s=0.3) as site:
-        # Studies are slow, and store nothing of a kind that backtests do not.
-        slow = ["study"] if site.database.is_sqlite else []
 
-        def keys(*arguments):
-            return finish(site.start("keys", *arguments, program=released))
+        def run_program(key, *more):
+            finish(site.start(PROGRAM, *more, program=released_python, url=site.url, api_key=key))
 
-        def run_program(key):
-            finish(site.start(PROGRAM, *slow, program=released_python, url=site.url, api_key=key))
-
-        key, revoked = (re.search(r"scuc_\S+", keys("create", "control-room"))[0] for _ in range(2))
-        keys("revoke", site.sql("SELECT id FROM api_keys ORDER BY created_at")[1][0])
         worker = site.start("worker", program=released)
         site.serve(program=released)
-        run_program(key)
+        key, revoked = finish(site.start("-c", MAKE_KEYS, program=released_python)).split()
+        # Studies are slow, and are stored as backtests are.
+        run_program(key, *["study"] * site.database.is_sqlite)
         http = site.http(key)
         finished = http.get("/v1/jobs").json()["items"]
         answers, rows = stored(http), public_rows(site)
