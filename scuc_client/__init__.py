@@ -1,6 +1,6 @@
 """A typed client for the robust-scuc service."""
 
-from .client import Client, JobFailedError, ServiceError
-from .models import Dataset, Job, JobFile, Problem
+import lazy_loader
 
-__all__ = ["Client", "Dataset", "Job", "JobFailedError", "JobFile", "Problem", "ServiceError"]
+# Names load on first use, so that the service's processes get the models without httpx.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -12,7 +12,6 @@ import sys
 import time
 from pathlib import Path
 
-from _scuc_app.cli import main
 from _scuc_app.jobs.kinds import KINDS
 from solver_core import Fault, InvalidInputError, Progress, Result
 
@@ -79,4 +78,6 @@ MISHAPS = {
 KINDS["solve"] = dataclasses.replace(KINDS["solve"], run=solve)
 
 if __name__ == "__main__":
+    from _scuc_app.cli import main
+
     main()

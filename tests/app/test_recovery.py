@@ -172,7 +172,7 @@ def test_an_upgrade_strands_no_job(fresh, tmp_path):
         f"def upgrade():\n    op.add_column('jobs', sa.Column('note', sa.Text))\n"
     )
     # DBOS would take a change in the workflow's source for a new version.
-    queue = release / "jobs" / "queue.py"
+    queue = release / "storage" / "queue.py"
     line = "contextvars.Context().run(run, job_id)"
     assert line in queue.read_text()
     queue.write_text(queue.read_text().replace(line, f"{line}  # changed"))
