@@ -5,17 +5,27 @@ from contextlib import suppress
 
 from .answer.assembly import Assembly
 from .answer.slack import slack_used
-from .benders.kkt import KktBenders
-from .benders.loop import Benders
+from .benders.forecast_cost import ForecastCost
+from .benders.kkt import KktSeparator
+from .benders.loop import Benders, Objective
+from .benders.periods import PeriodSeparator
 from .benders.run import Run, StoppedError
-from .benders.worst_case import WorstCaseBenders, WorstCaseRun
-from .case.indexed import Case
+from .benders.worst_case import WorstCaseCost
+from .case.faults import Fault, InvalidInputError
 from .case.request import Options, Request
-from .grid.system import System
+from .commitment.formulation import formulate
+from .commitment.master import Master
+from .commitment.network import NetworkRows
 from .monitor import Monitor
+from .recourse.instance import Instance
 from .result import Result, Violation
-from .search.search import search
-from .uncertainty.fit import fit_set
+from .search.paper import alternate
+from .search.search import Search
+from .security.kkt.search import KktChecker
+from .security.periods import PeriodChecker
+
+# The share of the time limit for which a KKT search that has a violation looks for a worse one.
+KKT_PATIENCE = 0.02
 
 
 class Attempt:
@@ -23,29 +33,38 @@ class Attempt:
 
     def __init__(self, request: Request, monitor: Monitor) -> None:
         self.request = request
-        classic = request.options.objective == "worst_case_cost"
-        self.run = run = (WorstCaseRun if classic else Run)(request.options, monitor)
-        self.system = System(Case(request))
+        self.run = run = Run(request.options, monitor)
         with run.in_phase("fitting"):
-            self.errors = fit_set(self.system.case, self.system.grid)
-        benders = self._benders()
-        self._formulation = benders.master.formulation
-        self._assembly = assembly = Assembly(benders)
+            self.instance = instance = Instance(request)
+        self._formulation = formulate(instance.system, scenarios=instance.has_scenarios)
+        self._assembly = assembly = Assembly(instance, self._formulation, run)
         if on_schedule := monitor.on_schedule:
             run.on_best = lambda incumbent: on_schedule(assembly.result(incumbent))
         with suppress(StoppedError):
-            if isinstance(benders, KktBenders):
-                benders.search()
-            else:
-                search(benders)
+            self._search()
 
-    def _benders(self) -> Benders:
+    def _search(self) -> None:
+        instance, run, options = self.instance, self.run, self.request.options
+        master = Master(instance.system, self._formulation.first_stage)
+        master.lp.stop_when(run.should_stop)
+        network = NetworkRows(master, scenarios=instance.has_scenarios)
+        checker = PeriodChecker(instance, run.should_stop) if instance.has_scenarios else None
+        periods = PeriodSeparator(network, checker)
         # With nothing uncertain the forecast is the worst case, and there is none to search for.
-        if self.errors.series.size and self.request.options.search == "kkt":
-            return KktBenders(self.system, self.errors, self.run)
-        if self.errors.series.size and isinstance(self.run, WorstCaseRun):
-            return WorstCaseBenders(self.system, self.errors, self.run)
-        return Benders(self.system, self.errors, self.run)
+        if not instance.is_uncertain or options.search == "fast":
+            benders = Benders(network, periods, self._objective(network), run)
+            return Search(instance, benders, periods).solve()
+        if options.objective != "forecast_cost":
+            cause = "the kkt search finds violations, not costs: use it with forecast_cost"
+            raise InvalidInputError([Fault(path="$.options.search", cause=cause)])
+        kkt = KktChecker(instance, run.should_stop, KKT_PATIENCE * run.deadline_s)
+        separator = KktSeparator(periods.under(*run.requested), kkt)
+        return alternate(Benders(network, separator, ForecastCost(master), run))
+
+    def _objective(self, network: NetworkRows) -> Objective:
+        if self.instance.is_uncertain and self.request.options.objective == "worst_case_cost":
+            return WorstCaseCost(self.instance, network, self._formulation, self.run)
+        return ForecastCost(network.master)
 
     def result(self) -> Result:
         with self.run.in_phase("result"):
@@ -57,9 +76,10 @@ class Attempt:
         if not best:
             return []
         shortfall = self._formulation.reserves.shortfall.value(best.values)
-        slack = [used for used, _ in slack_used(self.system, best.schedule, shortfall)]
+        slack = [used for used, _ in slack_used(self.instance.system, best.schedule, shortfall)]
         lost = {
-            period: self.system.case.units.ids[unit] for period, unit in best.worst_losses.items()
+            period: self.instance.system.case.units.ids[unit]
+            for period, unit in best.worst_losses.items()
         }
         return [
             used.model_copy(update={"outage": used.outage or lost.get(used.period)})

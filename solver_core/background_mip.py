@@ -11,6 +11,8 @@ import numpy as np
 from .arrays import Floats
 from .linear_program import Ending, LinearProgram, SolverError
 
+POLL_S = 0.05
+
 
 class Candidate(NamedTuple):
     """An integer solution. It has only met the rows that the MIP was made with."""
@@ -19,7 +21,7 @@ class Candidate(NamedTuple):
     values: Floats
 
 
-class Tree:
+class BackgroundMip:
     """Starts at once. `ending` is set after the last solution has been queued."""
 
     def __init__(
@@ -38,6 +40,12 @@ class Tree:
         if start is not None:
             mip.start_from(start)
         threading.Thread(target=self._solve, name="tree search").start()
+
+    def __enter__(self) -> "BackgroundMip":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.abandon()
 
     def abandon(self) -> None:
         """HiGHS can take seconds to notice, so nothing waits for it."""

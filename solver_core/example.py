@@ -48,7 +48,7 @@ def example_request() -> Request:
                 **_by_series(np.vstack([fading * _CAPACITY, _demand()])),
             },
             "uncertainty": {"kind": "calibrated", "confidence": 0.95, "errors": _history()},
-            "options": {"compare_deterministic": True},
+            "options": {"redispatch": "bands", "compare_deterministic": True},
         }
     )
 

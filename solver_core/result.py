@@ -4,9 +4,10 @@ from datetime import datetime
 from typing import Literal, TypeAlias
 
 from .case.fields import Output
+from .case.fields import Table as Table
 from .case.request import State
+from .case.uncertainty import Scenario as Scenario
 
-Table: TypeAlias = dict[str, list[float]]
 Verdict: TypeAlias = Literal["certified", "unproven", "violated", "not_checked"]
 Outcome: TypeAlias = Literal["optimal", "feasible", "infeasible", "no_schedule"]
 StopReason: TypeAlias = Literal["finished", "time_limit", "cancelled"]
@@ -54,13 +55,6 @@ class Violation(Output):
     mw: float
     outage: str | None = None
     """The line or unit whose loss causes it."""
-
-
-class Scenario(Output):
-    """One day of errors: actual minus forecast, in MW."""
-
-    renewables: Table = {}
-    loads: Table = {}
 
 
 class ScenarioCheck(Output):

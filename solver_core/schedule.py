@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Ints
 from .case.units import Units, after, before
-from .grid.limits import Allowance
+from .grid.limits import PaidOverloads
 from .grid.system import System
 
 
@@ -22,15 +22,19 @@ class Schedule:
     low: Floats
     """The band of each scheduled source."""
     high: Floats
-    allowance: Allowance = field(default_factory=Allowance)
+    overloads: PaidOverloads = field(default_factory=PaidOverloads)
+    participation: Floats | None = None
+    """(scheduled source, uncertain series, period): how far a MW of error shifts each band."""
 
     def covers(self, other: "Schedule", period: int) -> bool:
         """Whether every redispatch that `other` allows in this period is allowed here too."""
-        bought = other.allowance.bought
+        paid = other.overloads.mw
         return bool(
-            (self.low[:, period] <= other.low[:, period] + 1e-9).all()
+            self.participation is None
+            and (self.on[:, period] <= other.on[:, period] + 1e-9).all()
+            and (self.low[:, period] <= other.low[:, period] + 1e-9).all()
             and (self.high[:, period] >= other.high[:, period] - 1e-9).all()
-            and all(self.allowance.of(key, period) >= bought[key][period] for key in bought)
+            and all(self.overloads.of(key, period) >= paid[key][period] for key in paid)
         )
 
     def with_unit_band(self, low: Floats, high: Floats) -> "Schedule":
@@ -46,14 +50,32 @@ def switches(units: Units, on: Floats) -> tuple[Floats, Floats]:
     return change.clip(0), (-change).clip(0)
 
 
-def ramp_room(units: Units, schedule: Schedule) -> tuple[Floats, Floats]:
-    """How far each unit may rise and fall into each period, starts and stops included."""
-    stays_on, start, stop = schedule.on - schedule.start, schedule.start, schedule.stop
-    rise = units.ramp_up[:, None] * stays_on + units.startup_limit * start
-    fall = units.ramp_down[:, None] * stays_on - units.min_mw * start
-    rise -= before(units.min_mw, units.initial_mw) * stop
-    fall += before(units.shutdown_limit, units.initial_mw) * stop
-    return rise, fall
+def losses_to_check(system: System, schedule: Schedule, period: int) -> Ints:
+    """The listed units whose loss matters in this period, largest first."""
+    listed = system.losable_units
+    high = schedule.high[listed, period]
+    # Elsewhere, to lose a unit that gives nothing asks no more than the intact period does.
+    matters = (
+        schedule.on[listed, period] > 1 - 1e-6 if system.limits.only_in_emergency else high > 0
+    )
+    return np.asarray(listed[matters][np.argsort(-high[matters], kind="stable")])
+
+
+def ramp_limits(system: System, schedule: Schedule) -> tuple[Floats, Floats]:
+    """The ramp room, stretched to each step of the base dispatch, whatever its rounding."""
+    units, power = system.case.units, schedule.dispatch[system.sources.units]
+    rise, fall = units.ramp_room(schedule.on, schedule.start, schedule.stop)
+    step = power - before(power, units.initial_mw)
+    return np.maximum(rise, step), np.maximum(fall, -step)
+
+
+def is_ramp_safe(system: System, schedule: Schedule) -> bool:
+    """Whether any point of one period's band can follow any point of the band before."""
+    initial, rows = system.case.units.initial_mw, system.sources.units
+    low, high = schedule.low[rows], schedule.high[rows]
+    rise, fall = ramp_limits(system, schedule)
+    excess = np.maximum(high - before(low, initial) - rise, before(high, initial) - low - fall)
+    return bool((excess <= system.case.period_tolerance_mw).all())
 
 
 def with_full_reach(system: System, schedule: Schedule) -> Schedule:
@@ -72,7 +94,7 @@ def with_ramp_safe_reach(system: System, schedule: Schedule) -> Schedule:
     """Widen ramp-safe bands as far as they stay so, sharing spare ramp between both edges."""
     units, rows = system.case.units, system.sources.units
     widest = with_full_reach(system, schedule)
-    rise, fall = ramp_room(units, schedule)
+    rise, fall = units.ramp_room(schedule.on, schedule.start, schedule.stop)
     low, high = schedule.low[rows], schedule.high[rows]
 
     def highest(low: Floats) -> Floats:

@@ -1,12 +1,14 @@
 """From a request to its result."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
 from .attempt import Attempt
 from .case.request import Request
+from .case.size import PowerUnit
 from .case.validation import parse_request
 from .explain.diagnosis import explain
 from .monitor import Monitor
@@ -21,6 +23,13 @@ def solve(request: Request | Mapping[str, Any], monitor: Monitor | None = None) 
     Raises `InvalidInputError` for a bad request. An infeasible one is a result like any other.
     """
     request, monitor = parse_request(request), monitor or Monitor()
+    unit = PowerUnit.suiting(request)
+    if on_schedule := monitor.on_schedule:
+        monitor = replace(monitor, on_schedule=lambda result: on_schedule(unit.in_mw(result)))
+    return unit.in_mw(_solve(unit.restate(request), monitor))
+
+
+def _solve(request: Request, monitor: Monitor) -> Result:
     # The matrices are small, and BLAS threads would only take a core from the tree search.
     with _THREAD_POOLS.limit(limits=1, user_api="blas"):
         attempt = Attempt(request, monitor)

@@ -4,16 +4,17 @@ from functools import cached_property
 
 import numpy as np
 
-from ..benders.loop import Benders
-from ..benders.run import Incumbent
-from ..benders.worst_case import WorstCaseBenders
+from ..benders.run import Incumbent, Run
+from ..commitment.formulation import Formulation
 from ..linear_program import SolverError
-from ..result import Result, Security, SetSummary
+from ..recourse.instance import Instance
+from ..result import Guarantee, Result, Security, SetSummary
+from ..schedule import is_ramp_safe
 from ..security.extremes import assess
 from ..uncertainty.fit import summarise
 from ..verify import verify
 from .margins import margins
-from .proof_words import proof_in_words
+from .proof_words import FORESIGHT, proof_in_words
 from .tables import fill_schedule
 
 # How long the example scenarios may take once time is up.
@@ -23,20 +24,20 @@ GRACE_S = 1.0
 class Assembly:
     """Writes the results of one solve: each better schedule, and the last."""
 
-    def __init__(self, benders: Benders) -> None:
-        self._benders = benders
-        self._request = benders.system.case.request
+    def __init__(self, instance: Instance, formulation: Formulation, run: Run) -> None:
+        self._instance, self._formulation, self._run = instance, formulation, run
+        self._request = instance.case.request
+        self._is_classic = instance.is_uncertain and run.options.objective == "worst_case_cost"
 
     def result(self, incumbent: Incumbent | None, *, final: bool = False) -> Result:
-        run, system, request = self._benders.run, self._benders.system, self._request
-        classic = isinstance(self._benders, WorstCaseBenders)
+        run, system, request = self._run, self._instance.system, self._request
         result = Result(
             name=request.name,
             outcome="infeasible" if run.lower_bound == np.inf else "no_schedule",
             stop_reason="finished" if run.finished else run.stop_reason,
             objective=request.options.objective,
             lower_bound=run.lower_bound if np.isfinite(run.lower_bound) else None,
-            deterministic_bound=None if classic else run.deterministic_bound,
+            deterministic_bound=None if self._is_classic else run.deterministic_bound,
             start=request.forecast.start,
             period_minutes=request.forecast.period_minutes,
             security=Security(verdict="unproven" if request.uncertainty else "not_checked"),
@@ -60,11 +61,10 @@ class Assembly:
         return result
 
     def _assess(self, result: Result, incumbent: Incumbent) -> None:
-        benders, run = self._benders, self._benders.run
+        run = self._run
         deadline_s = max(run.elapsed_s + GRACE_S, 0 if run.should_stop() else run.deadline_s)
         result.security.worst_scenario, result.security.extreme_scenarios = assess(
-            benders.system,
-            benders.errors,
+            self._instance,
             incumbent.schedule,
             incumbent.hard_days,
             lambda: run.elapsed_s > deadline_s,
@@ -72,42 +72,45 @@ class Assembly:
 
     @cached_property
     def _summary(self) -> SetSummary | None:
-        benders = self._benders
-        return summarise(benders.system.case, benders.errors) if self._request.uncertainty else None
+        instance = self._instance
+        return summarise(instance.case, instance.errors) if self._request.uncertainty else None
 
     def _fill(self, result: Result, incumbent: Incumbent) -> None:
-        benders = self._benders
-        fill_schedule(result, benders.master, incumbent)
-        result.margins = margins(benders.system, benders.checker.periods, incumbent.schedule)
-        result.outcome = "optimal" if incumbent.proved and benders.run.finished else "feasible"
+        system, hours = self._instance.system, self._instance.case.hours
+        fill_schedule(result, system, self._formulation, incumbent)
+        result.margins = margins(self._instance, incumbent.schedule)
+        result.outcome = "optimal" if incumbent.proved and self._run.finished else "feasible"
         if incumbent.proved and result.cost:
             forecast_cost = result.objective == "forecast_cost"
             upper = result.upper_bound = result.cost.total if forecast_cost else incumbent.objective
             if result.lower_bound is not None:
                 result.lower_bound = min(result.lower_bound, upper)
                 result.gap = (upper - result.lower_bound) / max(abs(upper), 1e-6)
-        if isinstance(benders, WorstCaseBenders):
+        if self._is_classic:
             result.prices_per_mwh, result.price_components = {}, None
             result.warnings.append(
                 "Prices are left out: the forecast case's cost is not what was minimised."
             )
         if result.slack:
-            energy = sum(used.mw for used in result.slack) * benders.system.case.hours
+            energy = sum(used.mw for used in result.slack) * hours
             result.warnings.append(
                 f"Limits are broken at a penalty, by {energy:.6g} MWh: see slack."
             )
-        result.security.periods = [check.model_copy() for check in incumbent.checks]
+        result.security.periods = [finding.record(hours) for finding in incumbent.findings]
         if self._request.uncertainty:
-            _give_verdict(result, incumbent)
+            ramp_safe = is_ramp_safe(system, incumbent.schedule)
+            _give_verdict(result, incumbent, "bands" if ramp_safe else "whole_day")
+        if result.security.guarantee == "whole_day" and self._instance.is_uncertain:
+            result.warnings.append(FORESIGHT)
 
 
-def _give_verdict(result: Result, incumbent: Incumbent) -> None:
+def _give_verdict(result: Result, incumbent: Incumbent, guarantee: Guarantee) -> None:
     security = result.security
     if not incumbent.proved and not result.slack:
-        open_ = [check.period for check in incumbent.checks if check.verdict != "certified"]
+        open_ = [check.period for check in security.periods if check.verdict != "certified"]
         security.proof = f"No violation was found, but there is no proof for periods {open_}."
         return
-    security.guarantee = incumbent.guarantee if incumbent.proved else None
+    security.guarantee = guarantee if incumbent.proved else None
     if result.slack:
         security.verdict = "violated"
         security.proof = "The schedule holds only with the limits in `slack` broken."
@@ -116,4 +119,4 @@ def _give_verdict(result: Result, incumbent: Incumbent) -> None:
                 check.verdict, check.violation_bound_mwh = "violated", None
         return
     security.verdict = "certified"
-    security.proof = proof_in_words(incumbent.checks, incumbent.guarantee)
+    security.proof = proof_in_words(security.periods, guarantee)

@@ -3,19 +3,19 @@
 import numpy as np
 
 from ..arrays import Floats
-from ..grid.system import System
-from ..recourse.period import PeriodErrors
+from ..recourse.instance import Instance
 from ..result import Margins
 from ..schedule import Schedule, with_full_reach
 
 
-def margins(system: System, periods: list[PeriodErrors], schedule: Schedule) -> Margins:
+def margins(instance: Instance, schedule: Schedule) -> Margins:
+    system, periods = instance.system, instance.periods
     series, sources = system.case.series, system.sources
     schedule = with_full_reach(system, schedule)
     net = np.broadcast_to(series.net_load_sign[:, None], series.forecast.shape)
 
     def largest(weights: Floats) -> Floats:
-        errors = [each.extreme(weights[each.series, each.period]).bound for each in periods]
+        errors = [each.support(weights[each.series, t]).bound for t, each in enumerate(periods)]
         return np.asarray((weights * series.forecast).sum(axis=0) + errors)
 
     def listed(values: Floats) -> list[float]:
@@ -31,6 +31,6 @@ def margins(system: System, periods: list[PeriodErrors], schedule: Schedule) -> 
         net_load_high_mw=listed(largest(net)),
         up_need_mw=listed((largest(net) - drawn).clip(0)),
         up_room_mw=listed((schedule.high[sources.units] - power).sum(axis=0)),
-        down_need_mw=listed((largest(-net * sources.least_share) + drawn).clip(0)),
+        down_need_mw=listed((largest(-net * series.least_share) + drawn).clip(0)),
         down_room_mw=listed((power - schedule.low[sources.units]).sum(axis=0)),
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case.indexed import by_id
-from ..commitment.master import Row
+from ..commitment.statement import Row
 from ..grid.limits import Limit
 from ..grid.system import Multipliers, System
 from ..result import PriceComponents, Table
@@ -18,10 +18,11 @@ def bus_prices(system: System, binding: list[tuple[Row, float]]) -> tuple[Table,
     forecast = _priced(system, [(row, dual) for row, dual in binding if not row.security])
     security = _priced(system, [(row, dual) for row, dual in binding if row.security])
 
-    # Where a bus's whole load is unserved, so is one more MW.
+    # Where a bus's whole load is unserved, so is one more MW. A net injection cannot be shed.
     if penalty := case.request.penalties.unserved_load_per_mwh:
-        security = np.minimum(security, (penalty - forecast).clip(0))
-        forecast = np.minimum(forecast, penalty - security)
+        cap = np.where(case.bus_load >= 0, penalty, np.inf)
+        security = np.minimum(security, (cap - forecast).clip(0))
+        forecast = np.minimum(forecast, cap - security)
 
     islands, weight = system.grid.island_sums, case.bus_load.clip(0)
     weight += (islands @ weight == 0)[system.grid.island_of_bus]

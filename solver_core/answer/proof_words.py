@@ -12,6 +12,11 @@ GUARANTEES = {
     "whole_day": "The proof takes in the ramps, for each whole day of errors known in advance. "
     "A redispatch that keeps to `band_mw` one period at a time may not meet them.",
 }
+FORESIGHT = (
+    "The `whole_day` guarantee assumes foresight: a period's redispatch may depend on errors that "
+    "come later, so a dispatcher may be unable to follow it. For one that needs none, set "
+    "options.redispatch to `bands`."
+)
 
 
 def proof_in_words(checks: list[PeriodCheck], guarantee: Guarantee) -> str:

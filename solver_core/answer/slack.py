@@ -15,7 +15,7 @@ VISIBLE_MW = 1e-7
 def slack_used(
     system: System, schedule: Schedule, reserve_shortfall: Floats
 ) -> list[tuple[Violation, float]]:
-    """Each allowance with its price a MWh."""
+    """Each slack with its price a MWh."""
     case, sources, limits = system.case, system.sources, system.limits
     penalties, used = case.request.penalties, []
 
@@ -26,8 +26,8 @@ def slack_used(
     for bus, period, mw in _entries(schedule.high[sources.surplus]):
         violation = Violation(kind="surplus", id=case.bus_ids[bus], period=period, mw=mw)
         used.append((violation, penalties.surplus_per_mwh))
-    for account, bought in schedule.allowance.bought.items():
-        for _, period, mw in _entries(bought[None]):
+    for account, paid in schedule.overloads.mw.items():
+        for _, period, mw in _entries(paid[None]):
             used.append((limits.violation(*account, period, mw), limits.penalty(account)))
     for zone, period, mw in _entries(reserve_shortfall):
         reserve = case.network.reserves[zone]

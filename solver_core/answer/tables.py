@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..benders.run import Incumbent
 from ..case.indexed import Case, by_id, ids_of
-from ..commitment.master import Master
+from ..commitment.formulation import Formulation
 from ..grid.system import System
 from ..result import Band, Cost, Result, StorageSchedule, Table
 from ..schedule import switches
@@ -16,8 +16,10 @@ from .slack import VISIBLE_MW, slack_used
 FULLEST_LINES = 20
 
 
-def fill_schedule(result: Result, master: Master, incumbent: Incumbent) -> None:
-    system, formulation, schedule = master.system, master.formulation, incumbent.schedule
+def fill_schedule(
+    result: Result, system: System, formulation: Formulation, incumbent: Incumbent
+) -> None:
+    schedule = incumbent.schedule
     case, sources, values = system.case, system.sources, incumbent.values
     network, units, dispatch = case.network, case.units, schedule.dispatch
     on = schedule.on.round()
@@ -25,7 +27,7 @@ def fill_schedule(result: Result, master: Master, incumbent: Incumbent) -> None:
 
     result.commitment = dict(zip(units.ids, on.astype(int).tolist(), strict=True))
     result.dispatch_mw = by_id(units.ids, power)
-    if incumbent.checks or case.request.uncertainty:
+    if incumbent.findings or case.request.uncertainty:
         low, high = (by_id(units.ids, e[sources.units] * on) for e in (schedule.low, schedule.high))
         result.band_mw = {unit: Band(low=low[unit], high=high[unit]) for unit in units.ids}
     if network.reserves:

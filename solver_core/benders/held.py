@@ -1,4 +1,4 @@
-"""The whole-day proof of a schedule that is given, and not being searched for."""
+"""Proofs of a schedule that is given: the same loop, with only the bands left to choose."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -6,57 +6,59 @@ from contextlib import suppress
 import numpy as np
 
 from ..case.request import Options
-from ..commitment.rows import each_row
-from ..grid.system import System
+from ..commitment.formulation import formulate_bands
+from ..commitment.master import Master, Variant
+from ..commitment.network import NetworkRows
 from ..monitor import Monitor
+from ..recourse.instance import Instance
 from ..schedule import Schedule
-from ..security.checker import Effort
-from ..security.finding import Finding
-from ..uncertainty.base import ErrorSet
-from .loop import Benders
+from ..security.days import DayChecker
+from ..security.finding import Effort
+from ..security.periods import PeriodChecker
+from ..security.totals import moving_totals
+from .days import DaySeparator
+from .forecast_cost import ForecastCost
+from .inner_band import InnerBandSeparator
+from .loop import Benders, Point, Separator
+from .periods import PeriodSeparator
 from .run import Run, StoppedError
-from .whole_day import WholeDayBenders
-
-# A dispatch that was rounded for a result must still balance.
-ROUNDING_MW = 1e-6
 
 
-def prove_day(
-    system: System,
-    errors: ErrorSet,
-    schedule: Schedule,
-    should_stop: Callable[[], bool] = lambda: False,
-) -> list[Finding] | None:
-    """A proof for each period, unit losses included. None shows no more than that none was found.
+class HeldSchedule:
+    """No limit may be broken at a penalty. None shows no more than that no proof was found."""
 
-    The units may use their whole corrective reach, and no limit may be broken at a penalty.
-    """
-    run = Run(Options(), Monitor(should_stop=should_stop))
-    run.deadline_s = np.inf
-    benders = WholeDayBenders(Benders(system, errors, run))
-    with suppress(StoppedError):
-        _hold(benders, schedule)
-        if benders.is_tiny:
-            return _proof(benders)
-        benders.add_fixed_band()
-        return _proof(benders) or (_proof(benders) if benders.add_moving_band() else None)
-    return None
+    def __init__(
+        self,
+        instance: Instance,
+        schedule: Schedule,
+        checker: PeriodChecker,
+        should_stop: Callable[[], bool],
+    ) -> None:
+        self._instance, self._should_stop = instance, should_stop
+        master = Master(instance.system, formulate_bands(instance.system, schedule))
+        network = NetworkRows(master, scenarios=True)
+        self._periods = PeriodSeparator(network, checker)
+        run = Run(Options(), Monitor(should_stop=should_stop))
+        run.deadline_s = np.inf
+        self._benders = Benders(network, self._periods, ForecastCost(master), run)
 
+    def prove_bands(self) -> Point | None:
+        return self._prove(self._periods.under("ramp_safe", "affine"))
 
-def _hold(benders: WholeDayBenders, schedule: Schedule) -> None:
-    master, sources = benders.master, benders.system.sources
-    lower, upper = master.integer_lower.copy(), master.integer_upper.copy()
-    lower[: schedule.on.size] = upper[: schedule.on.size] = schedule.on.ravel()
-    master.bound_integers(lower, upper)
-    moved = (master.formulation.dispatch - schedule.dispatch)[: sources.hvdc.stop]
-    master.add(each_row(moved + ROUNDING_MW) + each_row(ROUNDING_MW - moved))
-
-
-def _proof(benders: WholeDayBenders) -> list[Finding] | None:
-    benders.master.restrict(benders.for_schedules if benders.bands else ["affine"])
-    point = benders.tighten(Effort.PROVE)
-    if not point or not all(found.proved for found in point.findings):
+    def prove_day(self) -> Point | None:
+        instance, periods, should_stop = self._instance, self._periods, self._should_stop
+        if instance.has_few_dimensions:
+            return self._prove(DaySeparator(periods, DayChecker(instance, should_stop), "cuts"))
+        if point := self._prove(InnerBandSeparator(instance, periods, should_stop)):
+            return point
+        if totals := moving_totals(instance):
+            return self._prove(InnerBandSeparator(instance, periods, should_stop, totals))
         return None
-    bought = [*point.schedule.allowance.bought.values()]
-    bought.append(point.schedule.high[benders.system.sources.hvdc.stop :])
-    return None if any((table > ROUNDING_MW).any() for table in bought) else point.findings
+
+    def _prove(self, separator: Separator) -> Point | None:
+        with suppress(StoppedError):
+            variant = Variant(self._benders.master.free)
+            point = self._benders.using(separator).converge(Effort.PROVE, variant)
+            if point and all(finding.proved for finding in point.findings):
+                return point
+        return None

@@ -1,87 +1,79 @@
-"""A ramp-safe band that need not hold the base dispatch.
+"""Separation on a ramp-safe band that need not hold the base dispatch.
 
 Scenarios may all run somewhere else within the corrective reach, for example with the wind
 curtailed to its least. The base dispatch is then free to use the wind and the ramps to the full.
 """
 
-import copy
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats
-from ..commitment.master import Master, Restriction, Row
-from ..commitment.rows import each_row, new_columns, spare_ramps
-from ..recourse.period import Cut
-from ..schedule import Schedule, with_ramp_safe_reach
-from ..security.checker import BandChecker, Effort
-from ..security.finding import Finding
-from ..uncertainty.base import ErrorSet
+from ..commitment.statement import Restriction, Row
+from ..recourse.cut import Cut
+from ..recourse.instance import Instance
+from ..schedule import with_ramp_safe_reach
+from ..security.finding import Effort, Finding, cuts_of
+from ..security.periods import PeriodChecker
+from ..security.totals import Totals
+from .loop import Point
+from .participation import Participation
+from .periods import PeriodSeparator, with_unit_losses
 
 
-class InnerBand(ABC):
-    """The master's band, less a margin at each edge. Its rows hold only under `restriction`."""
+class InnerBandSeparator:
+    """The master's band, less a margin at each edge. Given `totals`, it moves with them."""
 
-    restriction: Restriction
+    def __init__(
+        self,
+        instance: Instance,
+        periods: PeriodSeparator,
+        should_stop: Callable[[], bool],
+        totals: Totals | None = None,
+    ) -> None:
+        self._system, self._network = instance.system, periods.network
+        self._own: Restriction = "moving_band" if totals else "fixed_band"
+        self.restrictions = frozenset[Restriction]([self._own, "affine"])
+        self._periods = periods.under("affine")
+        self._checker = PeriodChecker(instance, should_stop, unit_losses=False)
 
-    def __init__(self, master: Master) -> None:
-        self._master, units = master, master.system.sources.units
-        everywhere = np.ones_like(master.system.case.units.max_mw, dtype=bool)
-        self._below_top = new_columns(master, 0, np.inf, everywhere)
-        self._above_bottom = new_columns(master, 0, np.inf, everywhere)
-        self.low = master.formulation.low[units] + self._above_bottom
-        self.high = master.formulation.high[units] - self._below_top
-        self._spare_ramps = spare_ramps(master, self.low, self.high)
-        rows = each_row(self.high - self.low, restriction=self.restriction)
-        for spare, binds in self._spare_ramps:
-            rows += each_row(spare, binds, self.restriction)
-        master.add(rows)
+        master, units = periods.network.master, instance.system.sources.units
+        stage = master.first_stage
+        most = np.zeros_like(stage.low.constant)
+        most[units] = np.inf
+        above, below = (master.variable("margin", 0, most, where=most > 0) for _ in range(2))
+        self._low, self._high = stage.low + below, stage.high - above
+        master.require("inner_band", self._low <= self._high, most > 0, self._own)
+        stage.ramps.limit_band(master, self._low[units], self._high[units], self._own)
+        self._participation = Participation(master, totals, below, above) if totals else None
 
-    @abstractmethod
-    def check(
-        self, values: Floats, schedule: Schedule, effort: Effort
-    ) -> tuple[list[Finding], list[Row]]:
-        """One finding a period, for the grid with no unit lost, and the rows that are broken."""
-
-    def ramp_safe(self, values: Floats, schedule: Schedule) -> Schedule | None:
-        """The schedule with this band in place of its own, if every scenario has the same."""
-        return None
-
-    def _narrowed(self, values: Floats, schedule: Schedule) -> Schedule:
-        low = self.low.value(values)
-        return schedule.with_unit_band(low, np.maximum(self.high.value(values), low))
+    def separate(self, point: Point, effort: Effort) -> Point:
+        master, units = self._network.master, self._system.sources.units
+        # The band's own check covers each period, but not the loss of a unit.
+        has_losses = self._system.losable_units.size
+        point = self._periods.separate(point, effort) if has_losses else self._periods.widen(point)
+        low, high = (edge[units].value(point.values) for edge in (self._low, self._high))
+        band, known = point.schedule.with_unit_band(low, np.maximum(high, low)), master.lp.row_count
+        if moving := self._participation:
+            band = replace(band, participation=moving.factors(point.values))
+            moving.limit_ramps(self._low[units], self._high[units], point.values)
+        else:
+            band = with_ramp_safe_reach(self._system, band)
+        meets_ramps = master.lp.row_count == known
+        findings = self._checker.separate(band, effort if meets_ramps else Effort.RECHECK)
+        master.add([self._row(cut) for cut in cuts_of(findings)])
+        if moving:
+            findings = [_by_rule(finding) for finding in findings]
+        findings = with_unit_losses(point, findings)
+        return replace(point, findings=findings, inner_band=None if moving else band)
 
     def _row(self, cut: Cut) -> Row:
-        row, period = self._master.cut_row(cut), cut.multipliers.period
-        units = self._master.system.sources.units
-        margins = self._above_bottom[:, period] * cut.on_low[units]
-        margins -= self._below_top[:, period] * cut.on_high[units]
-        expression = row.expression + margins.summed(0)
-        return replace(row, expression=expression, restriction=self.restriction)
+        low, high = self._low, self._high
+        if self._participation and cut.errors is not None:
+            shift = self._participation.shift(cut.errors)
+            low, high = low + shift, high + shift
+        return self._network.cut_row(cut, (low, high), self._own)
 
 
-class FixedBand(InnerBand):
-    """The same band in every scenario, so the checks of single periods apply as they are."""
-
-    restriction: Restriction = "fixed_band"
-
-    def __init__(self, master: Master, errors: ErrorSet, should_stop: Callable[[], bool]) -> None:
-        super().__init__(master)
-        intact = copy.copy(master.system)
-        intact.losable_units = intact.losable_units[:0]
-        self._checker = BandChecker(intact, errors, should_stop)
-
-    def ramp_safe(self, values: Floats, schedule: Schedule) -> Schedule:
-        return with_ramp_safe_reach(self._master.system, self._narrowed(values, schedule))
-
-    def check(
-        self, values: Floats, schedule: Schedule, effort: Effort
-    ) -> tuple[list[Finding], list[Row]]:
-        band = self.ramp_safe(values, schedule)
-        for level in sorted({Effort.RECHECK, effort}):
-            findings = self._checker.check(band, level)
-            if rows := [self._row(cut) for found in findings for cut in found.cuts]:
-                break
-        return findings, rows
+def _by_rule(finding: Finding) -> Finding:
+    return replace(finding, method="affine") if finding.proved else finding

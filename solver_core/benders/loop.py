@@ -1,133 +1,157 @@
-"""The Benders loop: solve the master, check its solution, add what it breaks, and repeat."""
+"""The Benders loop: solve the master, separate its solution, and repeat until nothing is broken.
 
-from collections.abc import Collection
-from typing import NamedTuple
+A separator says what makes a schedule secure, and an objective what it costs.
+"""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..arrays import Floats
-from ..commitment.master import Master, Restriction, Row
-from ..grid.limits import Limit
-from ..grid.system import System
-from ..schedule import Schedule, with_full_reach, with_ramp_safe_reach
-from ..security.checker import BandChecker, Effort
-from ..security.finding import Finding
-from ..uncertainty.base import ErrorSet
+from ..commitment.algebra import Expression
+from ..commitment.master import Bounds, Master, Variant
+from ..commitment.network import NetworkRows
+from ..commitment.statement import Restriction
+from ..schedule import Schedule
+from ..security.finding import Effort, Finding
 from .run import Incumbent, Run, StoppedError
 
-NEW_LINES_A_PERIOD = 15
 STALLED_ROUNDS = 5
+AS_STATED = Variant()
 
 
-class Point(NamedTuple):
+@dataclass(frozen=True)
+class Point:
     """A solution of the master, and what the checks made of it."""
 
     objective: float
     values: Floats
+    levels: Floats
+    """Of the master's integers."""
     schedule: Schedule
-    """With its bands as wide as the restrictions in force allow."""
-    findings: list[Finding]
+    """Once separated, its bands are as wide as the restrictions allow."""
+    findings: list[Finding] = field(default_factory=list)
+    inner_band: Schedule | None = None
+    """The fixed band that proves it, where that is not its own."""
 
 
+class Separator(Protocol):
+    restrictions: frozenset[Restriction]
+    """Those that its checks rely on."""
+
+    def separate(self, point: Point, effort: Effort) -> Point:
+        """Add the rows that a point breaks to the master. Returns it with its findings."""
+
+
+class Objective(Protocol):
+    tie_break: Expression | None
+    """A surcharge for solves that give no bound."""
+    revision: int
+    """Rises when the master learns more of it, which can change any commitment's best dispatch."""
+
+    def separate(self, point: Point, effort: Effort) -> None:
+        """Add rows where the master underestimates a point."""
+
+    def upper_bound(self, point: Point) -> float:
+        """On the true objective of a point that is proved secure."""
+
+
+class Priced(NamedTuple):
+    """A commitment that has a secure dispatch."""
+
+    optimum: float
+    """Of the master."""
+    is_rationed: bool
+    """Whether its schedule costs more, because the forecast case is kept from the slack."""
+
+
+@dataclass(frozen=True)
 class Benders:
-    """The master and the security checks of one solve."""
+    """One separator's view of a solve. Other views share its master, and all that it has learnt."""
 
-    def __init__(self, system: System, errors: ErrorSet, run: Run) -> None:
-        self.system, self.errors, self.run = system, errors, run
-        self.has_scenarios = bool(errors.series.size or system.losable_units.size)
-        self.master = Master(system, scenarios=self.has_scenarios)
-        self.master.lp.stop_when(run.should_stop)
-        self.checker = BandChecker(system, errors, run.should_stop)
-        self._lines: set[tuple[Limit, int]] = set()
+    network: NetworkRows
+    separator: Separator
+    objective: Objective
+    run: Run
 
-        ramped: list[Restriction] = ["ramp_safe"] if errors.series.size else []
-        self.for_schedules: list[Restriction] = [*ramped, "affine"]
-        """The restrictions under which proofs of single periods prove a schedule."""
-        self.for_bounds = ramped if run.options.redispatch == "bands" else []
-        """Those that are part of the request itself."""
+    @property
+    def master(self) -> Master:
+        return self.network.master
 
-    def tighten(
-        self, effort: Effort | None, *, is_bound: bool = False, cutoff: float = np.inf
+    def using(self, separator: Separator) -> "Benders":
+        return replace(self, separator=separator)
+
+    def restricted(self, variant: Variant) -> Variant:
+        return variant._replace(restrictions=self.separator.restrictions)
+
+    def converge(
+        self, effort: Effort | None, variant: Variant = AS_STATED, cutoff: float = np.inf
     ) -> Point | None:
-        """Cut rounds, until none is found. None if nothing is left that costs less than `cutoff`.
+        """The cutting-plane loop. None if nothing is left that costs less than `cutoff`.
 
         With no `effort`, only the forecast case is checked.
         """
-        run, master = self.run, self.master
         stalled, last = 0, np.zeros(0)
-        while self.solve_master(cutoff):
-            if is_bound:
-                run.raise_bound(master.lp.objective)
-            point, rows = self.examine(master.lp.objective, master.lp.values, effort)
-            rows = list(filter(master.enforces, rows))
-            run.record(point.objective, len(rows))
+        while point := self.solve_master(variant, cutoff):
+            point, added = self.separate(point, effort)
             # Cuts within the master's own tolerance would come back for ever.
             stalled = stalled + 1 if np.array_equal(point.values, last) else 0
-            if not rows or stalled == STALLED_ROUNDS:
+            if not added or stalled == STALLED_ROUNDS:
                 return point
             last = point.values
-            master.add(rows)
-        run.record(None, 0)
+        self.run.record(None, 0)
         return None
 
-    def solve_master(self, cutoff: float = np.inf) -> bool:
-        """Whether the master has a solution that costs less than `cutoff`."""
+    def solve_master(self, variant: Variant = AS_STATED, cutoff: float = np.inf) -> Point | None:
         self.run.stop_if_due()
-        lp = self.master.lp
-        lp.configure(objective_bound=cutoff)
-        ending = lp.solve()
+        master, lp = self.master, self.master.lp
+        ending = master.solve(self.restricted(variant), cutoff)
         if ending == "stopped":
             raise StoppedError
-        return ending == "optimal" and lp.objective < cutoff
+        objective = lp.objective if ending == "optimal" else cutoff
+        if variant.integers is None:
+            self.claim_bound(min(objective, cutoff))
+        return self.point(objective, lp.values, variant.integers) if objective < cutoff else None
 
-    def claim_bound(self, bound: float, restrictions: Collection[Restriction]) -> None:
+    def point(self, objective: float, values: Floats, within: Bounds | None = None) -> Point:
+        levels = values[self.master.integers].clip(*(within or self.master.free))
+        return Point(objective, values, levels, self.network.schedule(values))
+
+    def separate(self, point: Point, effort: Effort | None) -> tuple[Point, int]:
+        """Returns the point with its findings, and the number of rows that it has added."""
+        lp, known = self.master.lp, self.master.lp.row_count
+
+        def worthwhile(effort: Effort) -> Effort:
+            """A point that is already cut off is not worth a long search."""
+            return effort if lp.row_count == known else Effort.RECHECK
+
+        self.master.add(self.network.limit_rows(point.values))
+        if effort is not None:
+            point = self.separator.separate(point, worthwhile(effort))
+            self.run.stop_if_due()
+        self.objective.separate(point, worthwhile(effort or Effort.RECHECK))
+        self.run.record(point.objective, lp.row_count - known)
+        return point, lp.row_count - known
+
+    def claim_bound(self, bound: float) -> None:
         """Take a bound on the master under these restrictions, if it holds for the request."""
+        restrictions = self.separator.restrictions
         # That no ramp-safe band exists does not make the day infeasible.
-        if set(restrictions) <= set(self.for_bounds) and (bound < np.inf or not restrictions):
+        if restrictions <= self.run.requested and (bound < np.inf or not restrictions):
             self.run.raise_bound(bound)
 
-    def examine(
-        self, objective: float, values: Floats, effort: Effort | None
-    ) -> tuple[Point, list[Row]]:
-        """Check a solution. Returns it with the rows that it breaks, for the caller to add."""
-        schedule = self.master.schedule(values)
-        rows, findings = self.line_rows(schedule), []
-        if self.has_scenarios and effort is not None:
-            ramp_safe = "ramp_safe" in self.master.restrictions
-            schedule = (with_ramp_safe_reach if ramp_safe else with_full_reach)(
-                self.system, schedule
-            )
-            # A proof is dear, so it waits until the quick search finds nothing in any period.
-            for level in sorted({Effort.RECHECK, effort}):
-                findings = self.checker.check(schedule, level)
-                rows += [self.master.cut_row(cut) for found in findings for cut in found.cuts]
-                if rows:
-                    break
-            self.run.stop_if_due()
-        return Point(objective, values, schedule, findings), rows
-
-    def line_rows(self, schedule: Schedule) -> list[Row]:
-        """Rows for the limits that the forecast case breaks."""
-        periods = np.arange(self.system.case.periods)
-        overloads = self.system.limits.overloads(schedule.dispatch, periods, schedule.allowance)
-        new = overloads.worst(NEW_LINES_A_PERIOD, known=self._lines)
-        self._lines.update(new)
-        return [self.master.forecast_row(self.system.on_limit(t, limit)) for limit, t in new]
-
-    def repair(self, integers: Floats) -> Point | None:
-        """Fix the commitment, and find its cheapest secure dispatch if that beats the best."""
-        master, before = self.master, self.master.restrictions
-        fixed = integers.round()
-        master.restrict(self.for_schedules)
-        master.bound_integers(fixed, fixed)
-        with self.run.in_phase("proof"):
-            point = self.tighten(Effort.PROVE, cutoff=self.run.upper_bound)
-            if point:
-                checks = [found.record(self.system.case.hours) for found in point.findings]
-                binding = master.binding_rows()
-                self.run.offer(
-                    Incumbent(point.objective, point.values, point.schedule, binding, checks)
-                )
-        master.bound_integers()
-        master.restrict(before)
-        return point
+    def prove(self, commitment: Bounds) -> Priced | None:
+        """Find a commitment's cheapest secure dispatch, and offer it if it can beat the best."""
+        variant, run = Variant(commitment, surcharge=self.objective.tie_break), self.run
+        if not (cheapest := self.converge(Effort.PROVE, variant, run.cutoff)):
+            return None
+        binding, point = self.master.binding_rows(), cheapest
+        if rationing := self.network.rationing(cheapest.values, variant):
+            point = self.converge(Effort.PROVE, rationing) or cheapest
+        cost, checks = self.master.cost(point.values), point.findings
+        is_proved = all(finding.proved for finding in checks)
+        objective = self.objective.upper_bound(point) if is_proved else cost
+        run.offer(Incumbent(objective, point.values, point.schedule, binding, checks))
+        optimum = self.master.cost(cheapest.values)
+        return Priced(optimum, is_proved and not run.is_within(0.0, optimum, cost))

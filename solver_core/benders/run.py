@@ -10,13 +10,15 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case.request import Options
-from ..commitment.master import Row
+from ..commitment.statement import Restriction, Row
 from ..monitor import Monitor, Progress
-from ..result import Guarantee, Iteration, PeriodCheck, StopReason
+from ..result import Iteration, StopReason
 from ..schedule import Schedule
+from ..security.finding import Finding
 
 # The gap that counts as none, since the LPs are solved to a tolerance.
 NUMERICAL_GAP = 1e-8
+SAME_COST = 1e-9
 
 
 class StoppedError(Exception):
@@ -33,12 +35,11 @@ class Incumbent:
     schedule: Schedule
     binding_rows: list[tuple[Row, float]]
     """With the commitment fixed. Their duals give the prices."""
-    checks: list[PeriodCheck]
-    guarantee: Guarantee = "bands"
+    findings: list[Finding]
 
     @property
     def proved(self) -> bool:
-        return all(check.verdict == "certified" for check in self.checks)
+        return all(finding.proved for finding in self.findings)
 
     @property
     def worst_losses(self) -> dict[int, int]:
@@ -59,6 +60,8 @@ class Run:
 
     def __init__(self, options: Options, monitor: Monitor) -> None:
         self.options, self._monitor = options, monitor
+        self.requested = frozenset[Restriction](["ramp_safe"] * (options.redispatch == "bands"))
+        """The restrictions that are part of the request itself."""
         self._started = time.monotonic()
         self.deadline_s = options.time_limit_s
         self.lower_bound = -np.inf
@@ -94,12 +97,19 @@ class Run:
     def upper_bound(self) -> float:
         return self.best.objective if self.best else np.inf
 
-    def closes_gap(self, lower_bound: float, upper_bound: float | None = None) -> bool:
-        upper = self.upper_bound if upper_bound is None else upper_bound
+    @property
+    def cutoff(self) -> float:
+        """What a new schedule must beat. Of two that cost the same, the first is kept."""
+        return self.best.objective - SAME_COST * abs(self.best.objective) if self.best else np.inf
+
+    @staticmethod
+    def is_within(relative_gap: float, lower: float, upper: float) -> bool:
         if not np.isfinite(upper):
-            return lower_bound == np.inf
-        relative_gap = max(self.options.relative_gap, NUMERICAL_GAP)
-        return upper - lower_bound <= relative_gap * abs(upper) + 1e-6
+            return lower == np.inf
+        return upper - lower <= max(relative_gap, NUMERICAL_GAP) * abs(upper) + 1e-6
+
+    def closes_gap(self, lower_bound: float) -> bool:
+        return self.is_within(self.options.relative_gap, lower_bound, self.upper_bound)
 
     @property
     def finished(self) -> bool:

@@ -31,3 +31,6 @@ Efficiency = Annotated[float, Field(strict=True, gt=0, le=1)]
 # One value for the whole horizon, or one for each period.
 Profile: TypeAlias = Number | list[Number]
 NonNegativeProfile: TypeAlias = NonNegative | list[NonNegative]
+
+# One value a period, for each id.
+Table: TypeAlias = dict[str, list[float]]

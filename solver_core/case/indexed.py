@@ -10,10 +10,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Bools, Floats, Ints
-from ..result import Scenario, Table
+from .fields import Table
 from .request import Request
 from .size import tolerance_mw
-from .uncertainty import Errors, SeriesDays
+from .uncertainty import Errors, Scenario, SeriesDays
 from .units import Units, tabulate
 
 # A unit that could serve the whole system this many times over is cut down to that.
@@ -56,6 +56,10 @@ class Series:
     def least_share(self) -> Floats:
         """(series, period): the share of a series that is taken at the least."""
         return np.vstack([self.must_take, np.ones_like(self.forecast[self.farms :])])
+
+    def dual_value(self, prices: Floats, periods: Ints) -> Floats:
+        """The most that one MW of each series adds to π·dispatch. Both are (series, column)."""
+        return np.maximum(prices, prices * self.least_share[:, periods])
 
     @property
     def net_load_sign(self) -> Floats:

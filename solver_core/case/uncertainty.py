@@ -4,7 +4,7 @@ from datetime import date
 from math import ceil
 from typing import Literal
 
-from .fields import Id, Input, NonNegative, Number, Positive, Probability
+from .fields import Id, Input, NonNegative, Number, Output, Positive, Probability, Table
 
 # The `calibrated` set takes its shape from at least this many days, and its size from the others.
 FEWEST_SHAPE_DAYS = 10
@@ -68,3 +68,10 @@ class Uncertainty(SetChoice):
     """The errors that the schedule must survive."""
 
     errors: Errors
+
+
+class Scenario(Output):
+    """One day of errors: actual minus forecast, in MW."""
+
+    renewables: Table = {}
+    loads: Table = {}

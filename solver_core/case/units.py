@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from .network import StartupTier, ThermalUnit
 from .request import Request, UnitState
 
 DEFAULT_CORRECTIVE_H = 1 / 6
+
+# A table of numbers, or of the master's expressions.
+Linear = TypeVar("Linear", bound=Any)
 
 
 def tabulate(
@@ -74,9 +78,11 @@ class Units:
 
         self.min_up = np.maximum(self.whole_periods(vector("min_up_h")), 1)
         self.min_down = np.maximum(self.whole_periods(vector("min_down_h")), 1)
-        self.outages_so_far = self.out_of_service.cumsum(axis=1)
-        self.shortest_run = np.where(self.outages_so_far[:, -1] > 0, 1, self.min_up)
-        """In periods. An outage cuts a minimum up time short."""
+        outage = np.where(self.out_of_service, np.arange(periods), -np.inf)
+        self._in_service_for = np.arange(periods) - np.maximum.accumulate(outage, axis=1)
+        self.up_window = self._in_service_for.clip(1, self.min_up[:, None]).astype(np.int64)
+        """How many periods back a start keeps each period on. An outage ends that duty."""
+        self.shortest_run = np.where(self.out_of_service.any(axis=1), 1, self.min_up)
         self.shutdown_cost = vector("shutdown_cost")
         self.startup_tiers = [_startup_tiers(unit) for unit in units]
         self.must_be_on, self.may_be_on = self._commitment_bounds(units)
@@ -91,6 +97,13 @@ class Units:
         for vector in ("ramp_up", "ramp_down", "reach_up", "reach_down", "reserve_limit"):
             setattr(units, vector, np.minimum(getattr(self, vector), most))
         return units
+
+    def ramp_room(self, on: Linear, start: Linear, stop: Linear) -> tuple[Linear, Linear]:
+        """How far each unit may rise and fall into each period, starts and stops included."""
+        rise = (on - start) * self.ramp_up[:, None] + start * self.startup_limit
+        fall = (on - start) * self.ramp_down[:, None] - start * self.min_mw
+        floor, last = (before(mw, self.initial_mw) for mw in (self.min_mw, self.shutdown_limit))
+        return rise - stop * floor, fall + stop * last
 
     def whole_periods(self, hours: Floats) -> Ints:
         """Round up. Anything past the horizon acts alike, so it is cut short."""
@@ -108,7 +121,7 @@ class Units:
         ).reshape(held.shape)
         must_run = np.array([unit.must_run for unit in units], dtype=bool)[:, None]
         off = self.out_of_service | (held & ~was_on)
-        held &= self.outages_so_far == 0
+        held &= np.isinf(self._in_service_for)
         on = (held & was_on) | (must_run & ~self._resting(off, was_on)) | (fixed == 1)
         on[:, 0] |= ~self.can_stop_at_once
         return on.astype(float), (~off & (fixed != 0)).astype(float)

@@ -6,16 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ..answer.proof_words import proof_in_words
+from ..answer.proof_words import FORESIGHT, proof_in_words
 from ..case.indexed import Case, by_id
+from ..case.size import PowerUnit
 from ..case.validation import parse
 from ..grid.system import System
 from ..monitor import Monitor, Progress
+from ..recourse.instance import Instance
 from ..recourse.trial import Trial
 from ..result import Band, PeriodCheck, ScenarioCheck, Security, StopReason
 from ..security.extremes import assess, extreme_scenarios
 from ..uncertainty.base import ErrorSet
-from ..uncertainty.fit import fit_set, summarise
+from ..uncertainty.fit import summarise
 from .forecast_case import Admitted, admit
 from .given import refuse_misfits
 from .replay import lie_in, possible_days
@@ -29,7 +31,8 @@ def check_schedule(
     """Hold a schedule against the given scenarios, or else against the request's set."""
     given = parse(CheckRequest, request)
     refuse_misfits(given)
-    return _Check(given, monitor or Monitor()).result()
+    unit = PowerUnit.suiting(given.request)
+    return unit.in_mw(_Check(unit.restate(given), monitor or Monitor()).result())
 
 
 class _Check:
@@ -38,7 +41,9 @@ class _Check:
         self._limit_s = given.time_limit_s or given.request.options.time_limit_s
         self._stop_reason: StopReason = "finished"
         self._report("forecast case")
-        self._system = system = System(Case(given.request))
+        self._instance = instance = Instance(given.request)
+        # Given scenarios can ask more of the units than the set does.
+        self._system = system = System(Case(given.request)) if given.errors else instance.system
         self._admitted = admit(system, given.schedule)
         # What a search has found is still worth reporting once time is up, so this never stops.
         self._trial = Trial(system, self._admitted.schedule)
@@ -52,12 +57,12 @@ class _Check:
             security=Security(verdict="unproven"),
             schedule_faults=faults,
         )
-        errors, security = fit_set(system.case, system.grid), result.security
+        errors, security = self._instance.errors, result.security
         forecast = _forecast_check(self._trial, self._admitted, robust)
         if given.errors:
             self._against_scenarios(result, errors)
         elif errors.series.size:
-            self._against_set(result, errors, prove=forecast.passed)
+            self._against_set(result, prove=forecast.passed)
         elif robust:
             security.verdict, security.guarantee = "certified", "bands"
             security.proof = proof_in_words([], "bands")
@@ -89,22 +94,23 @@ class _Check:
         result.stop_reason = self._stop_reason
         return result
 
-    def _against_set(self, result: CheckResult, errors: ErrorSet, *, prove: bool) -> None:
+    def _against_set(self, result: CheckResult, *, prove: bool) -> None:
         system, security, schedule = self._system, result.security, self._admitted.schedule
-        search = SetCheck(self._trial, schedule, errors, self._should_stop, self._report)
+        instance = self._instance
+        search = SetCheck(instance, self._trial, schedule, self._should_stop, self._report)
         verdict = search.settle(self._given.schedule.band_mw) if prove else search.refute()
-        result.warnings += summarise(system.case, errors).warnings
+        result.warnings += summarise(system.case, instance.errors).warnings
         security.periods = [finding.record(system.case.hours) for finding in verdict.findings]
         self._report("extreme scenarios")
         if worst := verdict.failure:
             security.worst_scenario = worst
-            security.extreme_scenarios = extreme_scenarios(self._trial, errors)
+            security.extreme_scenarios = extreme_scenarios(instance, self._trial)
             security.proof = (
                 f"A scenario in the set leaves {worst.violation_mwh:,.3f} MWh broken after the "
                 "best redispatch. A worse one may exist."
             )
             return
-        security.worst_scenario, security.extreme_scenarios = assess(system, errors, schedule)
+        security.worst_scenario, security.extreme_scenarios = assess(instance, schedule)
         if (worst := security.worst_scenario) and not worst.passed:
             security.proof = "A scenario in the set has no redispatch. A worse one may exist."
         elif verdict.guarantee == "whole_day" and self._given.request.options.redispatch == "bands":
@@ -116,6 +122,7 @@ class _Check:
         elif verdict.guarantee:
             security.verdict, security.guarantee = "certified", verdict.guarantee
             security.proof = proof_in_words(security.periods, verdict.guarantee)
+            result.warnings += [FORESIGHT] * (verdict.guarantee == "whole_day")
         else:
             security.proof = "No violation was found, but there is no proof."
         if banded := verdict.banded:

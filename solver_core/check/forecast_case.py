@@ -14,7 +14,7 @@ from ..recourse.redispatch import Response
 from ..recourse.trial import violations
 from ..result import Result, Security, StorageSchedule, Violation
 from ..schedule import Schedule
-from ..verify.day import TOLERANCE_MW, Day
+from ..verify.day import Day
 from ..verify.resources import Resources
 from ..verify.slack import Slack
 from ..verify.thermal import Fleet
@@ -43,9 +43,11 @@ def admit(system: System, given: GivenSchedule) -> Admitted:
     faults += fleet.check_reserves(Slack(day))
 
     periods, dispatch = np.arange(case.periods), schedule.dispatch
-    overloads = system.limits.overloads(dispatch, periods, schedule.allowance)
+    overloads = system.limits.overloads(dispatch, periods, schedule.overloads)
     broken = violations(system, Response(dispatch, system.balance @ dispatch, overloads), periods)
-    broken = sorted((v for v in broken if v.mw > TOLERANCE_MW), key=lambda v: (v.period, -v.mw))
+    broken = sorted(
+        (v for v in broken if v.mw > case.tolerance_mw), key=lambda v: (v.period, -v.mw)
+    )
     faults += map(describe, broken)
     if (unlisted := len(faults) - MOST_FAULTS) > 0:
         faults[MOST_FAULTS:] = [f"and {unlisted:,} more"]

@@ -11,11 +11,10 @@ from ..case.indexed import Case, Identified, ids_of
 from ..case.request import Request
 from ..case.validation import error_day_faults
 from ..case.validation.paths import Path, json_path
-from ..grid.limits import Allowance
 from ..grid.system import System
 from ..recourse.redispatch import Redispatch
-from ..schedule import Schedule, switches
-from .schema import CheckRequest, GivenSchedule, ReplayRequest
+from ..schedule import Schedule, is_ramp_safe, switches, with_full_reach
+from .schema import CheckRequest, GivenBand, GivenSchedule, ReplayRequest
 
 
 def refuse_misfits(given: CheckRequest | ReplayRequest) -> None:
@@ -44,19 +43,34 @@ def read_schedule(system: System, given: GivenSchedule) -> Schedule:
     dispatch[sources.hvdc] = flow = _table(case, network.hvdc_links, given.hvdc_flows_mw)
     dispatch[sources.series] = case.series.forecast
     low, high = dispatch[sources.scheduled].copy(), dispatch[sources.scheduled].copy()
+    schedule = Schedule(on, *switches(case.units, on), dispatch, low, high)
 
     if given.renewable_dispatch_mw:
         dispatch[sources.farms] = _table(case, network.renewables, given.renewable_dispatch_mw)
     elif network.renewables:
         forecast_case = Redispatch(system, np.arange(case.periods))
-        forecast_case.hold(low, high, Allowance())
+        forecast_case.hold(schedule)
         dispatch[sources.farms] = forecast_case.solve(case.series.forecast).dispatch[sources.farms]
 
     links = network.hvdc_links
     reach = case.table(link.corrective_mw for link in links)
     low[sources.hvdc] -= (flow - case.table(link.min_mw for link in links)).clip(0, reach)
     high[sources.hvdc] += (case.table(link.max_mw for link in links) - flow).clip(0, reach)
-    return Schedule(on, *switches(case.units, on), dispatch, low, high)
+    return schedule
+
+
+def given_bands(
+    system: System, schedule: Schedule, bands: Mapping[str, GivenBand]
+) -> Schedule | None:
+    """The schedule with these bands, cut to its reach, if they are ramp-safe."""
+    if not bands:
+        return None
+    case, rows, widest = system.case, system.sources.units, with_full_reach(system, schedule)
+    power = schedule.dispatch[rows]
+    low = case.table(bands[unit].low for unit in case.units.ids).clip(widest.low[rows], power)
+    high = case.table(bands[unit].high for unit in case.units.ids).clip(power, widest.high[rows])
+    banded = schedule.with_unit_band(low, high)
+    return banded if is_ramp_safe(system, banded) else None
 
 
 def _table(case: Case, components: Sequence[Identified], rows: Mapping[str, Any]) -> Floats:

@@ -9,6 +9,7 @@ from scipy.special import betaincinv
 
 from ..arrays import Bools, Floats
 from ..case.indexed import Case
+from ..case.size import PowerUnit
 from ..case.uncertainty import Errors
 from ..case.validation import parse
 from ..grid.system import System
@@ -28,8 +29,13 @@ def replay(
     request: ReplayRequest | Mapping[str, Any], monitor: Monitor | None = None
 ) -> ReplayResult:
     """Redispatch the schedule for each day of errors. Once stopped, it counts the days done."""
-    given, monitor = parse(ReplayRequest, request), monitor or Monitor()
+    given = parse(ReplayRequest, request)
     refuse_misfits(given)
+    unit = PowerUnit.suiting(given.request)
+    return unit.in_mw(_replay(unit.restate(given), monitor or Monitor()))
+
+
+def _replay(given: ReplayRequest, monitor: Monitor) -> ReplayResult:
     wanted = given.request.uncertainty
     errors = given.errors or (wanted.errors if wanted else Errors())
     system = System(Case(given.request))

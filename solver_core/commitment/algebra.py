@@ -1,4 +1,4 @@
-"""Tables of linear expressions, which become linopy variables and constraints.
+"""Tables of linear expressions.
 
 linopy aligns coordinates at each arithmetic operator, which costs milliseconds however small the
 table. Ours always share their axes, so they are added up in numpy and handed over once.
@@ -8,16 +8,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import linopy
 import numpy as np
-import pandas as pd
 import scipy.sparse as sp
-import xarray as xr
-from linopy.csr import Grid
 
 from ..arrays import Bools, Floats, Ints
 
 ABSENT = -1
+ONE = 0
+"""The column that is fixed at 1. It carries the objective's constant."""
 
 
 @dataclass(frozen=True)
@@ -101,9 +99,29 @@ class Expression:
         return self.earlier(-periods)
 
     def over_last(self, periods: Ints) -> "Expression":
-        """For each row, the sum over its own number of periods up to and including this one."""
+        """For each entry, the sum over its own number of periods up to and including this one."""
         lags = range(min(periods.max(initial=1), self.constant.shape[1]))
-        return total(self.earlier(lag) * (lag < periods)[:, None] for lag in lags)
+        return total(self.earlier(lag) * (lag < periods) for lag in lags)
+
+    def dot(self, weights: Floats) -> "Expression":
+        """The weighted sum over the leading axes, as many as `weights` has."""
+        used = weights != 0
+        spread = (-1, *[1] * (self.constant.ndim - weights.ndim))
+        weighted: Expression = self[used] * weights[used].reshape(spread)
+        return weighted.summed(0)
+
+    def sum(self) -> "Expression":
+        used = self.coefficients != 0
+        return Expression(
+            self.coefficients[used], self.columns[used], np.array(self.constant.sum())
+        )
+
+    def as_costs(self, columns: int) -> Floats:
+        """The sum of the table, as one coefficient a column."""
+        summed = self.sum()
+        costs = np.bincount(summed.columns, summed.coefficients, columns).astype(float)
+        costs[ONE] += summed.constant
+        return costs
 
     def summed(self, axis: int) -> "Expression":
         constant = self.constant.sum(axis)
@@ -132,67 +150,11 @@ class Relation(NamedTuple):
     expression: Expression
     sign: str
 
-
-class Statement:
-    """A linopy model in the making. Labels are the columns and rows of its matrix."""
-
-    def __init__(self) -> None:
-        self.model = linopy.Model()
-        self._columns = self._rows = 0
-        self._costs: list[Expression] = []
-        self._names: dict[str, int] = {}
-
-    def variable(
-        self,
-        name: str,
-        lower: Floats | float,
-        upper: Floats,
-        *,
-        integer: bool = False,
-        where: Bools | None = None,
-    ) -> Expression:
-        """A table shaped like `upper`. Outside `where` it is zero."""
-        present = np.broadcast_to(True if where is None else where, upper.shape)
-        columns = np.full(upper.shape, ABSENT)
-        if present.any():
-            name, count = self._unique(name), int(present.sum())
-            low, high = (np.broadcast_to(bound, upper.shape)[present] for bound in (lower, upper))
-            entries = [pd.RangeIndex(count, name=f"{name}_entry")]
-            added = self.model.add_variables(low, high, entries, name=name, integer=integer)
-            columns[present] = added.labels.values
-            self._columns += count
-        return Expression.of(columns)
-
-    def require(self, name: str, relation: Relation, where: Bools | None = None) -> Ints:
-        """Returns the rows."""
-        expression, sign = relation
-        rows = expression[
-            np.broadcast_to(True if where is None else where, expression.constant.shape)
-        ]
-        if not rows.constant.size:
-            return np.zeros(0, np.int64)
-        used, name = rows.coefficients != 0, self._unique(name)
-        numbers, starts = np.arange(len(used)), np.append(0, used.sum(axis=1).cumsum())
-        entries = rows.coefficients[used], rows.columns[used], starts
-        matrix = sp.csr_array(entries, shape=(len(used), self._columns))
+    def rows(self, where: Bools | bool, columns: int) -> tuple[sp.csr_array, Floats]:
+        """The matrix and the right-hand side of the entries `where`."""
+        rows = self.expression[np.broadcast_to(where, self.expression.constant.shape)]
+        used = rows.coefficients != 0
+        entries = rows.coefficients[used], rows.columns[used], np.append(0, used.sum(1).cumsum())
+        matrix = sp.csr_array(entries, shape=(len(used), columns))
         matrix.sum_duplicates()
-        grid = Grid.from_coords([pd.RangeIndex(len(used), name=f"{name}_row")])
-        constraint = linopy.CSRConstraint(matrix, numbers, -rows.constant, sign, grid, self.model)
-        self.model.add_constraints(constraint, name=name, freeze=True)
-        self._rows += len(used)
-        return self._rows - len(used) + numbers
-
-    def pay(self, cost: Expression) -> None:
-        self._costs.append(cost)
-
-    def finish(self) -> linopy.Model:
-        coefficients = np.concatenate([cost.coefficients.ravel() for cost in self._costs])
-        columns = np.concatenate([cost.columns.ravel() for cost in self._costs])
-        summed = np.bincount(columns[columns != ABSENT], coefficients[columns != ABSENT], 1)
-        terms = {"coeffs": ("_term", summed), "vars": ("_term", np.arange(len(summed)))}
-        self.model.add_objective(linopy.LinearExpression(xr.Dataset(terms), self.model))
-        return self.model
-
-    def _unique(self, name: str) -> str:
-        self._names[name] = count = self._names.get(name, 0) + 1
-        return name if count == 1 else f"{name}_{count}"
+        return matrix, -rows.constant

@@ -1,17 +1,22 @@
-"""Convex cost curves: the first slope on all output, and each rise on the output beyond it."""
+"""Convex cost curves: the first slope on all output, and each rise on the output beyond it.
+
+This is the tight form of equations 46 to 48, with the segments summed from the top.
+"""
 
 import numpy as np
 
 from ..case.indexed import Case
-from .algebra import Expression, Statement
+from .algebra import Expression, total
 from .output import shortfall_near_switches
+from .statement import Model
 from .status import Status
 
 
-def add_energy_cost(model: Statement, case: Case, status: Status, power: Expression) -> None:
+def energy_cost(model: Model, case: Case, status: Status, power: Expression) -> Expression:
+    """(unit, period)."""
     units, on = case.units, status.on
     above_min = power - on * units.min_mw
-    model.pay((on * units.cost_at_min + above_min * units.segment_slope[:, :, 0]) * case.hours)
+    per_h = [on * units.cost_at_min + above_min * units.segment_slope[:, :, 0]]
 
     rises = np.diff(units.segment_slope, axis=2)
     for segment in range(rises.shape[2]):
@@ -20,4 +25,5 @@ def add_energy_cost(model: Statement, case: Case, status: Status, power: Express
         beyond = model.variable("beyond_corner", 0, units.max_mw - corner, where=bends)
         below = shortfall_near_switches(units, status, corner, ramp_in=True, ramp_out=True)
         model.require("cost_corner", beyond >= power - on * corner + below, where=bends)
-        model.pay(beyond * (rise * case.hours))
+        per_h.append(beyond * rise)
+    return total(per_h) * case.hours

@@ -1,40 +1,50 @@
-"""The unit commitment without its network, which the master adds row by row."""
+"""The first stage in full. Only flow limits and security cuts come later, as they are broken."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
-import linopy
 import numpy as np
 
 from ..arrays import Ints
 from ..grid.system import System
-from .algebra import Expression, Statement
-from .band import Banded, add_band, keep_ramp_safe
-from .energy_cost import add_energy_cost
+from ..schedule import Schedule, ramp_limits, with_full_reach
+from .algebra import Expression
+from .band import Banded, add_band
+from .energy_cost import energy_cost
 from .hvdc import add_hvdc_links
 from .imbalance import add_surplus, add_unserved_load
-from .output import limit_output, limit_ramps
+from .output import limit_output
+from .ramps import Ramps
 from .renewables import add_renewables
 from .reserve import Reserves, add_reserves
 from .responsive_load import add_responsive_loads
 from .startup_cost import add_startup_cost
+from .statement import Statement
 from .status import Status, add_status
 from .storage import Stores, add_storage
 
 
-@dataclass(frozen=True)
-class Formulation:
-    """The model, and the expressions that rows and results are written with."""
+class FirstStage(NamedTuple):
+    """A model, and the tables that later rows are written with."""
 
-    model: linopy.Model
+    model: Statement
     status: Status
+    ramps: Ramps
     dispatch: Expression
     """(source, period), in the forecast case."""
     low: Expression
     """(scheduled source, period)."""
     high: Expression
-    ramp_safe_rows: Ints
+    balance_rows: Ints
+    """(island, period). A schedule that is given has none."""
+
+
+class Formulation(NamedTuple):
+    """With the tables that only objectives and results need."""
+
+    first_stage: FirstStage
     reserves: Reserves
     stores: Stores
+    energy_cost: Expression
     renewable_cost: Expression
     responsive_cost: Expression
 
@@ -57,15 +67,17 @@ def formulate(system: System, *, scenarios: bool) -> Formulation:
         limit_output(model, units, status, thermal.high, ramp_in=ramped, ramp_out=ramped)
     if case.network.reserves:
         limit_output(model, units, status, power + reserves.held, ramp_out=False)
-    limit_ramps(model, units, status, power, reserves.held)
-    no_rows = np.zeros(0, np.int64)
-    ramp_safe_rows = keep_ramp_safe(model, units, status, thermal) if scenarios else no_rows
-    add_energy_cost(model, case, status, power)
+    ramps = Ramps(units, *units.ramp_room(*status))
+    ramps.limit_dispatch(model, power, reserves.held)
+    if scenarios:
+        ramps.limit_band(model, thermal.low, thermal.high, "ramp_safe")
+    model.pay(energy := energy_cost(model, case, status, power))
     add_startup_cost(model, case, status)
 
     stores = add_storage(model, case)
     responsive, responsive_cost = add_responsive_loads(model, case)
     renewable, renewable_cost = add_renewables(model, case)
+    model.pay(renewable_cost)
     scheduled = [
         thermal,
         Banded.rigid(stores.discharge - stores.charge),
@@ -75,16 +87,25 @@ def formulate(system: System, *, scenarios: bool) -> Formulation:
         add_surplus(model, system, scenarios=scenarios),
     ]
     load = Expression.fixed(case.series.forecast[case.series.farms :])
+    dispatch = Expression.stack([*(group.base for group in scheduled), renewable, load])
+    imbalance = Expression.stack(dispatch.dot(island)[None] for island in system.balance)
+    balance_rows = model.require("balance", imbalance.equals(0)).reshape(-1, case.periods)
 
-    return Formulation(
-        model=model.finish(),
-        status=status,
-        dispatch=Expression.stack([*(group.base for group in scheduled), renewable, load]),
-        low=Expression.stack(group.low for group in scheduled),
-        high=Expression.stack(group.high for group in scheduled),
-        ramp_safe_rows=ramp_safe_rows,
-        reserves=reserves,
-        stores=stores,
-        renewable_cost=renewable_cost,
-        responsive_cost=responsive_cost,
-    )
+    low = Expression.stack(group.low for group in scheduled)
+    high = Expression.stack(group.high for group in scheduled)
+    first_stage = FirstStage(model, status, ramps, dispatch, low, high, balance_rows)
+    return Formulation(first_stage, reserves, stores, energy, renewable_cost, responsive_cost)
+
+
+def formulate_bands(system: System, schedule: Schedule) -> FirstStage:
+    """For a schedule that is given. Only the units' bands are left to choose, the wider the better."""
+    model, units, widest = Statement(), system.sources.units, with_full_reach(system, schedule)
+    up = model.variable("up", 0, widest.high - schedule.high)
+    down = model.variable("down", 0, schedule.low - widest.low)
+    model.pay(-up - down)
+    low, high = schedule.low - down, schedule.high + up
+    ramps = Ramps(system.case.units, *map(Expression.fixed, ramp_limits(system, schedule)))
+    ramps.limit_band(model, low[units], high[units], "ramp_safe")
+    status = Status(*map(Expression.fixed, (schedule.on, schedule.start, schedule.stop)))
+    dispatch, no_rows = Expression.fixed(schedule.dispatch), np.zeros((0, 0), np.int64)
+    return FirstStage(model, status, ramps, dispatch, low, high, no_rows)

@@ -1,8 +1,8 @@
 """HVDC links. A scenario may move each by its corrective reach."""
 
 from ..case.indexed import Case
-from .algebra import Statement
 from .band import Banded
+from .statement import Statement
 
 
 def add_hvdc_links(model: Statement, case: Case) -> Banded:

@@ -1,34 +1,34 @@
-"""Unserved load and surplus at a penalty.
-
-Each is an allowance: paid for once, and usable in the forecast case and in every scenario.
-"""
+"""Unserved load and surplus, as penalised slack: paid for once, and usable in every scenario."""
 
 import numpy as np
 
 from ..arrays import Floats
 from ..grid.system import System
-from .algebra import Expression, Statement
+from .algebra import Expression
 from .band import Banded
+from .statement import Statement
 
 
 def add_unserved_load(model: Statement, system: System, *, scenarios: bool) -> Banded:
-    case = system.case
-    most = case.bus_load[system.sources.unserved_buses].clip(0)
+    case, buses = system.case, system.sources.unserved_buses
     price = (case.request.penalties.unserved_load_per_mwh or 0.0) * case.hours
-    return _allowance(model, "unserved", most, price, scenarios)
+    most = case.bus_load[buses].clip(0), case.highest_bus_load[buses]
+    return _slack(model, "unserved", *most, price, scenarios)
 
 
 def add_surplus(model: Statement, system: System, *, scenarios: bool) -> Banded:
     case = system.case
     most = np.full((len(system.sources.surplus_buses), case.periods), np.inf)
     price = (case.request.penalties.surplus_per_mwh or 0.0) * case.hours
-    return _allowance(model, "surplus", most, price, scenarios)
+    return _slack(model, "surplus", most, most, price, scenarios)
 
 
-def _allowance(model: Statement, name: str, most: Floats, price: float, scenarios: bool) -> Banded:
-    allowed = used = model.variable(f"{name}_allowed", 0, most)
+def _slack(
+    model: Statement, name: str, most_used: Floats, most: Floats, price: float, scenarios: bool
+) -> Banded:
+    paid = used = model.variable(f"{name}_paid", 0, most)
     if scenarios:
-        used = model.variable(name, 0, most)
-        model.require(f"{name}_within_allowance", used <= allowed)
-    model.pay(allowed * price)
-    return Banded(used, Expression.fixed(np.zeros_like(most)), allowed)
+        used = model.variable(name, 0, most_used)
+        model.require(f"{name}_is_paid", used <= paid)
+    model.pay(paid * price)
+    return Banded(used, Expression.fixed(np.zeros_like(most)), paid)

@@ -1,187 +1,194 @@
 """The master problem: one HiGHS model that lives for the whole solve and takes the cuts."""
 
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from ..arrays import Floats, Ints
-from ..grid.limits import Allowance
-from ..grid.system import Multipliers, System
-from ..linear_program import LinearProgram, spare_cores
-from ..recourse.period import Cut
-from ..schedule import Schedule
-from .algebra import Expression, total
-from .formulation import formulate
+from ..arrays import Bools, Floats, Ints
+from ..grid.system import System
+from ..linear_program import Ending, LinearProgram, spare_cores
+from .algebra import ABSENT, Expression, Relation
+from .formulation import FirstStage
+from .statement import Restriction, Row, entries
 
 DEVEX = 1
+INTEGRALITY = 1e-6
+# HiGHS lets a row or a bound be missed by this.
+FEASIBILITY = 1e-7
 
-Restriction = Literal["ramp_safe", "affine", "fixed_band", "moving_band"]
+
+class Bounds(NamedTuple):
+    """On the master's integers."""
+
+    lower: Floats
+    upper: Floats
+
+    @classmethod
+    def at(cls, levels: Floats) -> "Bounds":
+        return cls(levels.round(), levels.round())
 
 
-@dataclass
-class Row:
-    """`expression ≥ 0`, added during the solve."""
+class Variant(NamedTuple):
+    """How one solve departs from the master as it was stated. Nothing carries over to the next."""
 
-    expression: Expression
-    multipliers: Sequence[Multipliers] = ()
-    """The network constraints that it sums. Prices are built from these."""
-    security: bool = False
-    """Whether it speaks of a scenario, and not of the forecast case."""
-    equality: bool = False
-    restriction: Restriction | None = None
-    """Set if it may cut off schedules that are secure. No bound is taken while it is in force."""
-    errors: Floats | None = None
-    """The day of errors that demands it."""
-    lost_unit: int | None = None
+    integers: Bounds | None = None
+    restrictions: frozenset[Restriction] = frozenset()
+    surcharge: Expression | None = None
+    """Added to the objective."""
+    pinned: tuple[Ints, Floats] | None = None
+    """Columns, and the values that they are fixed at."""
 
 
 class Master:
     """The linear relaxation. Integers are fixed by bounds, or required in a copy."""
 
-    def __init__(self, system: System, *, scenarios: bool) -> None:
-        self.system = system
-        self.formulation = formulate(system, scenarios=scenarios)
+    def __init__(self, system: System, first_stage: FirstStage) -> None:
+        self.system, self.first_stage = system, first_stage
         # Steepest-edge weights would be computed anew after each change of rows. Presolve would
         # help only the first solve, and without it "infeasible" needs no second opinion.
         self.lp = LinearProgram(simplex_dual_edge_weight_strategy=DEVEX, presolve="off")
-        self.rows: list[Row] = []
-        self.restrictions: frozenset[Restriction] = frozenset()
-        self._allowances: dict[tuple[tuple[int, int], int], int] = {}
+        self._stated = self._applied = np.zeros((3, 0))
+        """Each column's cost and bounds: as stated, and as HiGHS has them."""
+        self._restricted: list[tuple[Restriction, Ints, Floats, Floats]] = []
+        self._in_force: frozenset[Restriction] = frozenset()
+        self._meanings: dict[int, Row] = {}
 
-        matrices = self.formulation.model.matrices
-        self.lp.add_columns(matrices.c, matrices.lb, matrices.ub)
-        if matrices.A is not None:
-            lower = np.where(matrices.sense == "<", -np.inf, matrices.b)
-            upper = np.where(matrices.sense == ">", np.inf, matrices.b)
-            self.lp.add_rows(sp.csr_array(matrices.A), lower, upper)
-        self._stated_rows = self.lp.row_count
-        self._ramp_safe_floor = matrices.b[self.formulation.ramp_safe_rows]
-        self.lp.bound_rows(self.formulation.ramp_safe_rows, -np.inf, np.inf)
-        self.integers: Ints = np.flatnonzero(matrices.vtypes == "I")
+        stated = first_stage.model.finish().matrices
+        self._add_columns(stated.c, stated.lb, stated.ub)
+        matrix = sp.csr_array((0, len(stated.c)) if stated.A is None else stated.A)
+        lower, upper = _sides(stated.sense, stated.b)
+        self.lp.add_rows(matrix, lower, upper)
+        for restriction, rows in first_stage.model.restricted:
+            self._restrict(restriction, rows, lower[rows], upper[rows])
+        for (island, period), row in np.ndenumerate(first_stage.balance_rows):
+            balance = first_stage.dispatch[:, period].dot(system.balance[island])
+            self._meanings[int(row)] = Row(balance, [system.on_balance(period, island)])
+
+        self.integers: Ints = np.flatnonzero(stated.vtypes == "I")
         """The commitment, unit by unit, and then the storage modes."""
-        self.integer_lower: Floats = matrices.lb[self.integers]
-        self.integer_upper: Floats = matrices.ub[self.integers]
-        self._integer_bounds = self.integer_lower, self.integer_upper
+        self.free = Bounds(stated.lb[self.integers], stated.ub[self.integers])
+        self._leverage_mw = np.zeros(len(stated.c))
+        np.maximum.at(self._leverage_mw, matrix.indices, abs(matrix.data))
 
-        islands, periods = range(system.grid.islands), range(system.case.periods)
-        balances = [system.on_balance(period, island) for period in periods for island in islands]
-        self.add([self.forecast_row(balance, equality=True) for balance in balances])
+    def variable(
+        self, name: str, lower: Floats | float, upper: Floats, *, where: Bools | bool = True
+    ) -> Expression:
+        present, low, high = entries(lower, upper, where)
+        columns = np.full(upper.shape, ABSENT)
+        columns[present] = self._add_columns(np.zeros(len(low)), low, high)
+        return Expression.of(columns)
 
-    def forecast_row(self, multipliers: Multipliers, *, equality: bool = False) -> Row:
-        """π·dispatch + μ·room ≥ 0 in the forecast case."""
-        prices = self.system.source_prices(multipliers)
-        dispatch = self.formulation.dispatch[:, multipliers.period]
-        expression = (dispatch * prices).summed(0) + self.room(multipliers)
-        return Row(expression, [multipliers], equality=equality)
+    def require(
+        self,
+        name: str,
+        relation: Relation,
+        where: Bools | bool = True,
+        restriction: Restriction | None = None,
+    ) -> Ints:
+        matrix, rhs = relation.rows(where, self.lp.column_count)
+        sides = _sides(np.array(relation.sign[0]), rhs)
+        rows = self.lp.add_rows(matrix, *sides) if len(rhs) else np.zeros(0, np.int64)
+        if restriction:
+            self._restrict(restriction, rows, *sides)
+        return rows
 
-    def cut_row(self, cut: Cut) -> Row:
-        period, rising, falling = cut.multipliers.period, cut.on_high != 0, cut.on_low != 0
-        high = self.formulation.high[rising, period] * cut.on_high[rising]
-        low = self.formulation.low[falling, period] * cut.on_low[falling]
-        expression = high.summed(0) + low.summed(0) + self.room(cut.multipliers) + cut.constant
-        restriction: Restriction | None = "affine" if cut.errors is None else None
-        return Row(
-            expression,
-            [cut.multipliers],
-            security=True,
-            restriction=restriction,
-            errors=cut.errors,
-            lost_unit=cut.lost_unit,
-        )
-
-    def room(self, multipliers: Multipliers) -> Expression:
-        """μ·room, with the overload that can be bought."""
-        limits, period = self.system.limits, multipliers.period
-        terms = [Expression.fixed(np.array(self.system.room(multipliers)))]
-        for limit, weight in multipliers.limits.items():
-            account = limits.account(limit.element, limit.outage)
-            if price := limits.penalty(account):
-                if (account, period) not in self._allowances:
-                    cost = np.array([price * self.system.case.hours])
-                    self._allowances[account, period] = self.lp.add_columns(cost, 0, np.inf).item()
-                terms.append(Expression.of(np.array(self._allowances[account, period])) * weight)
-        return total(terms)
+    def pay(self, cost: Expression) -> None:
+        self._stated[0] += cost.as_costs(self.lp.column_count)
 
     def add(self, rows: Sequence[Row]) -> None:
         if not rows:
             return
-        used = [(row.expression, row.expression.coefficients != 0) for row in rows]
-        coefficients = np.concatenate([terms.coefficients[kept] for terms, kept in used])
-        columns = np.concatenate([terms.columns[kept] for terms, kept in used])
-        starts = np.cumsum([0, *(kept.sum() for _, kept in used)])
-        shape = (len(rows), self.lp.column_count)
-        self.lp.add_rows(
-            sp.csr_array((coefficients, columns, starts), shape), *_bounds(rows, self.restrictions)
-        )
-        self.rows += rows
+        sums = [row.expression.sum() for row in rows]
+        coefficients = np.concatenate([each.coefficients for each in sums])
+        columns = np.concatenate([each.columns for each in sums])
+        starts = np.cumsum([0, *(len(each.columns) for each in sums)])
+        matrix = sp.csr_array((coefficients, columns, starts), (len(rows), self.lp.column_count))
+        lower = np.array([-float(each.constant) for each in sums])
+        upper = np.where([row.equality for row in rows], lower, np.inf)
+        added = self.lp.add_rows(matrix, lower, upper)
+        self._meanings.update(zip(added.tolist(), rows, strict=True))
+        for restriction in filter(None, {row.restriction for row in rows}):
+            its = np.array([row.restriction == restriction for row in rows])
+            self._restrict(restriction, added[its], lower[its], upper[its])
 
-    def enforces(self, row: Row) -> bool:
-        return row.restriction is None or row.restriction in self.restrictions
+    def solve(self, variant: Variant, cutoff: float) -> Ending:
+        self._applied, self._in_force = self._apply(variant, self.lp), variant.restrictions
+        self.lp.configure(objective_bound=cutoff)
+        return self.lp.solve()
 
-    def restrict(self, restrictions: Collection[Restriction]) -> None:
-        """Put these restrictions in force, and lift the others."""
-        if self.restrictions != frozenset(restrictions):
-            self.restrictions = frozenset(restrictions)
-            self._apply(self.restrictions, self.lp)
-
-    def _apply(self, restrictions: Collection[Restriction], lp: LinearProgram) -> None:
-        floor = self._ramp_safe_floor if "ramp_safe" in restrictions else -np.inf
-        lp.bound_rows(self.formulation.ramp_safe_rows, floor, np.inf)
-        liftable = np.flatnonzero([row.restriction is not None for row in self.rows])
-        bounds = _bounds([self.rows[index] for index in liftable], restrictions)
-        lp.bound_rows(self._stated_rows + liftable, *bounds)
-
-    def bound_integers(self, lower: Floats | None = None, upper: Floats | None = None) -> None:
-        """With no argument, free them again."""
-        lower = self.integer_lower if lower is None else lower
-        upper = self.integer_upper if upper is None else upper
-        self._integer_bounds = lower, upper
-        self.lp.bound_columns(self.integers, lower, upper)
-
-    @contextmanager
-    def undisturbed(self) -> Iterator[None]:
-        """Afterwards, put back the restrictions, the integers' bounds and the basis."""
-        restrictions, bounds, basis = self.restrictions, self._integer_bounds, self.lp.basis
-        yield
-        self.restrict(restrictions)
-        self.bound_integers(*bounds)
-        self.lp.restore(basis)
-
-    def as_mip(
-        self, restrictions: Collection[Restriction], **options: float | str
-    ) -> LinearProgram:
-        """A copy with free, whole commitments, for another thread to solve."""
+    def as_mip(self, variant: Variant, **options: float | str) -> LinearProgram:
+        """A copy with whole commitments, for another thread to solve."""
         mip = self.lp.copy(threads=spare_cores(), **options)
-        self._apply(restrictions, mip)
-        mip.bound_columns(self.integers, self.integer_lower, self.integer_upper)
+        self._apply(variant, mip)
         mip.require_integers(self.integers)
         return mip
 
+    def cost(self, values: Floats) -> float:
+        """With no surcharge."""
+        return float(self._stated[0, : len(values)] @ values)
+
+    def costs(self, columns: Ints) -> Floats:
+        return np.asarray(self._stated[0, columns])
+
+    def least(self, expression: Expression) -> float:
+        """No solution makes it smaller."""
+        weights = expression.as_costs(self.lp.column_count)
+        used = np.flatnonzero(weights)
+        return float((weights[used] * self._stated[1:, used]).min(axis=0).sum())
+
+    def is_fractional(self, levels: Floats) -> Bools:
+        """A sliver of a large unit is no rounding: it may be all that a schedule needs of it."""
+        residue = abs(levels - levels.round())
+        return (residue > INTEGRALITY) | (residue * self._leverage_mw[self.integers] > FEASIBILITY)
+
     def binding_rows(self) -> list[tuple[Row, float]]:
-        """The added rows that have a dual in the last solve."""
-        duals = self.lp.row_duals[self._stated_rows :]
-        return [(self.rows[index], float(duals[index])) for index in np.flatnonzero(duals)]
+        """The network's and the scenarios' rows that have a dual in the last solve."""
+        duals = self.lp.row_duals
+        binding = (row for row in np.flatnonzero(duals).tolist() if row in self._meanings)
+        return [(self._meanings[row], float(duals[row])) for row in binding]
 
-    def schedule(self, values: Floats) -> Schedule:
-        """Read a solution. It may be older than the newest allowance columns."""
-        formulation = self.formulation
-        on, start, stop = (table.value(values) for table in formulation.status)
-        bought: dict[tuple[int, int], Floats] = {}
-        for (account, period), column in self._allowances.items():
-            if column < len(values) and values[column] > 0:
-                bought.setdefault(account, np.zeros(on.shape[1]))[period] = values[column]
-        low = formulation.low.value(values)
-        high = np.maximum(formulation.high.value(values), low)
-        dispatch = formulation.dispatch.value(values)
-        return Schedule(on, start, stop, dispatch, low, high, Allowance(bought))
+    def _add_columns(self, cost: Floats, lower: Floats, upper: Floats) -> Ints:
+        self._stated = np.hstack([self._stated, [cost, lower, upper]])
+        self._applied = np.hstack([self._applied, [cost, lower, upper]])
+        return self.lp.add_columns(cost, lower, upper)
+
+    def _restrict(self, restriction: Restriction, rows: Ints, lower: Floats, upper: Floats) -> None:
+        self._restricted.append((restriction, rows, lower, upper))
+        if restriction not in self._in_force:
+            self.lp.bound_rows(rows, -np.inf, np.inf)
+
+    def _apply(self, variant: Variant, lp: LinearProgram) -> Floats:
+        """To the master's LP or a copy of it. Only what differs is touched, to keep it warm."""
+        table = self._stated.copy()
+        if variant.surcharge:
+            table[0] += variant.surcharge.as_costs(lp.column_count)
+        if variant.integers and self.integers.size:
+            table[1:, self.integers] = variant.integers
+            table[1:, self._idle_columns(variant.integers)] = 0
+        if variant.pinned:
+            table[1:, variant.pinned[0]] = variant.pinned[1]
+        differs = table != self._applied
+        if (columns := np.flatnonzero(differs[0])).size:
+            lp.set_costs(columns, table[0, columns])
+        if (columns := np.flatnonzero(differs[1] | differs[2])).size:
+            lp.bound_columns(columns, table[1, columns], table[2, columns])
+        switched = variant.restrictions ^ self._in_force
+        for restriction, rows, lower, upper in self._restricted if switched else ():
+            if restriction in switched & variant.restrictions:
+                lp.bound_rows(rows, lower, upper)
+            elif restriction in switched:
+                lp.bound_rows(rows, -np.inf, np.inf)
+        return table
+
+    def _idle_columns(self, integers: Bounds) -> Ints:
+        """The outputs of units that are off, and so large that HiGHS's tolerance would run them."""
+        case, high = self.system.case, self.first_stage.high[self.system.sources.units]
+        is_off = integers.upper[: case.units.max_mw.size].reshape(case.units.max_mw.shape) == 0
+        idle = high[is_off & (case.units.max_mw * FEASIBILITY > case.tolerance_mw / 10)]
+        return idle.sum().columns
 
 
-def _bounds(rows: Sequence[Row], restrictions: Collection[Restriction]) -> tuple[Floats, Floats]:
-    lower = np.array([-float(row.expression.constant) for row in rows])
-    upper = np.where([row.equality for row in rows], lower, np.inf)
-    lifted = [row.restriction not in (None, *restrictions) for row in rows]
-    return np.where(lifted, -np.inf, lower), np.where(lifted, np.inf, upper)
+def _sides(sense: np.ndarray, rhs: Floats) -> tuple[Floats, Floats]:
+    return np.where(sense == "<", -np.inf, rhs), np.where(sense == ">", np.inf, rhs)

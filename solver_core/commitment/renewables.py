@@ -1,7 +1,8 @@
 """Renewables in the forecast case. The security checks treat them in scenarios."""
 
 from ..case.indexed import Case
-from .algebra import Expression, Statement
+from .algebra import Expression
+from .statement import Statement
 
 
 def add_renewables(model: Statement, case: Case) -> tuple[Expression, Expression]:
@@ -9,6 +10,4 @@ def add_renewables(model: Statement, case: Case) -> tuple[Expression, Expression
     available = case.series.forecast[: case.series.farms]
     output = model.variable("renewable", case.series.must_take * available, available)
     price = case.table(farm.cost_per_mwh for farm in case.network.renewables)
-    cost = output * (price * case.hours)
-    model.pay(cost)
-    return output, cost
+    return output, output * (price * case.hours)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..case.indexed import Case
-from .algebra import Expression, Statement
+from .algebra import Expression
+from .statement import Statement
 
 
 class Reserves(NamedTuple):

@@ -1,7 +1,8 @@
 """Price-responsive load. It keeps its schedule in a scenario."""
 
 from ..case.indexed import Case
-from .algebra import Expression, Statement
+from .algebra import Expression
+from .statement import Statement
 
 
 def add_responsive_loads(model: Statement, case: Case) -> tuple[Expression, Expression]:

@@ -1,7 +1,6 @@
 """Start-up cost by time offline, as a matching of starts to earlier stops.
 
-Knueven, Ostrowski and Watson, "A novel matching formulation for startup costs in unit
-commitment", 2020. Every start pays the coldest price, and a match refunds the difference.
+Equations 59 and 60. Every start pays the coldest price, and a match refunds the difference.
 """
 
 import numpy as np
@@ -9,7 +8,8 @@ import numpy as np
 from ..arrays import Floats
 from ..case.indexed import Case
 from ..case.network import StartupTier
-from .algebra import Statement, total
+from .algebra import total
+from .statement import Statement
 from .status import Status
 
 

@@ -1,11 +1,12 @@
-"""On, start and stop, with minimum up and down times (Rajan and Takriti, 2005)."""
+"""On, start and stop, with minimum up and down times: equations 2, 4 and 5 (Rajan and Takriti)."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ..case.units import Units
-from .algebra import Expression, Statement
+from .algebra import Expression
+from .statement import Statement
 
 
 class Status(NamedTuple):
@@ -22,7 +23,7 @@ def add_status(model: Statement, units: Units) -> Status:
     stop = model.variable("stop", 0, ones)
 
     model.require("switching", (on - on.earlier(initial=units.initial_on)).equals(start - stop))
-    model.require("minimum_up", start.over_last(units.min_up) <= on)
-    model.require("minimum_down", stop.over_last(units.min_down) <= 1 - on)
+    model.require("minimum_up", start.over_last(units.up_window) <= on)
+    model.require("minimum_down", stop.over_last(units.min_down[:, None]) <= 1 - on)
     model.pay(stop * units.shutdown_cost[:, None])
     return Status(on, start, stop)

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case.indexed import Case
-from .algebra import Expression, Statement
+from .algebra import Expression
+from .statement import Statement
 
 
 class Stores(NamedTuple):

@@ -20,7 +20,7 @@ def explain(attempt: Attempt) -> Explanation:
     if certain.run.lower_bound == np.inf:
         return diagnosis.own_limits()
     conflicts = diagnosis.conflicts(certain)
-    if conflicts or not attempt.errors.series.size or not certain.run.best:
+    if conflicts or not attempt.instance.errors.series.size or not certain.run.best:
         units = wording.units_held_back(certain, conflicts)
         summary = wording.in_forecast_case(attempt, conflicts, units)
         return Explanation(summary=summary, conflicts=conflicts, units=list(units))
@@ -29,12 +29,12 @@ def explain(attempt: Attempt) -> Explanation:
     conflicts = diagnosis.conflicts(robust)
     units = wording.units_held_back(robust, conflicts)
     days = robust.run.best.hard_days if robust.run.best else []
-    series, confidence = attempt.system.case.series, diagnosis.highest_confidence()
+    series, confidence = attempt.instance.system.case.series, diagnosis.highest_confidence()
     return Explanation(
         summary=wording.in_scenarios(attempt, conflicts, units, confidence),
         conflicts=conflicts,
         units=list(units),
-        scenario=series.scenario(attempt.errors.series, days[0]) if days else None,
+        scenario=series.scenario(attempt.instance.errors.series, days[0]) if days else None,
         highest_confidence=confidence,
     )
 

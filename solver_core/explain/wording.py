@@ -8,7 +8,6 @@ import numpy as np
 from ..attempt import Attempt
 from ..case.units import before
 from ..result import Violation
-from ..schedule import ramp_room
 
 MOST_NAMED = 5
 
@@ -40,20 +39,68 @@ def in_own_limits(attempt: Attempt, culprits: list[tuple[str, str]]) -> str:
         "unit": "its initial state, ramps, limits, minimum times and fixed commitment",
         "storage": "its initial level, power limits and level limits",
     }
-    named = [f"For {kind} {name}, {causes[kind]} cannot all hold." for kind, name in culprits]
+    named = [
+        (kind == "unit" and _out_of_reach(attempt, name))
+        or f"For {kind} {name}, {causes[kind]} cannot all hold."
+        for kind, name in culprits
+    ]
     fallback = "Storage or HVDC minimums need more power than exists, even with all load shed."
     return " ".join([_verdict(attempt), *(named[:MOST_NAMED] or [fallback])])
+
+
+def _out_of_reach(attempt: Attempt, name: str) -> str | None:
+    """Follow the range of outputs that a unit can reach, up to the first period that it misses."""
+    units = attempt.instance.case.units
+    unit = units.ids.index(name)
+    could_be_off = not units.initial_on[unit]
+    low, high = (np.inf, -np.inf) if could_be_off else (units.initial_mw[unit],) * 2
+    last = np.append(units.initial_mw[unit], units.shutdown_limit[unit])
+    for period, (least, most) in enumerate(
+        zip(units.min_mw[unit], units.max_mw[unit], strict=True)
+    ):
+        lowest, highest = low - units.ramp_down[unit], high + units.ramp_up[unit]
+        stops = (could_be_off or low <= last[period] + 1e-6) and not units.must_be_on[unit, period]
+        if not units.may_be_on[unit, period]:
+            reach, why = (
+                (np.inf, -np.inf),
+                (
+                    f"it must be off, but ramp_down_mw_per_h leaves it at {low:g} MW or more the period "
+                    f"before, above its shutdown_limit_mw"
+                ),
+            )
+        elif lowest > most + 1e-6:
+            reach, why = (
+                (np.inf, -np.inf),
+                (
+                    f"max_mw is {most:g} MW, but ramp_down_mw_per_h leaves it at {lowest:g} MW or more"
+                ),
+            )
+        elif highest < least - 1e-6:
+            reach, why = (
+                (np.inf, -np.inf),
+                (
+                    f"min_mw is {least:g} MW, but ramp_up_mw_per_h leaves it at {highest:g} MW or less"
+                ),
+            )
+        else:
+            reach, why = (max(lowest, least), min(highest, most)), ""
+        if could_be_off and units.may_be_on[unit, period]:
+            reach = least, max(reach[1], units.startup_limit[unit, period])
+        (low, high), could_be_off = reach, stops
+        if low > high + 1e-6 and not stops:
+            return f"Unit {name} has no output for {_when(attempt, period)}: {why}."
+    return None
 
 
 def units_held_back(easier: Attempt, conflicts: list[Violation]) -> dict[str, str]:
     """The units whose own limits keep them from easing an imbalance, each with the reason."""
     if not easier.run.best:
         return {}
-    units, schedule = easier.system.case.units, easier.run.best.schedule
-    rows, island = easier.system.sources.units, easier.system.grid.island_of_bus
+    units, schedule = easier.instance.system.case.units, easier.run.best.schedule
+    rows, island = easier.instance.system.sources.units, easier.instance.system.grid.island_of_bus
     on, power = schedule.on > 0.5, schedule.dispatch[rows]
     low, high = schedule.low[rows], schedule.high[rows]
-    rise, fall = ramp_room(units, schedule)
+    rise, fall = units.ramp_room(schedule.on, schedule.start, schedule.stop)
     step = power - before(power, units.initial_mw)
     reasons = {
         "unserved_load": {
@@ -69,7 +116,7 @@ def units_held_back(easier: Attempt, conflicts: list[Violation]) -> dict[str, st
             "is at its minimum": on & (low <= units.min_mw + 1e-6),
         },
     }
-    case = easier.system.case
+    case = easier.instance.system.case
     unit_island = island[case.buses(unit.bus for unit in case.network.thermal_units)]
     held: dict[str, str] = {}
     for conflict in sorted(conflicts, key=lambda conflict: -conflict.mw):

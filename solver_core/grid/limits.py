@@ -29,12 +29,12 @@ class Limit(NamedTuple):
 
 
 class LimitRow(NamedTuple):
-    """A limit as `factors @ sources ≤ room`."""
+    """A limit as `factors @ sources ≤ rhs`."""
 
     lines: Ints
     line_weights: Floats
     factors: Floats
-    room: Floats
+    rhs: Floats
     """(period,): the rating, less the flow that phase shifters cause."""
 
 
@@ -70,13 +70,13 @@ class Overloads(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Allowance:
-    """Overload that has been paid for: MW by period, keyed by (element, outage)."""
+class PaidOverloads:
+    """Penalised slack on flow limits: MW by period, for each account of (element, outage)."""
 
-    bought: dict[tuple[int, int], Floats] = field(default_factory=dict)
+    mw: dict[tuple[int, int], Floats] = field(default_factory=dict)
 
     def of(self, account: tuple[int, int], period: int) -> float:
-        return float(self.bought[account][period]) if account in self.bought else 0.0
+        return float(self.mw[account][period]) if account in self.mw else 0.0
 
 
 class Limits:
@@ -98,6 +98,8 @@ class Limits:
         self.normal = case.table((line.limit_mw for line in lines), np.inf)
         emergency = case.table((line.emergency_limit_mw for line in lines), np.nan)
         self.emergency = np.where(np.isnan(emergency), self.normal, emergency)
+        self.only_in_emergency = bool((self.emergency < self.normal).any())
+        """Whether some line has no limit but its emergency one."""
         highest = case.table((interface.max_mw for interface in interfaces), np.inf)
         lowest = case.table((interface.min_mw for interface in interfaces), -np.inf)
         self._rating = {
@@ -120,15 +122,18 @@ class Limits:
         self._rows: dict[Limit, LimitRow] = {}
 
     def account(self, element: int, outage: int) -> tuple[int, int]:
-        """The allowance that an overload draws on."""
+        """The slack that an overload draws on."""
         return element, outage if self._outage_penalty else NO_OUTAGE
 
     def penalty(self, account: tuple[int, int]) -> float | None:
         element, outage = account
         return self._penalty[element] if outage == NO_OUTAGE else self._outage_penalty
 
-    def allowed(self, limit: Limit, period: int, allowance: Allowance) -> float:
-        return allowance.of(self.account(limit.element, limit.outage), period)
+    def paid_for(self, limit: Limit, period: int, paid: PaidOverloads) -> float:
+        return paid.of(self.account(limit.element, limit.outage), period)
+
+    def rhs(self, limit: Limit, period: int, paid: PaidOverloads) -> float:
+        return float(self.row(limit).rhs[period]) + self.paid_for(limit, period, paid)
 
     def violation(self, element: int, outage: int, period: int, mw: float) -> Violation:
         return Violation(
@@ -153,7 +158,7 @@ class Limits:
         self,
         dispatch: Floats,
         periods: Ints,
-        allowance: Allowance,
+        paid: PaidOverloads,
         *,
         unit_lost: bool = False,
     ) -> Overloads:
@@ -169,9 +174,9 @@ class Limits:
         if self.outages.covered.size and not unit_lost:
             found.append(self._after_outages(flows, periods))
         element, signs, outage, case, mw = (np.concatenate(f) for f in zip(*found, strict=True))
-        if allowance.bought:
+        if paid.mw:
             accounts = map(self.account, element.tolist(), outage.tolist())
-            mw -= np.fromiter(map(allowance.of, accounts, periods[case]), float, len(mw))
+            mw -= np.fromiter(map(paid.of, accounts, periods[case]), float, len(mw))
         kept = mw > NOISE_MW
         return Overloads(element[kept], signs[kept], outage[kept], case[kept], mw[kept], unit_lost)
 
@@ -193,8 +198,8 @@ class Limits:
             factors = at_buses @ self._sources.placement
             factors[abs(factors) < 1e-11] = 0
             rating = self._rating[limit.sign, limit.emergency][limit.element]
-            room = rating - weights @ self._grid.loop_flows[lines]
-            self._rows[limit] = LimitRow(lines, weights, factors, room)
+            rhs = rating - weights @ self._grid.loop_flows[lines]
+            self._rows[limit] = LimitRow(lines, weights, factors, rhs)
         return self._rows[limit]
 
     def factors(self, limits: Sequence[Limit]) -> Floats:

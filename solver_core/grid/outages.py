@@ -10,8 +10,9 @@ from .power_flow import Grid
 
 BLOCK = 128
 NEGLIGIBLE_FACTOR = 0.01
-# A line that carries all of a transfer between its own ends has no other path.
-SPLITTING = 1e-7
+# Where less of a transfer between a line's ends takes other paths, dividing by that share would
+# magnify rounding. The grid is factorised again without the line.
+LEAST_DETOUR = 1e-4
 
 
 class Pairs(NamedTuple):
@@ -30,12 +31,13 @@ class LineOutages:
 
     def __init__(self, grid: Grid, outages: Ints, limited: Bools) -> None:
         self._grid = grid
-        self._detour = np.zeros(len(grid.line_ids))
+        self.splitting = outages[grid.bridges()[outages]] if outages.size else outages
+        self.covered = np.setdiff1d(outages, self.splitting)
+        self._detour = np.ones(len(grid.line_ids))
+        self._refactorised: dict[int, Floats] = {}
         found = [Pairs(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
-        for first in range(0, len(outages), BLOCK):
-            found.append(self._large_factors(outages[first : first + BLOCK], limited))
-        self.covered = outages[abs(self._detour[outages]) > SPLITTING]
-        self.splitting = np.setdiff1d(outages, self.covered)
+        for first in range(0, len(self.covered), BLOCK):
+            found.append(self._large_factors(self.covered[first : first + BLOCK], limited))
         self._pairs = _joined(found)
         self._incomplete = limited.copy()
 
@@ -44,7 +46,10 @@ class LineOutages:
         grid = self._grid
         rows = grid.shift_factors(sp.eye_array(len(grid.line_ids), format="csr")[lines])
         transfer = rows[:, grid.from_bus[outages]] - rows[:, grid.to_bus[outages]]
-        return np.asarray(transfer / self._detour[outages])
+        factors: Floats = transfer / self._detour[outages]
+        for column in np.flatnonzero(np.isin(outages, list(self._refactorised))):
+            factors[:, column] = self._refactorised[outages[column]][lines]
+        return factors
 
     def at_risk(self, largest_flow: Floats, limit: Floats) -> Pairs:
         """Every pair that could pass `limit` while no flow is larger than `largest_flow`."""
@@ -58,13 +63,17 @@ class LineOutages:
         return Pairs(line[risky], outage[risky], factor[risky])
 
     def _large_factors(self, outages: Ints, limited: Bools) -> Pairs:
-        transfer = self._grid.response(self._grid.incidence[:, outages].toarray())
-        own = outages, np.arange(len(outages))
-        self._detour[outages] = detour = 1 - transfer[own]
-        transfer[own] = 0
-        factors = transfer / np.where(abs(detour) > SPLITTING, detour, np.inf)
-        line, column = np.nonzero((abs(factors) >= NEGLIGIBLE_FACTOR) & limited[:, None])
-        return Pairs(line, outages[column], factors[line, column])
+        ends = self._grid.incidence[:, outages].toarray()
+        transfer, own = self._grid.response(ends), (outages, np.arange(len(outages)))
+        detour = 1 - transfer[own]
+        for column in np.flatnonzero(abs(detour) < LEAST_DETOUR):
+            outage = int(outages[column])
+            self._refactorised[outage] = self._grid.without(outage).response(ends[:, column])
+            transfer[:, column], detour[column] = self._refactorised[outage], 1.0
+        self._detour[outages], transfer[own] = detour, 0
+        factors = transfer / detour
+        line, kept = np.nonzero((abs(factors) >= NEGLIGIBLE_FACTOR) & limited[:, None])
+        return Pairs(line, outages[kept], factors[line, kept])
 
     def _complete(self, lines: Ints) -> None:
         factors = self.factors(lines, self.covered)

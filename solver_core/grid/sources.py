@@ -13,7 +13,7 @@ class Sources:
     def __init__(self, case: Case) -> None:
         network, penalties = case.network, case.request.penalties
         buses = np.arange(len(case.bus_ids))
-        loaded = buses[(case.bus_load > 0).any(axis=1)]
+        loaded = buses[(case.highest_bus_load > 0).any(axis=1)]
         self.unserved_buses: Ints = loaded if penalties.unserved_load_per_mwh else buses[:0]
         self.surplus_buses: Ints = buses if penalties.surplus_per_mwh else buses[:0]
         self._shares: list[dict[str, float]] = []
@@ -35,9 +35,6 @@ class Sources:
             sp.hstack([case.placement(self._shares), case.series.placement])
         )
         """(bus, source): the injection that one MW of each source makes."""
-        self.least_share = np.ones_like(case.series.forecast)
-        """(series, period): the share of a series that is taken at the least."""
-        self.least_share[: case.series.farms] = case.series.must_take
 
     def _add(self, shares: list[dict[str, float]]) -> slice:
         self._shares += shares

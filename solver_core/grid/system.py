@@ -6,9 +6,12 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..case.indexed import Case
-from .limits import Allowance, Limit, Limits
+from .limits import Limit, Limits, PaidOverloads
 from .power_flow import Grid
 from .sources import Sources
+
+# Smaller duals are rounding.
+NO_PRICE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -16,24 +19,20 @@ class Multipliers:
     """Weights λ on each island's balance and μ ≥ 0 on limits, in one period.
 
     They price each source at π = λ − μᵀ·PTDF, and every feasible dispatch has
-    π·dispatch + μ·room ≥ 0.
+    π·dispatch + μ·rhs ≥ 0.
     """
 
     period: int
     balance: Floats
     limits: dict[Limit, float] = field(default_factory=dict)
 
-    def scaled(self, factor: float) -> "Multipliers":
-        limits = {limit: factor * weight for limit, weight in self.limits.items()}
-        return Multipliers(self.period, factor * self.balance, limits)
-
 
 class System:
     """What the master and the security checks both know about the network."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, grid: Grid | None = None) -> None:
         self.case = case
-        self.grid = Grid(case)
+        self.grid = grid or Grid(case)
         self.sources = Sources(case)
         self.limits = Limits(case, self.grid, self.sources)
         self.balance: Floats = (self.grid.island_sums @ self.sources.placement).toarray()
@@ -54,7 +53,7 @@ class System:
         prices: Floats = multipliers.balance @ self.balance
         for limit, weight in multipliers.limits.items():
             prices -= weight * self.limits.row(limit).factors
-        prices[abs(prices) < 1e-9] = 0
+        prices[abs(prices) < NO_PRICE] = 0
         return prices
 
     def bus_prices(self, multipliers: Multipliers) -> Floats:
@@ -66,15 +65,7 @@ class System:
         congestion = self.limits.bus_factors(np.arange(len(weights)), weights)
         return np.asarray(multipliers.balance[self.grid.island_of_bus] - congestion)
 
-    def room(self, multipliers: Multipliers, allowance: Allowance | None = None) -> float:
-        """μ·room, with any overload that has been paid for."""
-        period, total = multipliers.period, 0.0
-        for limit, weight in multipliers.limits.items():
-            allowed = self.limits.allowed(limit, period, allowance) if allowance else 0.0
-            total += weight * (self.limits.row(limit).room[period] + allowed)
-        return total
-
-    def series_worth(self, prices: Floats, period: int) -> Floats:
-        """(series,): the most that one MW of each series adds to π·dispatch."""
-        price = prices[..., self.sources.series]
-        return np.maximum(price, price * self.sources.least_share[:, period])
+    def rhs(self, multipliers: Multipliers, paid: PaidOverloads) -> float:
+        """μ·rhs."""
+        period, weights = multipliers.period, multipliers.limits.items()
+        return sum(weight * self.limits.rhs(limit, period, paid) for limit, weight in weights)

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..grid.limits import Allowance
+from ..grid.limits import PaidOverloads
 from ..grid.system import System
 from ..result import ScenarioCheck, Violation
 from ..schedule import Schedule, with_full_reach
-from .redispatch import TOLERANCE_MWH, DayRedispatch, Response
+from .redispatch import Redispatch, Response
 from .unit_loss import UnitLosses
 
 VISIBLE_MW = 1e-6
@@ -22,18 +22,15 @@ class Outcome(NamedTuple):
 
     violation_mwh: float
     violations: list[Violation]
-
-    @property
-    def passed(self) -> bool:
-        return self.violation_mwh <= TOLERANCE_MWH
+    passed: bool
 
 
 def without_slack(system: System, schedule: Schedule) -> Schedule:
-    """A limit that is broken at a penalty is still broken, so trials grant no allowance."""
+    """A limit that is broken at a penalty is still broken, so a trial may use no slack."""
     low, high = schedule.low.copy(), schedule.high.copy()
     for slack in (system.sources.unserved, system.sources.surplus):
         low[slack] = high[slack] = 0
-    return replace(schedule, low=low, high=high, allowance=Allowance())
+    return replace(schedule, low=low, high=high, overloads=PaidOverloads())
 
 
 class Trial:
@@ -47,8 +44,8 @@ class Trial:
     ) -> None:
         self.system, self._should_stop = system, should_stop
         self.schedule = with_full_reach(system, without_slack(system, schedule))
-        self._day = DayRedispatch(system)
-        self._day.hold_schedule(self.schedule)
+        self._day = Redispatch(system, np.arange(system.case.periods), ramped=True)
+        self._day.hold(self.schedule)
         self._losses = UnitLosses(system, self.schedule)
 
     def run(self, errors: Floats) -> Outcome | None:
@@ -72,7 +69,8 @@ class Trial:
                 found = [other for other in found if other.period != period]
                 found += [violation.model_copy(update=lost) for violation in after_loss]
         found.sort(key=lambda violation: (violation.period, -violation.mw))
-        return Outcome(round(float(broken_mw.sum()) * case.hours, 6), found)
+        passed = bool(broken_mw.mean() <= case.period_tolerance_mw)
+        return Outcome(round(float(broken_mw.sum()) * case.hours, 6), found, passed)
 
     def check(
         self, name: str, series: Ints, errors: Floats, in_set: bool | None

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..grid.system import System
-from ..schedule import Schedule
+from ..schedule import Schedule, losses_to_check
 from .redispatch import Redispatch, Response
 
 NEGLIGIBLE_MW = 1e-7
@@ -27,13 +27,11 @@ class UnitLosses:
     def worst(self, period: int, actual: Floats, intact: Floats) -> Loss | None:
         """`actual` is (series,), and `intact` is a dispatch of (source,) before the loss."""
         system, schedule, worst = self._system, self._schedule, None
-        running = system.losable_units[schedule.high[system.losable_units, period] > 0]
+        running = losses_to_check(system, schedule, period)
         for unit in running[~self._easily_made_up(period, actual, intact, running)].tolist():
             if period not in self._programs:
                 self._programs[period] = Redispatch(system, np.array([period]), unit_lost=True)
-            low, high = schedule.low[:, period].copy(), schedule.high[:, period].copy()
-            low[unit] = high[unit] = 0
-            self._programs[period].hold(low, high, schedule.allowance)
+            self._programs[period].hold(schedule, unit)
             response = self._programs[period].solve(actual[:, None])
             if response.violation_mw > (worst.response.violation_mw if worst else NEGLIGIBLE_MW):
                 worst = Loss(unit, response)
@@ -55,7 +53,7 @@ class UnitLosses:
         dispatch = intact[:, None] + room * share
         dispatch[lost, columns] = 0
         overloads = system.limits.overloads(
-            dispatch, np.full(len(lost), period), self._schedule.allowance, unit_lost=True
+            dispatch, np.full(len(lost), period), self._schedule.overloads, unit_lost=True
         )
         broken_mw = abs(system.balance @ dispatch).sum(axis=0) + overloads.totals(len(lost))
         return np.asarray(broken_mw <= NEGLIGIBLE_MW)

@@ -3,20 +3,23 @@
 import numpy as np
 
 from ..arrays import Floats
-from .period import PeriodState
+from .problem import Recourse
 
 
-def adapted_violations(state: PeriodState, points: Floats, guesses: Floats) -> Floats:
+def violation_bounds(recourse: Recourse, points: Floats, guesses: Floats) -> Floats:
     """For each point, an upper bound in MW on its least violation; infinite where it is large.
 
     Each guess, a column of (source, count), is clipped to what the point allows. Its imbalance
-    is then shared among the sources in proportion to their room.
+    is then shared among the sources in proportion to their headroom. That needs one period, and
+    bands that stay put.
     """
-    system, count = state.system, len(points)
-    actual = state.errors.actual(points)
-    least = actual * system.sources.least_share[:, state.period, None]
-    low = np.vstack([np.repeat(state.low[:, None], count, axis=1), least])
-    high = np.vstack([np.repeat(state.high[:, None], count, axis=1), actual])
+    system, held, count = recourse.system, recourse.redispatch, len(points)
+    if recourse.window.is_day or recourse.schedule.participation is not None:
+        return np.full(count, np.inf)
+    actual = recourse.window.actual(points)[:, :, 0].T
+    least = actual * system.case.series.least_share[:, recourse.period, None]
+    low = np.vstack([held.low.repeat(count, axis=1), least])
+    high = np.vstack([held.high.repeat(count, axis=1), actual])
     dispatch = np.minimum(np.maximum(guesses, low), high)
 
     # A link between islands helps one only at the cost of the other, so it stays put.
@@ -28,14 +31,14 @@ def adapted_violations(state: PeriodState, points: Floats, guesses: Floats) -> F
     dispatch += room * (member.T @ used)
 
     violations: Floats = abs(system.balance @ dispatch).sum(axis=0)
-    factors, rooms = state.redispatch.watched
-    hopeful = violations <= state.tolerance_mw
-    hopeful &= (factors @ dispatch <= rooms[:, None] + state.tolerance_mw).all(axis=0)
+    factors, rhs = held.watched
+    hopeful = violations <= recourse.tolerance_mw
+    hopeful &= (factors @ dispatch <= rhs[:, None] + recourse.tolerance_mw).all(axis=0)
     violations[~hopeful] = np.inf
     if hopeful.any():
-        periods = np.full(hopeful.sum(), state.period)
+        periods, paid = np.full(hopeful.sum(), recourse.period), recourse.schedule.overloads
         overloads = system.limits.overloads(
-            dispatch[:, hopeful], periods, state.allowance, unit_lost=state.lost_unit is not None
+            dispatch[:, hopeful], periods, paid, unit_lost=recourse.lost_unit is not None
         )
         violations[hopeful] += overloads.totals(len(periods))
     return violations

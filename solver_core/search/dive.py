@@ -1,26 +1,19 @@
 """A schedule from a fractional point, by settling the weightiest open decision at each step."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
 from ..benders.loop import Benders, Point
-from ..security.checker import Effort
-from .fractions import INTEGRALITY, Stretch, open_stretches, stakes
+from ..commitment.master import INTEGRALITY, Bounds, Variant
+from ..security.finding import Effort
+from .fractions import Stretch, initial_pseudocosts, open_stretches
 
 # Below this level, switching off is tried before switching on.
 MOSTLY_OFF = 0.25
 NEARLY_ON = 0.9
 MOST_DEAD_ENDS = 4
-
-
-class Bounds(NamedTuple):
-    """On the master's integers."""
-
-    lower: Floats
-    upper: Floats
 
 
 def dive(
@@ -36,13 +29,13 @@ def dive(
     With `random` the order varies, and what is fully on may still change: slower, but broader.
     """
     master = benders.master
-    within = within or Bounds(master.integer_lower, master.integer_upper)
-    weights = stakes(master) * (random.lognormal(0, 0.7, len(stakes(master))) if random else 1)
+    within, weights = within or master.free, initial_pseudocosts(master)
+    weights *= random.lognormal(0, 0.7, len(weights)) if random else 1
     bounds, dead_ends = within, 0
     effort: Effort | None = None
     while dead_ends < MOST_DEAD_ENDS:
         between_steps()
-        levels = point.values[master.integers]
+        levels = point.levels
         stretches = sorted(open_stretches(master, levels), key=lambda s: -_weight(s, weights))
         if stretches:
             if random is None:
@@ -96,5 +89,4 @@ def _settle(
 def _solve(
     benders: Benders, bounds: Bounds, effort: Effort | None, cutoff: float = np.inf
 ) -> Point | None:
-    benders.master.bound_integers(*bounds)
-    return benders.tighten(effort, cutoff=min(cutoff, benders.run.upper_bound))
+    return benders.converge(effort, Variant(bounds), min(cutoff, benders.run.upper_bound))

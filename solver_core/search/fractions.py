@@ -7,8 +7,6 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..commitment.master import Master
 
-INTEGRALITY = 1e-6
-
 
 class Stretch(NamedTuple):
     """Consecutive periods in which one unit is partly on. They are mostly one decision."""
@@ -21,13 +19,13 @@ class Stretch(NamedTuple):
 
 def open_stretches(master: Master, levels: Floats) -> list[Stretch]:
     periods = master.system.case.periods
-    fractional = np.flatnonzero(abs(levels - levels.round()) > INTEGRALITY)
+    fractional = np.flatnonzero(master.is_fractional(levels))
     breaks = np.flatnonzero((np.diff(fractional) > 1) | (fractional[1:] % periods == 0)) + 1
     groups = np.split(fractional, breaks) if fractional.size else []
     return [Stretch(int(entries[0]) // periods, entries, levels[entries]) for entries in groups]
 
 
-def stakes(master: Master) -> Floats:
+def initial_pseudocosts(master: Master) -> Floats:
     """For each owner, a guess at what a wrong decision costs in one period. Only ratios count."""
     case, units = master.system.case, master.system.case.units
     idling = 0.3 * abs(units.cost_at_min).mean(axis=1) * case.hours

@@ -1,4 +1,4 @@
-"""Small MIPs that may hold a better schedule: all but a few commitments are fixed."""
+"""Large-neighbourhood search: small MIPs in which all but a few commitments are fixed."""
 
 import itertools
 from collections.abc import Iterator
@@ -6,51 +6,50 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..benders.loop import Benders
-from .dive import Bounds
-from .fractions import INTEGRALITY
+from ..benders.run import Run
+from ..commitment.master import INTEGRALITY, Bounds, Master
 
 FIRST_WINDOW_H = 6
 FIRST_UNIT_COUNT = 12
 
 
 class Neighbourhoods:
-    """Around the relaxation, then where it differs from the best schedule, by time and by unit."""
+    """RENS around the relaxation, then RINS, and then some units or some hours at a time."""
 
-    def __init__(self, benders: Benders, relaxed: Floats) -> None:
-        self._benders, self._relaxed = benders, relaxed
+    def __init__(self, master: Master, run: Run, relaxed: Floats) -> None:
+        self._master, self._run, self._relaxed = master, run, relaxed
         self._random = np.random.default_rng(0)
         self._upcoming = self._free_sets()
         self._rounded = False
 
     def take(self) -> Bounds | None:
         """None while there is no schedule to look around."""
-        master = self._benders.master
+        master = self._master
         if not self._rounded:
             self._rounded = True
             return Bounds(
                 np.floor(self._relaxed + INTEGRALITY), np.ceil(self._relaxed - INTEGRALITY)
             )
-        if not self._benders.run.best:
+        if not self._run.best:
             return None
         best, free = self._best(), np.ones(len(master.integers), dtype=bool)
         commitments = next(self._upcoming).ravel()
         free[: len(commitments)] = commitments
-        lower, upper = master.integer_lower, master.integer_upper
+        lower, upper = master.free
         return Bounds(np.where(free, lower, best), np.where(free, upper, best))
 
     def _best(self) -> Floats:
-        best = self._benders.run.best
-        return best.values[self._benders.master.integers].round() if best else self._relaxed
+        best = self._run.best
+        return best.values[self._master.integers].round() if best else self._relaxed
 
     def _differing(self) -> Bools:
-        commitment = self._benders.system.case.units.max_mw
+        commitment = self._master.system.case.units.max_mw
         return (abs(self._best() - self._relaxed) > 1e-3)[: commitment.size].reshape(
             commitment.shape
         )
 
     def _free_sets(self) -> Iterator[Bools]:
-        case = self._benders.system.case
+        case = self._master.system.case
         shape = count, periods = case.units.max_mw.shape
         for sweep in itertools.count():
             yield self._differing()

@@ -1,74 +1,168 @@
 """The order of work, from the cheapest step to the dearest. It ends once the gap is closed."""
 
+import itertools
+from collections.abc import Callable
+
 import numpy as np
 
+from ..benders.days import DaySeparator
+from ..benders.inner_band import InnerBandSeparator
 from ..benders.loop import Benders, Point
-from ..security.checker import Effort
-from .branching import branch, branch_beside
-from .dive import Bounds, dive
+from ..benders.periods import PeriodSeparator
+from ..commitment.master import Bounds, Variant
+from ..commitment.statement import Restriction
+from ..recourse.instance import Instance
+from ..security.days import DayChecker
+from ..security.finding import Effort
+from ..security.totals import Totals, moving_totals
+from .branch_and_cut import branch
+from .dive import dive
 from .neighbourhoods import Neighbourhoods
+from .repair import Repair
 from .side_search import SideSearch
-from .whole_day import bands_are_dear, close_gap, may_gain
+
+# The share of the gap that the bands must cause before the trees are kept waiting for it.
+LARGE_SHARE = 0.3
+ROUNDS_A_STRIDE = 8
 
 
-def search(benders: Benders) -> None:
-    """Leaves the bounds and the best schedule in `benders.run`."""
-    run, master = benders.run, benders.master
-    with run.in_phase("relaxation"):
-        relaxed = _relax(benders)
-    if not relaxed:
-        run.raise_bound(np.inf)
-        return
-    with run.in_phase("bands"):
-        master.restrict(benders.for_schedules)
-        # A dive that knew nothing of the rules' cuts would commit the wrong units.
-        effort = Effort.PROVE if benders.checker.needs_rules else Effort.EXPLORE
-        banded = benders.tighten(effort) if benders.errors.series.size else relaxed
-    if banded:
-        _try_warm_start(benders)
+class Search:
+    """`solve` leaves the bounds and the best schedule in the run."""
 
-    nearby = banded and Neighbourhoods(benders, banded.values[master.integers])
-    with SideSearch(benders, benders.for_bounds, nearby) as side:
+    def __init__(self, instance: Instance, relaxed: Benders, periods: PeriodSeparator) -> None:
+        """`relaxed` separates by `periods`, under no restriction."""
+        self._instance, self._relaxed, self._periods = instance, relaxed, periods
+        self._run, self._master = relaxed.run, relaxed.master
+        requested = self._run.requested if instance.case.request.uncertainty else frozenset()
+        self._bounding = relaxed.using(periods.under(*requested))
+        ramp_safe: list[Restriction] = ["ramp_safe"] if instance.is_uncertain else [*requested]
+        self._banded = relaxed.using(periods.under(*ramp_safe, "affine"))
+        self._repair = Repair(self._banded)
+        self._accepts_foresight = instance.is_uncertain and not requested
+
+    def solve(self) -> None:
+        run = self._run
+        with run.in_phase("relaxation"):
+            if not (relaxed := self._relax()):
+                return
+        with run.in_phase("bands"):
+            banded = self._restrict(relaxed)
         if banded:
-            with run.in_phase("dive"):
-                integers = dive(benders, banded, between_steps=side.poll)
-            if integers is not None:
-                benders.repair(integers)
-        if not bands_are_dear(benders, relaxed, banded):
-            branch_beside(benders, side)
-    if banded and not may_gain(benders):
-        branch(benders, benders.for_schedules, nearby)
-    master.bound_integers()
-    close_gap(benders)
+            self._try_warm_start()
 
+        nearby = Neighbourhoods(self._master, run, banded.levels) if banded else None
+        with SideSearch(self._bounding, self._repair, nearby) as side:
+            if banded:
+                with run.in_phase("dive"):
+                    self._dive(banded, between_steps=side.poll)
+            if not self._bands_are_dear(relaxed, banded):
+                branch(self._bounding, self._repair, side)
+        if self._accepts_foresight and not run.finished:
+            self._search_whole_days()
+        elif banded:
+            self._branch(self._banded, nearby)
 
-def _relax(benders: Benders) -> Point | None:
-    """The first lower bound: the linear relaxation, with its lines and then with its cuts."""
-    master = benders.master
-    point = benders.tighten(None, is_bound=True)
-    if point and benders.errors.series.size:
-        benders.run.deterministic_bound = point.objective
-    if point and benders.has_scenarios:
-        master.add([master.cut_row(cut) for cut in benders.checker.reserve_cuts(point.schedule)])
-        point = benders.tighten(Effort.EXPLORE, is_bound=True)
-    return point
+    def _relax(self) -> Point | None:
+        """The first lower bound: the linear relaxation, with its lines and then with its cuts."""
+        network, point = self._relaxed.network, self._relaxed.converge(None)
+        if point and self._instance.is_uncertain:
+            self._run.deterministic_bound = point.objective
+        if point and (checker := self._periods.checker):
+            self._master.add([network.cut_row(cut) for cut in checker.reserve_cuts(point.schedule)])
+            point = self._relaxed.converge(Effort.EXPLORE)
+        return point
 
+    def _restrict(self, relaxed: Point) -> Point | None:
+        checker = self._periods.checker
+        if not checker or "ramp_safe" not in self._banded.separator.restrictions:
+            return relaxed
+        # A dive that knew nothing of the rules' cuts would commit the wrong units.
+        return self._banded.converge(Effort.PROVE if checker.needs_rules else Effort.EXPLORE)
 
-def _try_warm_start(benders: Benders) -> None:
-    """Keep on the units that the given commitment has on, and dive on the others."""
-    case, master = benders.system.case, benders.master
-    if not (given := case.request.warm_start):
-        return
-    wanted = np.zeros(len(master.integers))
-    commitment = case.table(given.get(unit) for unit in case.units.ids)
-    wanted[: commitment.size] = commitment.ravel()
-    wanted = wanted.clip(master.integer_lower, master.integer_upper)
-    with benders.run.in_phase("warm start"), master.undisturbed():
-        if benders.repair(wanted):
+    def _try_warm_start(self) -> None:
+        """Keep on the units that the given commitment has on, and dive on the others."""
+        case, master = self._instance.case, self._master
+        if not (given := case.request.warm_start):
             return
-        bounds = Bounds(wanted, master.integer_upper)
-        master.bound_integers(*bounds)
-        point = benders.tighten(Effort.RECHECK)
-        integers = dive(benders, point, bounds) if point else None
-        if integers is not None:
-            benders.repair(integers)
+        wanted = np.zeros(len(master.integers))
+        commitment = case.table(given.get(unit) for unit in case.units.ids)
+        wanted[: commitment.size] = commitment.ravel()
+        within, basis = Bounds(wanted.clip(*master.free), master.free.upper), master.lp.basis
+        with self._run.in_phase("warm start"):
+            is_secure = self._repair(within.lower)
+            if not is_secure and (point := self._banded.converge(Effort.RECHECK, Variant(within))):
+                self._dive(point, within)
+        master.lp.restore(basis)
+
+    def _dive(
+        self,
+        point: Point,
+        within: Bounds | None = None,
+        between_steps: Callable[[], None] = lambda: None,
+    ) -> None:
+        levels = dive(self._repair.newest, point, within, between_steps=between_steps)
+        if levels is not None:
+            self._repair(levels)
+
+    def _branch(self, benders: Benders, nearby: Neighbourhoods | None) -> None:
+        if not self._run.finished:
+            with SideSearch(benders, self._repair, nearby) as side:
+                branch(benders, self._repair, side)
+
+    def _bands_are_dear(self, relaxed: Point, banded: Point | None) -> bool:
+        """Whether the bands, more than the integers, keep the gap open. Both points are linear."""
+        run = self._run
+        if run.finished or not self._accepts_foresight:
+            return False
+        if not banded:
+            return True
+        gap = run.upper_bound - relaxed.objective if run.best else 0.0
+        wanted = run.options.relative_gap * abs(banded.objective)
+        return banded.objective - relaxed.objective > max(wanted / 2, LARGE_SHARE * gap)
+
+    def _search_whole_days(self) -> None:
+        """For when ramp-safe bands cost too much, or admit no schedule."""
+        run, instance, repair = self._run, self._instance, self._repair
+        method = run.options.whole_day_method or "copies"
+        days = DaySeparator(self._periods, DayChecker(instance, run.should_stop), method)
+        bounding = self._relaxed.using(days)
+        with run.in_phase("whole-day scenarios"):
+            self._raise_linear_bound(bounding, days.checker)
+        run.stop_if_due()
+
+        repair.relaxation = self._relaxed.using(days.under("affine"))
+        repair.provers += [repair.relaxation] * instance.has_few_dimensions
+        nearby = self._dive_in_inner_band(None)
+        if totals := moving_totals(instance):
+            nearby = self._dive_in_inner_band(totals) or nearby
+        self._branch(bounding, nearby)
+        if nearby:
+            self._branch(repair.newest, nearby)
+
+    def _raise_linear_bound(self, benders: Benders, days: DayChecker) -> None:
+        """Rounds of scenarios on the linear relaxation, for as long as they pay."""
+        worthwhile, stalled, mark = max(self._run.options.relative_gap, 1e-4) / 10, False, -np.inf
+        for round_ in itertools.count(1):
+            point = benders.solve_master()
+            if not point or not benders.separate(point, Effort.EXPLORE)[1]:
+                return
+            if round_ % ROUNDS_A_STRIDE == 0:
+                gain, mark = point.objective - mark, point.objective
+                was_stalled, stalled = stalled, gain < worthwhile * abs(mark)
+                if was_stalled and stalled:
+                    return
+                if stalled:
+                    # The known days may be crowding out a new one, so start afresh once.
+                    days.pool.forget()
+
+    def _dive_in_inner_band(self, totals: Totals | None) -> Neighbourhoods | None:
+        """None if not even its linear relaxation has a solution."""
+        run, repair = self._run, self._repair
+        band = InnerBandSeparator(self._instance, self._periods, run.should_stop, totals)
+        repair.provers.append(self._relaxed.using(band))
+        if run.best:
+            repair(run.best.values[self._master.integers])
+        with run.in_phase("whole-day dive"):
+            if point := repair.newest.converge(Effort.EXPLORE):
+                self._dive(point)
+        return Neighbourhoods(self._master, run, point.levels) if point else None

@@ -1,14 +1,13 @@
 """The second core's work: HiGHS on small MIPs while they pay, and then on the whole master."""
 
-from collections.abc import Collection
-
 import numpy as np
 
-from ..background_mip import Candidate, Tree
+from ..background_mip import BackgroundMip, Candidate
 from ..benders.loop import Benders
-from ..commitment.master import Restriction
-from ..security.checker import Effort
+from ..commitment.master import Variant
+from ..security.finding import Effort
 from .neighbourhoods import Neighbourhoods
+from .repair import Repair
 
 SMALL_MIP_OPTIONS: dict[str, float | str] = {
     "mip_max_nodes": 50,
@@ -24,20 +23,24 @@ FRUITLESS_SMALL_MIPS = 4
 class SideSearch:
     """Runs one MIP at a time. `poll` takes in what it has found, and starts the next."""
 
-    def __init__(
-        self, benders: Benders, restrictions: Collection[Restriction], nearby: Neighbourhoods | None
-    ) -> None:
+    def __init__(self, benders: Benders, repair: Repair, nearby: Neighbourhoods | None) -> None:
         self._benders, self._run, self._master = benders, benders.run, benders.master
-        self.restrictions, self._nearby = restrictions, nearby
+        self._repair, self._nearby = repair, nearby
         self.bound = -np.inf
-        """For the master under `restrictions`."""
-        self.is_spent = False
+        """For the master under the restrictions of `benders`."""
+        self._is_done = False
         """The whole MIP was solved, and no check cut its optimum off."""
+        self._is_attained = True
         self._patience_s = max(2.0, self._run.elapsed_s)
         self._fruitless = 0
-        self._tree: Tree | None = None
+        self._tree: BackgroundMip | None = None
         self._is_whole = self._cut_off = False
         self._suggested = self._run.best
+
+    @property
+    def is_spent(self) -> bool:
+        """No more branching can help. An optimum that no schedule attains does not show that."""
+        return self._is_done and self._is_attained
 
     def __enter__(self) -> "SideSearch":
         return self
@@ -53,20 +56,20 @@ class SideSearch:
                 self._absorb(tree, candidate)
             if self._is_whole:
                 self.bound = max(self.bound, tree.bound)
-                self._benders.claim_bound(self.bound, self.restrictions)
-                self.is_spent = ended in ("optimal", "infeasible") and not self._cut_off
+                self._benders.claim_bound(self.bound)
+                self._is_done = ended in ("optimal", "infeasible") and not self._cut_off
                 self._share_best(tree)
             self._tree = None if ended else tree
         self._run.stop_if_due()
-        if not self._tree and not self.is_spent:
+        if not self._tree and not self._is_done:
             self._tree = self._next_tree()
 
-    def _share_best(self, tree: Tree) -> None:
+    def _share_best(self, tree: BackgroundMip) -> None:
         if self._run.best and self._run.best is not self._suggested:
             self._suggested = self._run.best
             tree.suggest(self._run.best.values)
 
-    def _next_tree(self) -> Tree:
+    def _next_tree(self) -> BackgroundMip:
         run, master = self._run, self._master
         promising = self._nearby and self._fruitless < FRUITLESS_SMALL_MIPS
         bounds = self._nearby.take() if self._nearby and promising else None
@@ -75,28 +78,27 @@ class SideSearch:
         gap = run.options.relative_gap
         if bounds is None:
             self._fruitless = FRUITLESS_SMALL_MIPS // 2
-            mip = master.as_mip(self.restrictions, mip_rel_gap=gap / 2)
-            return Tree(mip, start, run.should_stop)
+            mip = master.as_mip(self._benders.restricted(Variant()), mip_rel_gap=gap / 2)
+            return BackgroundMip(mip, start, run.should_stop)
         self._fruitless += 1
         deadline_s = run.elapsed_s + self._patience_s
-        mip = master.as_mip(self._benders.for_schedules, mip_rel_gap=gap / 5, **SMALL_MIP_OPTIONS)
-        mip.bound_columns(master.integers, *bounds)
-        return Tree(mip, start, lambda: run.should_stop() or run.elapsed_s > deadline_s)
+        variant = self._repair.newest.restricted(Variant(bounds))
+        mip = master.as_mip(variant, mip_rel_gap=gap / 5, **SMALL_MIP_OPTIONS)
+        return BackgroundMip(mip, start, lambda: run.should_stop() or run.elapsed_s > deadline_s)
 
-    def _absorb(self, tree: Tree, candidate: Candidate) -> None:
+    def _absorb(self, tree: BackgroundMip, candidate: Candidate) -> None:
         """Add the rows that a solution of the whole MIP breaks, and repair any solution."""
         benders, run, master = self._benders, self._run, self._master
         best, self._cut_off = run.upper_bound, False
         if candidate.objective >= best - 1e-8 * abs(candidate.objective):
             return
-        with master.undisturbed():
-            if self._is_whole:
-                master.restrict(self.restrictions)
-                _, rows = benders.examine(*candidate, Effort.PROVE)
-                master.add(rows)
-                run.record(candidate.objective, len(rows))
-                self._cut_off = any(map(master.enforces, rows))
-            benders.repair(candidate.values[master.integers])
+        point, basis = benders.point(*candidate), master.lp.basis
+        self._cut_off = self._is_whole and benders.separate(point, Effort.PROVE)[1] > 0
+        priced = self._repair(point.levels)
+        master.lp.restore(basis)
+        if self._is_whole:
+            has_sliver = master.is_fractional(point.levels).any()
+            self._is_attained = not has_sliver and not (priced and priced.is_rationed)
         if run.upper_bound < best:
             self._fruitless = 0
         # A tree that prunes by a solution which does not exist cannot close the gap.

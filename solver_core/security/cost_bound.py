@@ -2,27 +2,25 @@
 
 Within ramp-safe bands each period is redispatched alone. For any tilts β, each period's cost is at
 most α + β·x, with α from its vertices. So the day costs at most Σα + max β·x, which is one
-`extreme` call. The tilts carry what the set says about the periods together.
+support of the set. The tilts carry what the set says about the periods together.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Floats
-from ..grid.system import System
 from ..linear_program import LinearProgram
-from ..recourse.period import PeriodErrors
+from ..recourse.instance import Instance
 from ..recourse.running_cost import RunningCost
 from ..schedule import Schedule
-from ..uncertainty.base import ErrorSet, LinearForm
+from ..uncertainty.base import LinearForm
 from .surface import Ceiling, CostSurface, NoCeilingError
 
 MOST_SERIES = 8
 MOST_SERIES_TO_TILT = 6
-MOST_SOLVES = 3000
 TILT_ROUNDS = 3
 HULL_ROUNDS = 20
 
@@ -30,16 +28,10 @@ HULL_ROUNDS = 20
 class PeriodBounds:
     """Holds each period's LP, so that later schedules start warm."""
 
-    def __init__(
-        self,
-        system: System,
-        errors: ErrorSet,
-        ranges: Sequence[PeriodErrors],
-        should_stop: Callable[[], bool],
-    ) -> None:
-        self._errors, self._ranges, self._should_stop = errors, ranges, should_stop
-        self._surfaces = [CostSurface(system, errors, each.period) for each in ranges]
-        self._cost = RunningCost(system, np.arange(errors.periods))
+    def __init__(self, instance: Instance, should_stop: Callable[[], bool]) -> None:
+        self._errors, self._should_stop = instance.errors, should_stop
+        self._surfaces = [CostSurface(instance.system, window) for window in instance.periods]
+        self._cost = RunningCost(instance.system, instance.day.periods)
 
     def untilted(self, bands: Schedule, tolerance: float) -> float:
         """Every period at its own worst. One whose vertices are too many, at its bands' dearest."""
@@ -49,8 +41,8 @@ class PeriodBounds:
                 break
             surface.hold(bands)
             with suppress(NoCeilingError):
-                ceiling = self._ceiling(surface, closed=False)
-                bounds[period] = ceiling.highest(0.0, tolerance / len(bounds))
+                ceiling = Ceiling(surface, self._should_stop, closed=False)
+                bounds[period] = ceiling.highest(tolerance / len(bounds))
         return float(bounds.sum())
 
     def tilted(self, bands: Schedule, tolerance: float) -> float:
@@ -59,19 +51,16 @@ class PeriodBounds:
             return np.inf
         for surface in self._surfaces:
             surface.hold(bands)
-        ceilings = [self._ceiling(surface, closed=True) for surface in self._surfaces]
+        ceilings = [Ceiling(surface, self._should_stop, closed=True) for surface in self._surfaces]
         bound, share = np.inf, tolerance / len(ceilings)
         with suppress(NoCeilingError):
             for _ in range(TILT_ROUNDS):
                 tilts = self._best_tilts([ceiling.vertices() for ceiling in ceilings])
-                heights = (each.highest(tilts[:, [t]], share) for t, each in enumerate(ceilings))
-                last, bound = bound, min(bound, sum(heights) + self._errors.extreme(tilts).bound)
+                heights = (each.highest(share, tilts[:, t]) for t, each in enumerate(ceilings))
+                last, bound = bound, min(bound, sum(heights) + self._errors.support(tilts).bound)
                 if last - bound <= tolerance:
                     break
         return bound
-
-    def _ceiling(self, surface: CostSurface, *, closed: bool) -> Ceiling:
-        return Ceiling(surface, self._ranges, MOST_SOLVES, self._should_stop, closed=closed)
 
     def _best_tilts(self, vertices: list[tuple[Floats, Floats]]) -> Floats:
         """(uncertain series, period). Any tilts give a true bound, so these may be rough."""
@@ -84,7 +73,7 @@ class PeriodBounds:
             at_most_one = sp.csr_array(np.ones((1, len(days))))
             hull = LinearForm(sp.csr_array(image), 0 * ones, ones, at_most_one, ones[:1])
             tilts = _tilts_within(hull, vertices)
-            days.append(self._errors.extreme(tilts).point)
+            days.append(self._errors.support(tilts).point)
         return tilts
 
 
@@ -99,7 +88,7 @@ def _tilts_within(form: LinearForm, vertices: list[tuple[Floats, Floats]]) -> Fl
     lp.add_columns(np.zeros(len(form.low)), form.low, form.high)
     lp.add_rows(form.rows, -np.inf, form.heights)
     lp.add_columns(-np.concatenate([costs for _, costs in vertices]), 0, np.inf)
-    mixes = _diagonal([points[:, :, 0].T for points, _ in vertices])
+    mixes = _diagonal([points.T for points, _ in vertices])
     by_period = np.arange(form.image.shape[0]).reshape(-1, periods).T.ravel()
     links = lp.add_rows(sp.hstack([form.image[by_period], -mixes], "csr"), 0, 0)
     sums = _diagonal([np.ones((1, len(costs))) for _, costs in vertices])

@@ -5,48 +5,43 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..arrays import Floats
-from ..grid.system import System
-from ..recourse.period import PeriodErrors
+from ..recourse.instance import Instance
 from ..recourse.trial import Trial
 from ..result import ScenarioCheck
 from ..schedule import Schedule
-from ..uncertainty.base import ErrorSet
 from .headroom import Ranking
 
 MOST_TRIALS = 8
 
 
 def assess(
-    system: System,
-    errors: ErrorSet,
+    instance: Instance,
     schedule: Schedule,
     hard_days: Sequence[Floats] = (),
     should_stop: Callable[[], bool] = lambda: False,
 ) -> tuple[ScenarioCheck | None, list[ScenarioCheck]]:
     """The hardest scenario in the set, and the three extreme ones. Once stopped, those done.
 
-    `hard_days` are days of the set, as (uncertain series, period), that are known to leave no room.
+    `hard_days` are days of the set, as (uncertain series, period), that are known to leave no headroom.
     """
-    if not errors.series.size:
+    system, errors = instance.system, instance.errors
+    if not instance.is_uncertain:
         return None, []
     trial = Trial(system, schedule, should_stop)
     # Only a schedule that pays for slack is known to fail, and then it matters by how much.
     sources = system.sources
     slack = schedule.high[sources.unserved].any() or schedule.high[sources.surplus].any()
-    ranking = Ranking(system, errors, trial.schedule, hard_days)
-    days = ranking.days[:MOST_TRIALS] if slack or schedule.allowance.bought else [ranking.hardest()]
+    ranking = Ranking(instance, trial.schedule, hard_days)
+    days = ranking.days[:MOST_TRIALS] if slack or schedule.overloads.mw else [ranking.hardest()]
     checks = [trial.check("hardest", errors.series, day, in_set=True) for day in days]
     worst = max(filter(None, checks), key=lambda check: check.violation_mwh, default=None)
-    return worst, extreme_scenarios(trial, errors)
+    return worst, extreme_scenarios(instance, trial)
 
 
-def extreme_scenarios(trial: Trial, errors: ErrorSet) -> list[ScenarioCheck]:
+def extreme_scenarios(instance: Instance, trial: Trial) -> list[ScenarioCheck]:
     """Table 5 of Zhang et al.: every series at a bound, which a correlated set may not hold."""
-    system = trial.system
-    periods = [PeriodErrors(system, errors, period) for period in range(errors.periods)]
-    lower = np.column_stack([period.lower for period in periods])
-    upper = np.column_stack([period.upper for period in periods])
-    is_load = system.case.series.net_load_sign[errors.series, None] > 0
+    errors, is_load = instance.errors, instance.net_load > 0
+    lower, upper = (end.reshape(is_load.shape) for end in (instance.day.lower, instance.day.upper))
     low, high = np.where(is_load, lower, upper), np.where(is_load, upper, lower)
     first = np.arange(errors.periods) % 2 == 0
     days = {

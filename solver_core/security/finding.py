@@ -1,9 +1,18 @@
-"""What a check of one period comes to."""
+"""How hard a check tries, and what it comes to in one period."""
 
 from dataclasses import dataclass, field
+from enum import IntEnum
 
-from ..recourse.period import Cut
+from ..recourse.cut import Cut
 from ..result import PeriodCheck, ProofMethod
+
+
+class Effort(IntEnum):
+    """How far to go once the errors known to be hard have passed."""
+
+    RECHECK = 0
+    EXPLORE = 1
+    PROVE = 2
 
 
 @dataclass
@@ -12,6 +21,7 @@ class Finding:
 
     period: int
     cuts: list[Cut] = field(default_factory=list)
+    """Those whose run of periods starts here."""
     method: ProofMethod | None = None
     """Set only with a proof."""
     violation_bound_mw: float = 0.0
@@ -30,3 +40,7 @@ class Finding:
             violation_bound_mwh=self.violation_bound_mw * hours if self.proved else None,
             checks=self.checks,
         )
+
+
+def cuts_of(findings: list[Finding]) -> list[Cut]:
+    return [cut for finding in findings for cut in finding.cuts]

@@ -1,42 +1,39 @@
-"""Where no day of the set fails, the hardest is the one that leaves the least room."""
+"""Where no day of the set fails, the hardest is the one that leaves the least headroom."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..arrays import Floats
-from ..grid.system import System
+from ..recourse.instance import Instance
 from ..recourse.trial import actual_values
 from ..schedule import Schedule
-from ..uncertainty.base import ErrorSet
 
 # The share of the day over which an error fades away on either side of its peak.
 FADES = (0.5, 0.25, 0.125, 0.0)
 
 
 class Ranking:
-    """Days of the set, by the room in their tightest period and then by their room in all."""
+    """Days of the set, by the headroom in their tightest period and then by their headroom in all."""
 
-    def __init__(
-        self, system: System, errors: ErrorSet, schedule: Schedule, hard_days: Sequence[Floats]
-    ) -> None:
-        """`hard_days` are known to leave no room, on the balance or on a line."""
+    def __init__(self, instance: Instance, schedule: Schedule, hard_days: Sequence[Floats]) -> None:
+        """`hard_days` are known to leave no headroom, on the balance or on a line."""
+        system, errors = instance.system, instance.errors
         self._system, self._errors, self._schedule = system, errors, schedule
         exposed = system.balance[
             system.balance[:, system.sources.series][:, errors.series].any(axis=1)
         ]
         self._ways = np.vstack([exposed, -exposed])
         """(way, source): the surplus of each island that has errors, and then its deficit."""
-        net_load = np.outer(
-            system.case.series.net_load_sign[errors.series], np.ones(errors.periods)
-        )
-        days = [*hard_days, errors.extreme(net_load).point, self._tightest_period()]
-        room = self._room(np.array(days)).min(axis=1)
-        least = room.min(axis=1).round(3)
+        days = [*hard_days, errors.support(instance.net_load).point, self._tightest_period()]
+        headroom = self._headroom(np.array(days)).min(axis=1)
+        least = headroom.min(axis=1).round(3)
         known = np.where(np.arange(len(days)) < len(hard_days), least.clip(max=0), least)
-        order = np.lexsort((room.sum(axis=1), known < least, known))
+        order = np.lexsort((headroom.sum(axis=1), known < least, known))
         self.days: list[Floats] = [days[index] for index in order]
-        self._peak = int(room[order[0]].argmin()) if known[order[0]] == least[order[0]] else None
+        self._peak = (
+            int(headroom[order[0]].argmin()) if known[order[0]] == least[order[0]] else None
+        )
 
     def hardest(self) -> Floats:
         """A vertex is erratic outside its tight period. An error that fades is as hard."""
@@ -49,7 +46,7 @@ class Ranking:
         faded = faded.clip(series.lowest_error[errors.series], series.highest_error[errors.series])
         return next(iter(faded[errors.contains(faded)]), day)
 
-    def _room(self, days: Floats) -> Floats:
+    def _headroom(self, days: Floats) -> Floats:
         """(day, way, period): how far each island could still move."""
         sources, schedule = self._system.sources, self._schedule
         everywhere = np.zeros((len(days), *self._system.case.series.forecast.shape))
@@ -57,20 +54,21 @@ class Ranking:
         actual = actual_values(self._system, everywhere)
         rising, falling = self._ways.clip(0), self._ways.clip(max=0)
         scheduled, series = sources.scheduled, sources.series
-        room = rising[:, scheduled] @ schedule.high + falling[:, scheduled] @ schedule.low
-        least = actual * sources.least_share
-        return np.asarray(room + rising[:, series] @ actual + falling[:, series] @ least)
+        headroom = rising[:, scheduled] @ schedule.high + falling[:, scheduled] @ schedule.low
+        least = actual * self._system.case.series.least_share
+        return np.asarray(headroom + rising[:, series] @ actual + falling[:, series] @ least)
 
     def _tightest_period(self) -> Floats:
-        """The day that goes furthest where the set comes nearest to the room that there is."""
+        """The day that goes furthest where the set comes nearest to the headroom that there is."""
         system, errors = self._system, self._errors
         direction = np.zeros((len(errors.series), errors.periods))
-        room, normals = self._room(direction[None])[0], []
+        headroom, normals = self._headroom(direction[None])[0], []
+        prices = self._ways[:, system.sources.series].T
         for period in range(errors.periods):
-            worth = np.array([system.series_worth(way, period) for way in self._ways])
-            normals.append(-worth[:, errors.series])
-            room[:, period] -= errors.quick_bounds(period, normals[-1])
-            room[~normals[-1].any(axis=1), period] = np.inf
-        way, tightest = divmod(int(room.argmin()), errors.periods)
+            value = system.case.series.dual_value(prices, np.array([period]))
+            normals.append(-value[errors.series].T)
+            headroom[:, period] -= errors.quick_bounds(period, normals[-1])
+            headroom[~normals[-1].any(axis=1), period] = np.inf
+        way, tightest = divmod(int(headroom.argmin()), errors.periods)
         direction[:, tightest] = normals[tightest][way]
-        return errors.extreme(direction).point
+        return errors.support(direction).point

@@ -6,11 +6,13 @@ import numpy as np
 
 from ..arrays import Floats
 from ..grid.system import System
+from ..recourse.instance import Instance
 from ..uncertainty.base import ErrorSet
-from .polyhedron import Polyhedron
+from .outer_approximation import OuterApproximation
 
 # A change this close to the full swing leaves a moving band next to nothing to gain.
 ALL_BUT_FREE = 0.95
+MOST_SERIES = 6
 
 
 class Totals:
@@ -41,17 +43,26 @@ class Totals:
     def _pair(self, period: int) -> Floats:
         present = np.array([period > 0, True])
         ends = (end[:, [period - 1, period]] * present for end in (self.lower, self.upper))
-        polyhedron = Polyhedron(*ends)
+        polyhedron = OuterApproximation(*(end.ravel() for end in ends))
         count = len(self.weights)
         for mix in np.unique(np.vstack([np.eye(count), np.ones(count)]), axis=0):
             for steps in ([-1, 1], [0, 1], [1, 0]):
                 for signed in (present * steps, -(present * steps)):
-                    polyhedron.trim(np.outer(mix, signed), self._most(period, mix, *signed))
-        return polyhedron.vertices
+                    normal = np.outer(mix, signed).ravel()
+                    polyhedron.intersect(normal, self._most(period, mix, *signed))
+        return polyhedron.vertices.reshape(-1, count, 2)
 
     def _most(self, period: int, mix: Floats, earlier: float, later: float) -> float:
         """The most of a mix of totals, weighted by `earlier` before and by `later` now."""
         shape = np.zeros(self._errors.periods)
         shape[period - 1] = earlier
         shape[period] = later
-        return self._errors.extreme(np.outer(mix @ self.weights, shape)).bound
+        return self._errors.support(np.outer(mix @ self.weights, shape)).bound
+
+
+def moving_totals(instance: Instance) -> Totals | None:
+    """None where a band that moves has nothing to gain, or too many series to be proved."""
+    if len(instance.errors.series) > MOST_SERIES:
+        return None
+    totals = Totals(instance.system, instance.errors)
+    return totals if totals.are_correlated else None

@@ -5,90 +5,51 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from ..arrays import Floats
-from ..grid.system import System
-from ..recourse.day import DayState
-from ..recourse.period import Cut, PeriodErrors
-from ..recourse.redispatch import Response
+from ..recourse.cut import Cut
+from ..recourse.instance import Instance
 from ..recourse.trial import Trial
 from ..result import ScenarioCheck
-from ..uncertainty.base import ErrorSet
-from .day_search import ScenarioSearch
-from .day_vertices import has_few_dimensions, prove_day_by_vertices
+from .days import DayChecker
+from .finding import Effort, cuts_of
 
 MOST_STARTS = 12
 MOST_UNIT_LOSSES = 3
 
 
-class _WatchedDay(DayState):
-    """Keeps the worst day that it is asked about."""
-
-    def __init__(self, system: System, errors: ErrorSet) -> None:
-        super().__init__(system, errors)
-        self.worst_mw, self.worst_days = 0.0, list[Floats]()
-
-    def respond(self, day: Floats) -> Response:
-        response = super().respond(day)
-        if response.violation_mw > self.worst_mw:
-            self.worst_mw, self.worst_days = response.violation_mw, [day]
-        return response
-
-
 class WorstSearch:
     """Each method returns the worst day so far if it fails. Finding none proves nothing."""
 
-    def __init__(self, trial: Trial, errors: ErrorSet, should_stop: Callable[[], bool]) -> None:
-        self._trial, self._errors, self._should_stop = trial, errors, should_stop
-        self._state = _WatchedDay(trial.system, errors)
-        self._state.hold(trial.schedule)
-        self._search = ScenarioSearch(self._state, should_stop)
+    def __init__(self, instance: Instance, trial: Trial, should_stop: Callable[[], bool]) -> None:
+        self._instance, self._trial = instance, trial
+        self._days = DayChecker(instance, should_stop)
+        self._days.recourse.hold(trial.schedule)
 
     def from_cuts(self, cuts: Iterable[Cut]) -> ScenarioCheck | None:
-        """Climb from the days behind single periods' cuts, and from days that join them."""
+        """Climb from the days behind some cuts, and from days that join them."""
         real = [(cut, cut.errors) for cut in cuts if cut.errors is not None]
         if not real:
             return None
         real.sort(key=lambda pair: -pair[0].shortfall_mw)
-        self._state.respond(real[0][1])
-        joined = (self._errors.extreme(way).point for way in self._ways([cut for cut, _ in real]))
-        self._climb([*joined, *(day for _, day in real[:MOST_STARTS])])
+        errors, net_load = self._instance.errors, self._instance.net_load
+        deepest = np.zeros_like(net_load)
+        for cut in (cut for cut, _ in reversed(real) if len(cut.normal) == len(deepest)):
+            deepest[:, cut.periods[0]] = cut.normal
+        days = [day for _, day in real[:MOST_STARTS]]
+        days += [errors.support(way).point for way in (deepest, net_load, -net_load)]
+        for day in days:  # One at a time, since a search ends once it has cuts enough.
+            self._days.pool.search([day.ravel()], 1)
         losses = [day for cut, day in real if cut.lost_unit is not None]
-        return self.failure_among(losses[:MOST_UNIT_LOSSES])
+        return self.failure_among([real[0][1], *losses[:MOST_UNIT_LOSSES]])
 
-    def from_swings(self) -> ScenarioCheck | None:
-        """Climb from the steepest swings of net load, which try the ramps."""
-        self._search.explore()
-        return self.failure_among([])
+    def from_days(self) -> ScenarioCheck | None:
+        """Try the ramps. Where the day has few dimensions, this misses nothing."""
+        return self.from_cuts(cuts_of(self._days.check(self._trial.schedule, Effort.PROVE)))
 
-    def from_vertices(self, periods: list[PeriodErrors]) -> ScenarioCheck | None:
-        """Where the day has few dimensions, this misses nothing."""
-        if not has_few_dimensions(periods):
-            return None
-        # Not the watched day: the vertices enclose the set, and may lie outside it.
-        outside = DayState(self._trial.system, self._errors)
-        outside.hold(self._trial.schedule)
-        _, cuts = prove_day_by_vertices(outside, periods, self._should_stop)
-        self._climb([cut.errors for cut in cuts])
-        return self.failure_among([])
-
-    def _climb(self, days: list[Floats]) -> None:
-        # One at a time, since the search ends once it has cuts enough for a master.
-        for day in days:
-            self._search.climb_from([day])
-
-    def _ways(self, deepest_first: list[Cut]) -> list[Floats]:
-        """The deepest cut of each period at once, and the most and the least net load."""
-        system, errors = self._trial.system, self._errors
-        deepest = np.zeros((len(errors.series), errors.periods))
-        for cut in reversed(deepest_first):
-            period = cut.multipliers.period
-            worth = system.series_worth(system.source_prices(cut.multipliers), period)
-            deepest[:, period] = -worth[errors.series]
-        net_load = system.case.series.net_load_sign[errors.series, None] * np.ones(errors.periods)
-        return [deepest, net_load, -net_load]
-
-    def failure_among(self, others: list[Floats]) -> ScenarioCheck | None:
+    def failure_among(self, days: list[Floats]) -> ScenarioCheck | None:
         """Of these days of the set, and the worst that any climb has seen."""
-        series, days = self._errors.series, [*self._state.worst_days, *others]
-        checks = filter(None, (self._trial.check("worst", series, day, True) for day in days))
+        errors, pool = self._instance.errors, self._days.pool
+        if pool.worst_mw:
+            days = [pool.worst_point.reshape(-1, errors.periods), *days]
+        checks = filter(None, (self._trial.check("worst", errors.series, d, True) for d in days))
         worst = max(checks, key=lambda check: check.violation_mwh, default=None)
         return worst if worst and not worst.passed else None

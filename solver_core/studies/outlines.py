@@ -1,11 +1,11 @@
-"""The three sets in two dimensions, traced with the same `extreme` that the solver calls."""
+"""The three sets in two dimensions, traced with the same `support` that the solver calls."""
 
 import numpy as np
 
 from ..arrays import Floats
 from ..case.uncertainty import SetChoice
 from ..uncertainty.fit import fit_group
-from ..uncertainty.sample import Limits, Sample
+from ..uncertainty.sample import ErrorLimits, Sample
 from .plan import StudyPlan
 from .schema import Outline
 
@@ -21,7 +21,7 @@ def busiest_neighbours(errors: Floats) -> tuple[int, int] | None:
 
 def outlines(errors: Floats, planned: StudyPlan) -> list[Outline]:
     """For (day, 2) errors: each set at each confidence, and the budget set at each budget."""
-    unlimited = Limits(np.full((1, 2), -np.inf), np.full((1, 2), np.inf))
+    unlimited = ErrorLimits(np.full((1, 2), -np.inf), np.full((1, 2), np.inf))
     sample = Sample(np.zeros(1, np.int64), errors[:, None], unlimited)
     choices = []
     for alpha in planned.confidences:
@@ -42,7 +42,7 @@ def _trace(sample: Sample, choice: SetChoice) -> Outline:
         whiten = np.diag(1 / sample.sigma[0])
     angles = (np.arange(DIRECTIONS) + 0.5) * 2 * np.pi / DIRECTIONS
     directions = np.column_stack([np.cos(angles), np.sin(angles)]) @ whiten
-    points = np.array([fitted.extreme(direction[None]).point[0] for direction in directions])
+    points = np.array([fitted.support(direction[None]).point[0] for direction in directions])
     corners = list(dict.fromkeys((x, y) for x, y in (points.round(6) + 0.0).tolist()))
     x, y = np.array(corners).T
     return Outline.model_validate(

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from ..arrays import Bools, Floats, Ints
 
 
-class Extreme(NamedTuple):
+class Support(NamedTuple):
     """The maximum of a linear function over a set."""
 
     point: Floats
@@ -38,7 +38,7 @@ class ErrorSet(ABC):
     periods: int
 
     @abstractmethod
-    def extreme(self, direction: Floats) -> Extreme:
+    def support(self, direction: Floats) -> Support:
         """Maximise `(direction * x).sum()` over the set."""
 
     @abstractmethod

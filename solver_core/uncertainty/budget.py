@@ -9,9 +9,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Bools, Floats
-from .base import ErrorSet, Extreme, LinearForm
+from .base import ErrorSet, LinearForm, Support
 from .program import WarmProgram
-from .sample import MEMBERSHIP_TOLERANCE, Limits, Sample, ratio
+from .sample import MEMBERSHIP_TOLERANCE, ErrorLimits, Sample, ratio
 
 
 class BudgetSet(ErrorSet):
@@ -29,11 +29,11 @@ class BudgetSet(ErrorSet):
             self.space_budgets[:] = radius  # no tighter than the box
 
         reach = np.minimum(radius, self.time_budgets)[:, None] * self.sigma
-        self._box = Limits(sample.physical.clip(-reach), sample.physical.clip(reach))
+        self._box = ErrorLimits(sample.physical.clip(-reach), sample.physical.clip(reach))
         self._most_up = ratio(self._box.high, self.sigma)
         self._most_down = ratio(-self._box.low, self.sigma)
 
-    def extreme(self, direction: Floats) -> Extreme:
+    def support(self, direction: Floats) -> Support:
         worth = abs(direction) * self.sigma
         most = np.where(direction > 0, self._most_up, self._most_down) * (worth > 0)
         # Filling one family of budgets solves a relaxation, which is exact if the other holds.
@@ -42,7 +42,7 @@ class BudgetSet(ErrorSet):
             usage = _fill(worth, most, self.time_budgets)
             if (usage.sum(axis=0) > self.space_budgets).any():
                 return self._extreme_under_both_budgets(direction, worth, most)
-        return Extreme(np.sign(direction) * usage * self.sigma, float(np.vdot(worth, usage)))
+        return Support(np.sign(direction) * usage * self.sigma, float(np.vdot(worth, usage)))
 
     def quick_bounds(self, period: int, directions: Floats) -> Floats:
         worth = abs(directions) * self.sigma[:, period]
@@ -54,7 +54,7 @@ class BudgetSet(ErrorSet):
         return self._box.hold(days) & self.surrounds(days)
 
     def surrounds(self, days: Floats) -> Bools:
-        in_box = Limits(-self.radius * self.sigma, self.radius * self.sigma).hold(days)
+        in_box = ErrorLimits(-self.radius * self.sigma, self.radius * self.sigma).hold(days)
         usage = ratio(abs(days), self.sigma)
         in_time = usage.sum(axis=2) <= self.time_budgets + MEMBERSHIP_TOLERANCE
         in_space = usage.sum(axis=1) <= self.space_budgets + MEMBERSHIP_TOLERANCE
@@ -69,14 +69,14 @@ class BudgetSet(ErrorSet):
 
     def _extreme_under_both_budgets(
         self, direction: Floats, worth: Floats, most: Floats
-    ) -> Extreme:
+    ) -> Support:
         self._program.set_column_bounds(np.zeros(most.size), most.ravel())
         usage, duals = self._program.maximise(worth.ravel())
         time_price, space_price = np.split(duals.clip(0), [len(self.series)])
         unpriced = (worth - time_price[:, None] - space_price).clip(0)
         bound = time_price @ self.time_budgets + space_price @ self.space_budgets
         point = np.sign(direction) * usage.reshape(most.shape).clip(0, most) * self.sigma
-        return Extreme(point, float(bound + np.vdot(unpriced, most)))
+        return Support(point, float(bound + np.vdot(unpriced, most)))
 
     def _budget_rows(self) -> tuple[sp.csr_array, Floats]:
         count, periods = self.sigma.shape

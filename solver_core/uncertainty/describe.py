@@ -62,7 +62,7 @@ def _bounds(error_set: ErrorSet, directions: Floats, exact: bool) -> Floats:
     periods = np.eye(error_set.periods)
     if exact:
         return np.array(
-            [[error_set.extreme(np.outer(row, one)).bound for one in periods] for row in directions]
+            [[error_set.support(np.outer(row, one)).bound for one in periods] for row in directions]
         )
     return np.column_stack([error_set.quick_bounds(t, directions) for t in range(len(periods))])
 

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from scipy.optimize import nnls
 
 from ..arrays import Bools, Floats, Ints
-from .base import Extreme
+from .base import Support
 from .sample import MEMBERSHIP_TOLERANCE
 from .whitened import OVERSHOOT_MW, WhitenedSet
 
@@ -28,15 +28,15 @@ class EllipsoidalSet(WhitenedSet):
     def _in_ball(self, coordinates: Floats) -> Bools:
         return self._dual_norm(coordinates) <= self.radius + MEMBERSHIP_TOLERANCE
 
-    def _maximise(self, direction: Floats) -> Extreme:
+    def _maximise(self, direction: Floats) -> Support:
         used = np.flatnonzero(direction)
         gradient = direction[used] @ self._factor[used]
         length = float(np.linalg.norm(gradient))
         if length == 0:
-            return Extreme(np.zeros_like(direction), 0.0)
+            return Support(np.zeros_like(direction), 0.0)
         point = self._factor @ gradient * (self.radius / length)
         if self._overshoot(point).max() <= OVERSHOOT_MW:
-            return Extreme(point, self.radius * length)
+            return Support(point, self.radius * length)
 
         allowed_gap = _GAP_MW * abs(direction).max()
         for found in self._active_set_guesses(gradient, point):
@@ -45,7 +45,7 @@ class EllipsoidalSet(WhitenedSet):
                 return found
         return self._solve_as_cone(gradient)
 
-    def _active_set_guesses(self, gradient: Floats, point: Floats) -> Iterator[Extreme]:
+    def _active_set_guesses(self, gradient: Floats, point: Floats) -> Iterator[Support]:
         """Points in the ball, each with a true bound, that close in on the maximum.
 
         The maximiser is the projection of stretch·gradient on the limits, for the stretch that
@@ -78,7 +78,7 @@ class EllipsoidalSet(WhitenedSet):
                 stretch *= 4
             point = self._errors_at(centre)
             bound = self._bound(gradient, entries, self._factor[entries], signs * pull.clip(0))
-            yield Extreme(point, bound)
+            yield Support(point, bound)
 
     def _errors_at(self, whitened: Floats) -> Floats:
         """Its errors, after any rounding past the sphere is taken back."""
@@ -92,7 +92,7 @@ class EllipsoidalSet(WhitenedSet):
         room = np.concatenate([self._high[highs], -self._low[lows]])
         return np.concatenate([highs, lows]), signs, room
 
-    def _solve_as_cone(self, gradient: Floats) -> Extreme:
+    def _solve_as_cone(self, gradient: Floats) -> Support:
         reach = self.radius * self._dual_norm(self._factor)
         entries, signs, room = self._faces(self._high < reach, -self._low < reach)
         rows, scale = self._factor[entries], np.linalg.norm(gradient)
@@ -109,7 +109,7 @@ class EllipsoidalSet(WhitenedSet):
         ).solve()
         point = self._errors_at(np.array(solution.x))
         multipliers = signs * np.array(solution.z[: len(room)]) * scale
-        return Extreme(point, self._bound(gradient, entries, rows, multipliers))
+        return Support(point, self._bound(gradient, entries, rows, multipliers))
 
 
 def _binding_faces(normals: Floats, excess: Floats) -> Bools:

@@ -14,9 +14,10 @@ from .calibrated import wording
 from .calibrated.days import restate
 from .calibrated.fitted import CalibratedSet
 from .ellipsoidal import EllipsoidalSet
+from .omissions import left_out
 from .polyhedral import PolyhedralSet
 from .product import ProductSet
-from .sample import Limits, Sample
+from .sample import ErrorLimits, Sample
 from .whitened import WhitenedSet
 
 
@@ -55,6 +56,7 @@ def summarise(case: Case, error_set: ErrorSet) -> SetSummary:
         summary.warnings = _flat_warnings(error_set, len(inside)) + _unused(case, wanted)
     else:
         summary.warnings = ["No series has any past error, so nothing is uncertain."]
+    summary.warnings += left_out(case, wanted.errors)
     return summary
 
 
@@ -71,7 +73,7 @@ def days_inside(case: Case, error_set: ErrorSet, days: Errors) -> Bools:
 def sample_of(case: Case, wanted: Uncertainty) -> Sample:
     """The history of the series that have ever been wrong."""
     errors = case.series.stack(wanted.errors)
-    physical = Limits(case.series.lowest_error, case.series.highest_error)
+    physical = ErrorLimits(case.series.lowest_error, case.series.highest_error)
     everything = Sample(np.arange(errors.shape[1]), errors, physical)
     return everything.select(np.flatnonzero(errors.any(axis=(0, 2))))
 

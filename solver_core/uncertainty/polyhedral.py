@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Bools, Floats, Ints
-from .base import Extreme, LinearForm
+from .base import LinearForm, Support
 from .program import WarmProgram
 from .sample import MEMBERSHIP_TOLERANCE, Sample
 from .whitened import OVERSHOOT_MW, WhitenedSet
@@ -48,12 +48,12 @@ class PolyhedralSet(WhitenedSet):
     def _image(self, whitened: Floats) -> Floats:
         return np.asarray(self._factor @ (whitened @ self._axes))
 
-    def _maximise(self, direction: Floats) -> Extreme:
+    def _maximise(self, direction: Floats) -> Support:
         used = np.flatnonzero(direction)
         gradient = self._axes @ (direction[used] @ self._factor[used])
         point = self._image(self.radius * np.sign(gradient))
         if self._overshoot(point).max() <= OVERSHOOT_MW:
-            return Extreme(point, self.radius * float(abs(gradient).sum()))
+            return Support(point, self.radius * float(abs(gradient).sum()))
 
         period = int(abs(direction).argmax()) % self.periods
         if period not in self._boxes:
@@ -64,7 +64,7 @@ class PolyhedralSet(WhitenedSet):
             whitened, duals = box.program.maximise(gradient)
             point = self._image(whitened)
             if not self._add_passed_limits(box, point):
-                return Extreme(point, self._bound(gradient, box.entries, box.rows, duals))
+                return Support(point, self._bound(gradient, box.entries, box.rows, duals))
 
     def _add_passed_limits(self, box: _CutBox, point: Floats) -> bool:
         overshoot = self._overshoot(point)

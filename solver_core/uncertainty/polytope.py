@@ -7,16 +7,16 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Bools, Floats
-from .base import ErrorSet, Extreme, LinearForm
+from .base import ErrorSet, LinearForm, Support
 from .program import WarmProgram
-from .sample import MEMBERSHIP_TOLERANCE, Limits, ratio
+from .sample import MEMBERSHIP_TOLERANCE, ErrorLimits, ratio
 
 
 @dataclass(frozen=True)
 class Faces:
     """Limits on a day x, all of which zero meets. Only `change` may be infinite."""
 
-    box: Limits
+    box: ErrorLimits
     """(series, period)"""
     normals: Floats
     """(face, series)"""
@@ -24,24 +24,24 @@ class Faces:
     """(face, period): normals @ x ≤ heights."""
     net: Floats
     """(series,): net @ x is the net error."""
-    change: Limits
+    change: ErrorLimits
     """(period − 1,): the net error's change from each period to the next."""
 
 
 class _Program:
     """A box cut by rows·x ≤ heights."""
 
-    def __init__(self, box: Limits, rows: Floats | sp.csr_array, heights: Floats) -> None:
+    def __init__(self, box: ErrorLimits, rows: Floats | sp.csr_array, heights: Floats) -> None:
         self._box, self._rows, self._heights = box, rows, heights
         self._program = WarmProgram(box.low, box.high)
         self._program.add_rows(rows, np.full(len(heights), -np.inf), heights)
 
-    def extreme(self, direction: Floats) -> Extreme:
+    def support(self, direction: Floats) -> Support:
         point, duals = self._program.maximise(direction)
         duals = np.maximum(duals, 0)
         rest = direction - duals @ self._rows
         in_box = rest @ np.where(rest > 0, self._box.high, self._box.low)
-        return Extreme(self._box.clip(point), float(duals @ self._heights + in_box))
+        return Support(self._box.clip(point), float(duals @ self._heights + in_box))
 
 
 class PolytopeSet(ErrorSet):
@@ -52,8 +52,8 @@ class PolytopeSet(ErrorSet):
         # Periods are linked by the net error alone. Once each period's range of it is narrowed to
         # what the other periods allow, any point of one period extends to a whole day.
         alone = [self._period_program(t, faces.normals, faces.heights) for t in range(self.periods)]
-        highest = [program.extreme(faces.net) for program in alone]
-        lowest = [program.extreme(-faces.net) for program in alone]
+        highest = [program.support(faces.net) for program in alone]
+        lowest = [program.support(-faces.net) for program in alone]
         self._per_net_up, self._per_net_down = _per_unit(highest), _per_unit(lowest)
         self._most_rise = _most_rise(faces.change)
         high = (np.array([end.bound for end in highest])[:, None] + self._most_rise).min(axis=0)
@@ -65,20 +65,20 @@ class PolytopeSet(ErrorSet):
             self._period_program(t, self._normals, self._heights) for t in range(self.periods)
         ]
 
-    def extreme(self, direction: Floats) -> Extreme:
+    def support(self, direction: Floats) -> Support:
         periods = np.flatnonzero(direction.any(axis=0))
         if len(periods) != 1:
-            point, bound = self._whole_day.extreme(direction.ravel())
-            return Extreme(point.reshape(direction.shape), bound)
+            point, bound = self._whole_day.support(direction.ravel())
+            return Support(point.reshape(direction.shape), bound)
         period = periods[0]
-        errors, bound = self._by_period[period].extreme(direction[:, period])
+        errors, bound = self._by_period[period].support(direction[:, period])
         net = self.faces.net @ errors
         if net > 0:
             point = self._per_net_up * np.maximum(net - self._most_rise[:, period], 0)
         else:
             point = self._per_net_down * np.maximum(-net - self._most_rise[period], 0)
         point[:, period] = errors
-        return Extreme(point, bound)
+        return Support(point, bound)
 
     def quick_bounds(self, period: int, directions: Floats) -> Floats:
         low, high = self.faces.box.low[:, period], self.faces.box.high[:, period]
@@ -109,21 +109,23 @@ class PolytopeSet(ErrorSet):
         return LinearForm(image, low, high, rows[finite], heights[finite])
 
     def _period_program(self, period: int, normals: Floats, heights: Floats) -> _Program:
-        box = Limits(self.faces.box.low[:, period].copy(), self.faces.box.high[:, period].copy())
+        box = ErrorLimits(
+            self.faces.box.low[:, period].copy(), self.faces.box.high[:, period].copy()
+        )
         return _Program(box, normals, heights[:, period])
 
     @cached_property
     def _whole_day(self) -> _Program:
         form = self.linear_form()
-        return _Program(Limits(form.low, form.high), form.rows, form.heights)
+        return _Program(ErrorLimits(form.low, form.high), form.rows, form.heights)
 
 
-def _per_unit(ends: list[Extreme]) -> Floats:
+def _per_unit(ends: list[Support]) -> Floats:
     """(series, period): each period's extreme point, for one MW of its net error."""
     return ratio(np.column_stack([end.point for end in ends]), np.array([e.bound for e in ends]))
 
 
-def _most_rise(change: Limits) -> Floats:
+def _most_rise(change: ErrorLimits) -> Floats:
     """(from, to): by how much the net error in one period can exceed that in another."""
     periods = len(change.high) + 1
     rise = np.zeros((periods, periods))

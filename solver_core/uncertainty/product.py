@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Bools, Floats
-from .base import ErrorSet, Extreme, LinearForm
+from .base import ErrorSet, LinearForm, Support
 
 
 class ProductSet(ErrorSet):
@@ -25,7 +25,7 @@ class ProductSet(ErrorSet):
         self._lone_rows = np.array([rows[0] for rows in self._rows if len(rows) == 1], np.int64)
         self._lone_ends: dict[int, tuple[Floats, Floats]] = {}
 
-    def extreme(self, direction: Floats) -> Extreme:
+    def support(self, direction: Floats) -> Support:
         point, bound, groups = np.zeros(direction.shape), 0.0, self._placed
         periods = np.flatnonzero(direction.any(axis=0))
         if len(periods) == 1 and self._lone:
@@ -37,9 +37,9 @@ class ProductSet(ErrorSet):
         for group, rows in groups:
             part = direction[rows]
             if part.any():
-                point[rows], most = group.extreme(part)
+                point[rows], most = group.support(part)
                 bound += most
-        return Extreme(point, bound)
+        return Support(point, bound)
 
     def quick_bounds(self, period: int, directions: Floats) -> Floats:
         weights = directions[:, self._lone_rows]
@@ -89,6 +89,6 @@ class ProductSet(ErrorSet):
             unit = np.eye(1, self.periods, period)
             for index, group in enumerate(self._lone):
                 for end, sign in enumerate((-1, 1)):
-                    points[end, index], bounds[end, index] = group.extreme(sign * unit)
+                    points[end, index], bounds[end, index] = group.support(sign * unit)
             self._lone_ends[period] = points, bounds
         return self._lone_ends[period]

@@ -11,7 +11,7 @@ MEMBERSHIP_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
-class Limits:
+class ErrorLimits:
     """A range for each error. An end may be infinite."""
 
     low: Floats
@@ -32,11 +32,11 @@ class Sample:
     series: Ints
     errors: Floats
     """(day, series, period)"""
-    physical: Limits
+    physical: ErrorLimits
     """(series, period). It always holds zero."""
 
     def select(self, rows: Ints) -> "Sample":
-        physical = Limits(self.physical.low[rows], self.physical.high[rows])
+        physical = ErrorLimits(self.physical.low[rows], self.physical.high[rows])
         return Sample(self.series[rows], self.errors[:, rows], physical)
 
     @property

@@ -5,7 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from .base import ErrorSet, Extreme
+from .base import ErrorSet, Support
 from .sample import MEMBERSHIP_TOLERANCE, Sample
 
 # A point may pass a physical limit by this many MW before it is clipped.
@@ -45,16 +45,16 @@ class WhitenedSet(ErrorSet):
         """Along the last axis."""
 
     @abstractmethod
-    def _maximise(self, direction: Floats) -> Extreme:
-        """`extreme`, on flattened entries."""
+    def _maximise(self, direction: Floats) -> Support:
+        """`support`, on flattened entries."""
 
     @abstractmethod
     def _in_ball(self, coordinates: Floats) -> Bools:
         """Which of (day, axis) whitened days have a v in the ball."""
 
-    def extreme(self, direction: Floats) -> Extreme:
+    def support(self, direction: Floats) -> Support:
         point, bound = self._maximise(direction.ravel())
-        return Extreme(self._physical.clip(point.reshape(direction.shape)), bound)
+        return Support(self._physical.clip(point.reshape(direction.shape)), bound)
 
     def quick_bounds(self, period: int, directions: Floats) -> Floats:
         entries = np.arange(period, len(self._low), self.periods)

@@ -4,21 +4,21 @@ import pytest
 
 from benchmarks.synthetic import Size, synthetic_request
 from solver_core import solve
+from solver_core.search.branch_and_cut import BranchAndCut
 from solver_core.search.side_search import SideSearch
-from solver_core.search.warm_tree import WarmTree
 from tests.oracle.extensive_form import ExtensiveForm
 
 
 @pytest.mark.parametrize("seed", [0, 2])
-@pytest.mark.parametrize("alone", ["warm tree", "HiGHS"])
+@pytest.mark.parametrize("alone", ["our tree", "HiGHS"])
 def test_one_search_alone_proves_the_optimum(monkeypatch, alone, seed):
     request = synthetic_request(Size(84, 2, 2, days=3, periods=6, seed=seed))
     request.uncertainty, request.options.relative_gap = None, 0.0
     optimum = ExtensiveForm(request, []).solve()
-    if alone == "warm tree":
+    if alone == "our tree":
         monkeypatch.setattr(SideSearch, "poll", lambda side: None)
     else:
-        monkeypatch.setattr(WarmTree, "step", lambda tree, poll: poll(0.05))
+        monkeypatch.setattr(BranchAndCut, "step", lambda tree, poll: poll(0.05))
 
     result = solve(request)
     assert "branching" in result.timings_s

@@ -6,7 +6,7 @@ import pytest
 from benchmarks.synthetic import Size, synthetic_request
 from solver_core.case.indexed import Case
 from solver_core.grid import outages
-from solver_core.grid.limits import NO_OUTAGE, Allowance
+from solver_core.grid.limits import NO_OUTAGE, PaidOverloads
 from solver_core.grid.system import System
 
 
@@ -48,7 +48,7 @@ def test_no_overload_hides_behind_a_factor_that_was_left_out(monkeypatch, neglig
                 expected[number, lost] = abs(flow) - lines[number].limit_mw
 
     limits = System(Case(request)).limits
-    found = limits.overloads(dispatch[:, None], np.array([0]), Allowance())
+    found = limits.overloads(dispatch[:, None], np.array([0]), PaidOverloads())
     pairs = zip(found.element.tolist(), found.outage.tolist(), strict=True)
     assert len(expected) > 100
     assert NO_OUTAGE not in found.outage

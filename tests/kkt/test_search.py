@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from solver_core import InvalidInputError, parse_request, solve
-from solver_core.recourse.day import DayState
-from solver_core.security.kkt.search import worst_violation
+from solver_core.recourse.problem import Recourse
+from solver_core.schedule import with_full_reach
+from solver_core.security.kkt.search import KktChecker
 from tests.builders import edit
 from tests.oracle.random_cases import random_request
 from tests.oracle.vertices import vertices
@@ -18,30 +19,28 @@ from tests.whole_day.slow_cases import drifting_day, random_slow_request, swingi
 SEEDS = range(int(os.environ.get("SCUC_SEEDS", 6)))
 
 
-def deterministic_schedule(request):
-    return held(request, solve(request.model_copy(update={"uncertainty": None})))
+def deterministic_day(request):
+    instance, schedule = held(request, solve(request.model_copy(update={"uncertainty": None})))
+    day = Recourse(instance.system, instance.day)
+    day.hold(with_full_reach(instance.system, schedule))
+    return day, KktChecker(instance, lambda: False).worst_violation(day)
 
 
 def test_it_finds_the_swing_that_a_ramp_cannot_follow():
     """From 40 MW to 60 or back is 5 more than the ramp."""
-    worst = worst_violation(*deterministic_schedule(parse_request(swinging_day(2, helper=False))))
-    assert (worst.violated, worst.proved) == (True, False)
-    assert (worst.violation_mwh, worst.bound_mwh) == pytest.approx((5, 5), abs=1e-3)
+    _, worst = deterministic_day(parse_request(swinging_day(2, helper=False)))
+    assert (worst.violation_mw, worst.bound_mw) == pytest.approx((5, 5), abs=1e-3)
     assert sorted(worst.errors[0]) == pytest.approx([-10, 10])
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_its_value_is_that_of_the_worst_vertex(seed):
     request = random_slow_request(seed)
-    system, errors, schedule = deterministic_schedule(request)
-    state = DayState(system, errors)
-    state.hold(schedule)
-    days = (np.array(list(vertex.values())) for vertex in vertices(request))
-    expected = max(state.respond(day).violation_mw for day in days)
-
-    worst = worst_violation(system, errors, schedule)
-    assert (worst.violation_mwh, worst.bound_mwh) == pytest.approx((expected,) * 2, abs=1e-3)
-    assert errors.contains(worst.errors[None]).all()
+    day, worst = deterministic_day(request)
+    points = (np.ravel(list(vertex.values())) for vertex in vertices(request))
+    expected = max(day.respond(point).violation_mw for point in points)
+    assert (worst.violation_mw, worst.bound_mw) == pytest.approx((expected,) * 2, abs=1e-3)
+    assert day.window.errors.contains(worst.errors[None]).all()
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -62,8 +61,9 @@ def test_the_fast_method_agrees_with_it(seed):
 
 def test_a_search_that_is_stopped_proves_nothing():
     request = parse_request(swinging_day(24))
-    worst = worst_violation(*held(request, solve(request)), time_limit_s=0)
-    assert (worst.violated, worst.proved) == (False, False)
+    instance, schedule = held(request, solve(request))
+    findings = KktChecker(instance, lambda: True).check(with_full_reach(instance.system, schedule))
+    assert [finding.record(1).verdict for finding in findings] == ["unproven"] * 24
 
 
 @pytest.mark.parametrize(

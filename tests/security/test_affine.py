@@ -8,8 +8,8 @@ from benchmarks.synthetic import Size, synthetic_request
 from solver_core import parse_request, solve
 from solver_core.case.indexed import Case
 from solver_core.grid.system import System
-from solver_core.recourse.period import PeriodErrors
-from solver_core.security import checker
+from solver_core.recourse.instance import Instance
+from solver_core.security import periods
 from solver_core.security.affine.regions import CurtailedSet
 from solver_core.uncertainty.fit import fit_set
 from tests.builders import box, farm, reach, request, unit
@@ -20,7 +20,7 @@ from tests.oracle.vertices import vertices
 
 @pytest.fixture
 def without_vertices(monkeypatch):
-    monkeypatch.setattr(checker, "FEW_SERIES", 0)
+    monkeypatch.setattr(periods, "FEW_SERIES", 0)
 
 
 @pytest.mark.usefixtures("without_vertices")
@@ -62,20 +62,20 @@ def test_many_series_are_certified_and_survive_the_sets_extremes():
     errors, random = fit_set(system.case, system.grid), np.random.default_rng(0)
     directions = random.normal(size=(12, 21, 3)) + system.case.series.net_load_sign[:, None]
     keys = [("renewables" if name[0] == "W" else "loads", name) for name in system.case.series.ids]
-    days = [dict(zip(keys, errors.extreme(d).point.tolist(), strict=True)) for d in directions]
+    days = [dict(zip(keys, errors.support(d).point.tolist(), strict=True)) for d in directions]
     assert ExtensiveForm(case, days, held=result).solve() <= 2e-3
 
 
 @pytest.mark.parametrize("kind", ["budget", "polyhedral", "calibrated"])
 def test_each_error_can_be_curtailed_into_the_curtailed_set(kind):
     case = parse_request(synthetic_request(Size(36, 4, 2, days=80, periods=2, kind=kind)))
-    system = System(Case(case))
-    errors = PeriodErrors(system, fit_set(system.case, system.grid), 1)
+    instance = Instance(case)
+    system, errors = instance.system, instance.periods[1]
     sign, random = system.case.series.net_load_sign, np.random.default_rng(0)
     region = CurtailedSet(errors, sign)
     normals = np.vstack([random.normal(size=(200, 6)), sign, -sign, np.eye(6), -np.eye(6)])
     for direction in random.normal(size=(20, 6)):
-        point = errors.extreme(direction).point[:, 1]
+        point = errors.support(direction).point[:, 1]
         less_wind = np.column_stack([np.where(sign < 0, errors.lower - 1e-6, point), point])
         inside = linprog(
             np.zeros(6), normals, region.quick_bounds(normals) + 1e-5, bounds=less_wind

@@ -16,7 +16,7 @@ def calibrated(errors, wind=(), **settings):
 
 
 def reach_of(error_set, weights, period=0):
-    return error_set.extreme(np.outer(weights, np.eye(error_set.periods)[period])).bound
+    return error_set.support(np.outer(weights, np.eye(error_set.periods)[period])).bound
 
 
 @pytest.mark.parametrize(("days", "confidence"), [(19, 0.9), (29, 0.95), (29, 0.8)])

@@ -78,7 +78,7 @@ def test_extreme_matches_the_definition(kind, correlation, days):
     _, error_set = fitted(with_history(errors, wind, load=15, kind=kind, correlation=correlation))
     groups = [[0], [1], [2], [3]] if correlation == "temporal" else [[0, 1, 2], [3]]
     for direction in directions(random, 4, 4, 12):
-        point, bound = error_set.extreme(direction)
+        point, bound = error_set.support(direction)
         assert bound == pytest.approx(reference(kind, errors, wind, groups, direction), abs=1e-4)
         assert np.vdot(direction, point) == pytest.approx(bound, abs=1e-6)
         assert error_set.contains(point[None]).all()
@@ -92,7 +92,7 @@ def test_bounds_are_tight_on_a_full_day_with_many_limits_in_reach(kind):
     wind = random.choice([0.0, 2, 10, 50, 95, 100], size=(3, 24))
     _, error_set = fitted(with_history(correlated(random, 50, 4, 24), wind, kind=kind))
     for direction in directions(random, 4, 24, 40):
-        point, bound = error_set.extreme(direction)
+        point, bound = error_set.support(direction)
         assert np.vdot(direction, point) == pytest.approx(bound, abs=1e-6)
         assert error_set.contains(point[None]).all()
 
@@ -102,10 +102,10 @@ def test_the_cone_solver_agrees_with_the_active_set_method(monkeypatch):
     wind = random.choice([0.0, 5, 50, 100], size=(3, 6))
     _, error_set = fitted(with_history(correlated(random, 40, 3, 6), wind, kind="ellipsoidal"))
     tried = list(directions(random, 3, 6, 12))
-    expected = [error_set.extreme(direction).bound for direction in tried]
+    expected = [error_set.support(direction).bound for direction in tried]
     monkeypatch.setattr(ellipsoidal, "_ACTIVE_SET_STEPS", 0)
     for direction, maximum in zip(tried, expected, strict=True):
-        point, bound = error_set.extreme(direction)
+        point, bound = error_set.support(direction)
         assert (bound, np.vdot(direction, point)) == pytest.approx((maximum, maximum), abs=1e-6)
 
 
@@ -123,7 +123,7 @@ def test_the_cone_solver_agrees_with_the_active_set_method(monkeypatch):
 def test_one_entry_that_varies_worked_on_paper(settings, reach):
     """Both days err by +10 MW, so the second moment about zero gives σ = 10 and n = 1."""
     _, error_set = fitted(with_history([[[10, 0]], [[10, 0]]], **settings))
-    assert error_set.extreme(-np.ones((1, 2))).point == pytest.approx(np.array([[-reach, 0]]))
+    assert error_set.support(-np.ones((1, 2))).point == pytest.approx(np.array([[-reach, 0]]))
     days = np.array([[[0.99 * reach, 0]], [[1.01 * reach, 0]], [[0, 1]]])
     assert error_set.contains(days).tolist() == [True, False, False]
 
@@ -133,7 +133,7 @@ def test_joint_coverage_spreads_the_confidence_over_the_entries():
     _, error_set = fitted(
         with_history(errors, kind="polyhedral", confidence=0.81, coverage="joint")
     )
-    assert error_set.extreme(np.eye(1, 2)).bound == pytest.approx(16.448536)
+    assert error_set.support(np.eye(1, 2)).bound == pytest.approx(16.448536)
 
 
 def test_time_and_space_confidence_size_their_own_budgets():
@@ -141,8 +141,8 @@ def test_time_and_space_confidence_size_their_own_budgets():
     errors = np.stack([np.full((2, 2), 2**0.5), np.zeros((2, 2))])
     settings = {"kind": "budget", "radius": 9, "time_confidence": 0.8, "space_confidence": 0.5}
     _, error_set = fitted(with_history(errors, np.full((2, 2), 50), **settings))
-    assert error_set.extreme(np.array([[1.0, 1], [0, 0]])).bound == pytest.approx(3 * 2**0.5)
-    assert error_set.extreme(np.array([[1.0, 0], [1, 0]])).bound == pytest.approx(2 * 2**0.5)
+    assert error_set.support(np.array([[1.0, 1], [0, 0]])).bound == pytest.approx(3 * 2**0.5)
+    assert error_set.support(np.array([[1.0, 0], [1, 0]])).bound == pytest.approx(2 * 2**0.5)
 
 
 @pytest.mark.parametrize("projections", [0, 300])
@@ -161,8 +161,8 @@ def test_a_flat_polyhedral_set_holds_its_corners_and_nothing_beyond(monkeypatch,
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_negative_load_stays_negative(kind):
     _, error_set = fitted(with_history([[[10]], [[-10]]], load=-4, kind=kind, radius=1))
-    assert error_set.extreme(np.ones((1, 1))).bound == pytest.approx(4)
-    assert error_set.extreme(-np.ones((1, 1))).bound == pytest.approx(10)
+    assert error_set.support(np.ones((1, 1))).bound == pytest.approx(4)
+    assert error_set.support(-np.ones((1, 1))).bound == pytest.approx(10)
 
 
 @pytest.mark.parametrize("kind", [*KINDS, "calibrated"])
@@ -170,7 +170,7 @@ def test_certain_series_are_left_out(kind):
     errors = correlated(np.random.default_rng(4), 30, 3, 2) * np.array([[0], [1], [1]])
     assert fitted(with_history(errors, np.full((2, 2), 50), kind=kind))[1].series.tolist() == [1, 2]
     case, nothing = fitted(with_history(0 * errors, np.full((2, 2), 50), kind=kind))
-    assert nothing.extreme(np.zeros((0, 2))).bound == 0
+    assert nothing.support(np.zeros((0, 2))).bound == 0
     assert nothing.quick_bounds(1, np.zeros((3, 0))).tolist() == [0, 0, 0]
     assert "nothing is uncertain" in summarise(case, nothing).warnings[0]
 
@@ -210,4 +210,4 @@ def test_the_linear_form_is_the_same_set(kind, correlation):
     for direction in directions(random, 3, 3, 8 if form else 0):
         bounds = np.column_stack([form.low, form.high])
         best = linprog(-direction.ravel() @ form.image, form.rows, form.heights, bounds=bounds)
-        assert -best.fun == pytest.approx(error_set.extreme(direction).bound, abs=1e-6)
+        assert -best.fun == pytest.approx(error_set.support(direction).bound, abs=1e-6)

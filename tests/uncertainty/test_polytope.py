@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import linprog
 
 from solver_core.uncertainty.polytope import Faces, PolytopeSet
-from solver_core.uncertainty.sample import Limits
+from solver_core.uncertainty.sample import ErrorLimits
 from tests.uncertainty.histories import directions
 
 NET = np.array([-1.0, -1, 1])
@@ -14,11 +14,11 @@ def random_faces(random, periods, others):
         return random.choice([0.0, 2, 5, 9, 20, 30], size=shape)
 
     return Faces(
-        box=Limits(-sizes(3, periods), sizes(3, periods)),
+        box=ErrorLimits(-sizes(3, periods), sizes(3, periods)),
         normals=np.vstack([NET, random.normal(size=(others, 3))]),
         heights=sizes(1 + others, periods),
         net=NET,
-        change=Limits(-sizes(periods - 1), sizes(periods - 1)),
+        change=ErrorLimits(-sizes(periods - 1), sizes(periods - 1)),
     )
 
 
@@ -38,7 +38,7 @@ def test_one_period_at_a_time_gives_the_whole_day_optimum(seed):
     faces = random_faces(random, periods, others)
     polytope = PolytopeSet(faces)
     for direction in directions(random, 3, periods, 16):
-        point, bound = polytope.extreme(direction)
+        point, bound = polytope.support(direction)
         assert bound == pytest.approx(maximum(faces, direction), abs=1e-7)
         assert np.vdot(direction, point) == pytest.approx(bound, abs=1e-7)
         assert polytope.contains(point[None]).all()

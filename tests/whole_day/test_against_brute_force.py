@@ -6,8 +6,8 @@ from functools import cache
 import pytest
 
 from solver_core import solve
-from solver_core.benders.whole_day import WholeDayBenders
-from solver_core.security import day_vertices
+from solver_core.recourse import instance
+from solver_core.search.search import Search
 from solver_core.security.totals import Totals
 from tests.oracle.extensive_form import ExtensiveForm
 from tests.oracle.vertices import vertices
@@ -42,9 +42,12 @@ def test_a_day_of_few_dimensions_is_solved_exactly(seed):
 @pytest.mark.parametrize("band", ["fixed", "moving"])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_methods_for_long_days_enclose_the_optimum(seed, band, monkeypatch):
-    monkeypatch.setattr(day_vertices, "MOST_DIMENSIONS", 0)
+    monkeypatch.setattr(instance, "FEW_DIMENSIONS", 0)
     if band == "moving":
-        monkeypatch.setattr(WholeDayBenders, "add_fixed_band", lambda _: None)
+        dive = Search._dive_in_inner_band
+        monkeypatch.setattr(
+            Search, "_dive_in_inner_band", lambda s, totals: totals and dive(s, totals)
+        )
         monkeypatch.setattr(Totals, "are_correlated", True)
     request = random_slow_request(seed, whole_day_method=["copies", "cuts"][seed % 2])
     result = solve(request)

@@ -5,12 +5,18 @@ import copy
 import pytest
 
 from solver_core import Monitor, parse_request, solve
-from solver_core.benders import whole_day as loop
-from solver_core.benders.held import prove_day
+from solver_core.benders.held import HeldSchedule
 from solver_core.case.reading import read_json_file
+from solver_core.security import totals
+from solver_core.security.periods import PeriodChecker
 from tests.builders import edit
 from tests.whole_day.held import held
 from tests.whole_day.slow_cases import drifting_day, swinging_day, windy_day
+
+
+def prove_day(instance, schedule):
+    checker = PeriodChecker(instance, lambda: False)
+    return HeldSchedule(instance, schedule, checker, lambda: False).prove_day()
 
 
 def claims(result):
@@ -53,7 +59,7 @@ def test_a_drift_that_is_too_steep_is_infeasible():
 
 
 def test_a_schedule_without_a_proof_is_unproven(monkeypatch):
-    monkeypatch.setattr(loop, "MOST_SERIES", 0)
+    monkeypatch.setattr(totals, "MOST_SERIES", 0)
     result = solve(drifting_day("polyhedral"))
     assert claims(result) == ("feasible", "unproven", None)
     assert result.stop_reason == "finished"
@@ -91,7 +97,7 @@ def test_prices_hold_the_whole_day_rows(periods):
 @pytest.mark.parametrize("data", [windy_day(2), windy_day(10), drifting_day("polyhedral")])
 def test_a_given_schedule_is_proved_only_if_it_is_secure(data):
     result = solve(data)
-    assert all(found.proved for found in prove_day(*held(parse_request(data), result)))
+    assert all(found.proved for found in prove_day(*held(parse_request(data), result)).findings)
     short = edit(copy.deepcopy(data), "network.thermal_units.G.corrective_up_mw", 19)
     assert prove_day(*held(parse_request(short), result)) is None
 

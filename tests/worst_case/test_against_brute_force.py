@@ -7,7 +7,7 @@ from itertools import count
 import pytest
 
 from solver_core import solve
-from solver_core.security import day_vertices
+from solver_core.recourse import instance
 from tests.oracle.random_cases import random_request
 from tests.oracle.vertices import vertices
 from tests.whole_day.slow_cases import random_slow_request
@@ -36,7 +36,7 @@ def optimum(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_bounds_enclose_the_optimum(seed, exact, monkeypatch):
     if not exact:
-        monkeypatch.setattr(day_vertices, "MOST_DIMENSIONS", 0)
+        monkeypatch.setattr(instance, "FEW_DIMENSIONS", 0)
     request, best = classic_request(seed), optimum(seed)
     result = solve(request)
     if best is None:

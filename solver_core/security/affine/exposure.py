@@ -7,14 +7,14 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...grid.limits import NO_OUTAGE, Limit
-from ...recourse.period import PeriodState
+from ...recourse.problem import Recourse
 from .regions import Region
 
 MOST_BREACHES = 40
 PAIRS_AT_ONCE = 20_000
 
 
-class Rule(NamedTuple):
+class AffineRule(NamedTuple):
     """dispatch = `constant` + `slope` @ errors."""
 
     constant: Floats
@@ -37,56 +37,63 @@ class _Flows(NamedTuple):
     emergency: bool
 
 
-def limit_breaches(state: PeriodState, region: Region, rule: Rule) -> tuple[list[Breach], int]:
+def limit_breaches(
+    recourse: Recourse, region: Region, rule: AffineRule
+) -> tuple[list[Breach], int]:
     """The limits that some error breaks, and how many were checked.
 
     Cheap bounds screen most limits out. If too many remain, the list ends in an infinite breach.
     """
-    limits, period = state.system.limits, state.period
+    limits, period = recourse.system.limits, recourse.period
     suspects: list[tuple[float, Limit, Floats, float]] = []
     checks = 0
-    for flows in _flows(state, region, rule):
+    for flows in _flows(recourse, region, rule):
         for sign in (1, -1):
             rating = limits.rating(sign, emergency=flows.emergency)[flows.elements, period]
-            room = rating - sign * flows.constant
-            near = np.flatnonzero(state.errors.box_bounds(sign * flows.slope) > room)
-            excess = region.quick_bounds(sign * flows.slope[near]) - room[near]
-            checks += int(np.isfinite(room).sum())
+            rhs = rating - sign * flows.constant
+            near = np.flatnonzero(recourse.window.box_bounds(sign * flows.slope) > rhs)
+            excess = region.quick_bounds(sign * flows.slope[near]) - rhs[near]
+            checks += int(np.isfinite(rhs).sum())
             for row, excess_mw in zip(near[excess > 1e-7], excess[excess > 1e-7], strict=True):
                 limit = Limit(
                     int(flows.elements[row]), sign, int(flows.outages[row]), flows.emergency
                 )
-                allowed = limits.allowed(limit, period, state.allowance)
-                suspects.append((excess_mw, limit, sign * flows.slope[row], room[row] + allowed))
+                allowed = limits.paid_for(limit, period, recourse.schedule.overloads)
+                suspects.append((excess_mw, limit, sign * flows.slope[row], rhs[row] + allowed))
 
     breaches: list[Breach] = []
-    for _, limit, normal, room_mw in sorted(suspects, key=lambda suspect: -suspect[0]):
+    for _, limit, normal, rhs_mw in sorted(suspects, key=lambda suspect: -suspect[0]):
         point, bound = region.support(normal)
-        if bound > room_mw + 1e-7:
+        if bound > rhs_mw + 1e-7:
             if len(breaches) == MOST_BREACHES:
                 return [*breaches, Breach(limit, point, np.inf)], checks
-            breaches.append(Breach(limit, point, bound - room_mw))
+            breaches.append(Breach(limit, point, bound - rhs_mw))
     return breaches, checks
 
 
-def floor_breaches(state: PeriodState, region: Region, rule: Rule) -> list[Breach]:
+def floor_breaches(recourse: Recourse, region: Region, rule: AffineRule) -> list[Breach]:
     """The farms that some error takes below the least that they must give."""
-    sources, series = state.system.sources, state.errors.series
-    farms = series[series < state.system.case.series.farms]
-    rows, share = sources.series.start + farms, sources.least_share[farms, state.period]
+    sources, series = recourse.system.sources, recourse.window.series
+    least_share = recourse.system.case.series.least_share
+    farms = series[series < recourse.system.case.series.farms]
+    rows, share = sources.series.start + farms, least_share[farms, recourse.period]
     normals = share[:, None] * np.eye(len(farms), len(series)) - rule.slope[rows]
-    room = rule.constant[rows] - share * state.system.case.series.forecast[farms, state.period]
+    rhs = rule.constant[rows] - share * recourse.system.case.series.forecast[farms, recourse.period]
     breaches = []
-    for farm in np.flatnonzero(region.quick_bounds(normals) > room + 1e-7):
+    for farm in np.flatnonzero(region.quick_bounds(normals) > rhs + 1e-7):
         point, bound = region.support(normals[farm])
-        if bound > room[farm] + 1e-7:
-            breaches.append(Breach(int(rows[farm]), point, bound - room[farm]))
+        if bound > rhs[farm] + 1e-7:
+            breaches.append(Breach(int(rows[farm]), point, bound - rhs[farm]))
     return breaches
 
 
-def _flows(state: PeriodState, region: Region, rule: Rule) -> Iterator[_Flows]:
+def _flows(recourse: Recourse, region: Region, rule: AffineRule) -> Iterator[_Flows]:
     """With every line in service, and then after the line outages that could matter."""
-    system, limits, unit_lost = state.system, state.system.limits, state.lost_unit is not None
+    system, limits, unit_lost = (
+        recourse.system,
+        recourse.system.limits,
+        recourse.lost_unit is not None,
+    )
     flow = system.grid.flows(system.sources.placement @ rule.constant[:, None])
     response = system.grid.response(system.sources.placement @ rule.slope)
     elements = np.arange(len(limits.ids))
@@ -94,9 +101,9 @@ def _flows(state: PeriodState, region: Region, rule: Rule) -> Iterator[_Flows]:
     yield _Flows(elements, np.full(len(elements), NO_OUTAGE), *intact, emergency=unit_lost)
     if unit_lost or not limits.outages.covered.size:
         return
-    flow, bounds = flow[:, 0], state.errors.box_bounds
+    flow, bounds = flow[:, 0], recourse.window.box_bounds
     largest = np.maximum(flow + bounds(response), bounds(-response) - flow)
-    pairs = limits.outages.at_risk(largest, limits.emergency[:, state.period])
+    pairs = limits.outages.at_risk(largest, limits.emergency[:, recourse.period])
     for first in range(0, len(pairs.line), PAIRS_AT_ONCE):
         batch = slice(first, first + PAIRS_AT_ONCE)
         line, outage, factor = pairs.line[batch], pairs.outage[batch], pairs.factor[batch]

@@ -1,6 +1,7 @@
 """The LP that finds a rule. It holds each limit at sample points, and minimises what they break."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -10,11 +11,12 @@ from ...arrays import Floats
 from ...grid.limits import Limit
 from ...grid.system import Multipliers
 from ...linear_program import LinearProgram
-from ...recourse.period import Cut, PeriodState
-from .exposure import Rule
+from ...recourse.cut import Cut
+from ...recourse.problem import Recourse
+from .exposure import AffineRule
 from .regions import Region
 
-Sample: TypeAlias = tuple[Limit | int, Floats]
+Checkpoint: TypeAlias = tuple[Limit | int, Floats]
 """A limit, or the source number of a farm whose floor is meant, and a point where it must hold."""
 
 # A rule's cut never enters a bound, so it may ask for a little more, which ends the rounds sooner.
@@ -29,13 +31,13 @@ class RuleProgram:
 
     def __init__(
         self,
-        state: PeriodState,
+        recourse: Recourse,
         region: Region,
         featured: list[Limit],
         should_stop: Callable[[], bool],
     ) -> None:
-        system = state.system
-        self._state, self._own = state, system.sources.series.start + state.errors.series
+        system = recourse.system
+        self._recourse, self._own = recourse, system.sources.series.start + recourse.window.series
         count, islands = system.sources.count, system.grid.islands
         features = np.vstack([system.balance, system.limits.factors(featured)])[:, self._own]
         least = np.array([-region.support(-feature)[1] for feature in features])
@@ -64,29 +66,30 @@ class RuleProgram:
         balance = sp.hstack([sp.kron(per_term, system.balance), slack, -slack])
         self._balance_rows = lp.add_rows(sp.csr_array(balance), targets, targets)[:islands]
 
-        self.samples: list[Sample] = []
+        self.samples: list[Checkpoint] = []
         self._first_sample_row = lp.row_count
         self._slack: dict[Limit | int, int] = {}
         self.hold()
 
     def hold(self) -> None:
-        """Take the bands that the state holds now."""
-        state, sources, lp = self._state, self._state.system.sources, self.lp
-        forecast = state.system.case.series.forecast[:, state.period]
-        self._high = np.append(state.high, forecast)
-        self._low = np.append(state.low, forecast * sources.least_share[:, state.period])
+        """Take the bands that the recourse holds now."""
+        recourse, sources, lp = self._recourse, self._recourse.system.sources, self.lp
+        series, held = recourse.system.case.series, recourse.redispatch
+        forecast = series.forecast[:, recourse.period]
+        self._high = np.append(held.high, forecast)
+        self._low = np.append(held.low, forecast * series.least_share[:, recourse.period])
         # An uncertain farm's floor moves with its error. Samples hold it, and this only bounds it.
         farm = self._own < sources.farms.stop
-        self._low[self._own[farm]] = -state.errors.upper[farm].clip(0)
+        self._low[self._own[farm]] = -recourse.window.upper[farm].clip(0)
         lp.bound_columns(self._rest, self._low, self._high)
         for moves in (self._rise, self._fall):
             lp.bound_columns(moves, 0, np.tile(self._high - self._low + 1, len(moves)))
         lp.bound_rows(self._high_rows, -np.inf, self._high)
         lp.bound_rows(self._low_rows, self._low, np.inf)
         rows = self._first_sample_row + np.arange(len(self.samples))
-        lp.bound_rows(rows, -np.inf, np.array([self._room(*sample) for sample in self.samples]))
+        lp.bound_rows(rows, -np.inf, np.array([self._rhs(*sample) for sample in self.samples]))
 
-    def require(self, samples: list[Sample]) -> None:
+    def require(self, samples: list[Checkpoint]) -> None:
         if not samples:
             return
         terms = np.concatenate([self._rest, self._rise.ravel(), self._fall.ravel()])
@@ -98,27 +101,27 @@ class RuleProgram:
             weights = np.concatenate([[1.0], theta, -theta])
             values.append(np.append(np.outer(weights, self._factors(what)), -1.0))
             columns.append(np.append(terms, self._slack[what]))
-        rooms = np.array([self._room(*sample) for sample in samples])
-        self.lp.add_dense_rows(np.array(values), np.array(columns), -np.inf, rooms)
+        rhs = np.array([self._rhs(*sample) for sample in samples])
+        self.lp.add_dense_rows(np.array(values), np.array(columns), -np.inf, rhs)
         self.samples += samples
 
     def _factors(self, what: Limit | int) -> Floats:
-        system = self._state.system
+        system = self._recourse.system
         if isinstance(what, Limit):
             return system.limits.row(what).factors
         return np.where(np.arange(system.sources.count) == what, -1.0, 0.0)
 
-    def _room(self, what: Limit | int, point: Floats) -> float:
-        state, system = self._state, self._state.system
+    def _rhs(self, what: Limit | int, point: Floats) -> float:
+        recourse, system = self._recourse, self._recourse.system
         if isinstance(what, Limit):
-            room = system.room(system.on_limit(state.period, what), state.allowance)
+            rhs = system.limits.rhs(what, recourse.period, recourse.schedule.overloads)
         else:
             farm = what - system.sources.series.start
-            available = state.errors.actual(point[None])[farm, 0]
-            room = -available * system.sources.least_share[farm, state.period]
-        return float(room - self._factors(what)[self._own] @ point)
+            available = recourse.window.actual(point)[farm, 0]
+            rhs = -available * system.case.series.least_share[farm, recourse.period]
+        return float(rhs - self._factors(what)[self._own] @ point)
 
-    def rule(self) -> tuple[Rule, float]:
+    def rule(self) -> tuple[AffineRule, float]:
         """The last solve's rule, and the MW by which it may leave the bands."""
         values = self.lp.values
         rest, moves = values[self._rest], values[self._rise] - values[self._fall]
@@ -127,9 +130,9 @@ class RuleProgram:
         above = rest + moves.clip(0).sum(axis=0) - self._high
         below = self._low - rest - moves.clip(None, 0).sum(axis=0)
         outside = above.clip(0).sum() + below.clip(0).sum()
-        return Rule(rest + moves.T @ self._theta_base, slope), float(outside)
+        return AffineRule(rest + moves.T @ self._theta_base, slope), float(outside)
 
-    def binding_samples(self) -> list[tuple[Sample, float]]:
+    def binding_samples(self) -> list[tuple[Checkpoint, float]]:
         """With their duals, dearest first."""
         duals = -self.lp.row_duals[self._first_sample_row :]
         return [(self.samples[row], duals[row]) for row in np.argsort(-duals) if duals[row] > 1e-9]
@@ -148,7 +151,7 @@ class RuleProgram:
         while len(cuts) < most and (broken := lp.values[slack] * counts).any():
             counts[broken.argmax()] = 0
             lp.set_costs(slack, counts)
-            if lp.solve() != "optimal" or lp.objective <= self._state.tolerance_mw:
+            if lp.solve() != "optimal" or lp.objective <= self._recourse.tolerance_mw:
                 break
             cuts.append(self._cut())
         lp.set_costs(slack, 1.0)
@@ -156,15 +159,18 @@ class RuleProgram:
 
     def _cut(self) -> Cut:
         """The LP's value is convex in the bands, and its tangent must not be above zero."""
-        state, duals = self._state, self.lp.row_duals
-        scheduled = state.system.sources.scheduled
-        multipliers = Multipliers(state.period, duals[self._balance_rows], self.limit_weights())
+        recourse, duals = self._recourse, self.lp.row_duals
+        scheduled = recourse.system.sources.scheduled
+        multipliers = Multipliers(recourse.period, duals[self._balance_rows], self.limit_weights())
         on_rest = -self.lp.reduced_costs[self._rest]
         on_high = (on_rest.clip(0) - duals[self._high_rows])[scheduled]
         on_low = (on_rest.clip(None, 0) - duals[self._low_rows])[scheduled]
-        if state.lost_unit is not None:
-            on_high[state.lost_unit] = on_low[state.lost_unit] = 0
-        violation = self.lp.objective
-        wanted = violation + min(violation + 0.1, MOST_OVERSHOOT_MW)
-        constant = -wanted - state.worth(multipliers, on_high, on_low)
-        return Cut(multipliers, on_high, on_low, constant, violation, None, state.lost_unit)
+        if recourse.lost_unit is not None:
+            on_high[recourse.lost_unit] = on_low[recourse.lost_unit] = 0
+        violation, no_ramps = (
+            self.lp.objective,
+            np.zeros((2, recourse.system.sources.units.stop, 1)),
+        )
+        cut = Cut([multipliers], on_high[:, None], on_low[:, None], no_ramps[0], no_ramps[1])
+        constant = -violation - min(violation + 0.1, MOST_OVERSHOOT_MW) - recourse.left_side(cut)
+        return replace(cut, constant=constant, lost_unit=recourse.lost_unit, shortfall_mw=violation)

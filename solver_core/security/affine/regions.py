@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from ...arrays import Floats
-from ...recourse.period import PeriodErrors
+from ...recourse.window import Window
 
 
 class Region(Protocol):
@@ -21,15 +21,15 @@ class Region(Protocol):
 class WholeSet:
     """The units follow all the wind that comes. That suits a set which is tight on both sides."""
 
-    def __init__(self, errors: PeriodErrors) -> None:
-        self._errors = errors
+    def __init__(self, window: Window) -> None:
+        self._window = window
 
     def quick_bounds(self, normals: Floats) -> Floats:
-        return self._errors.quick_bounds(normals)
+        return self._window.quick_bounds(normals)
 
     def support(self, normal: Floats) -> tuple[Floats, float]:
-        day, bound = self._errors.extreme(normal)
-        return day[:, self._errors.period], bound
+        day, bound = self._window.support(normal)
+        return self._window.point(day), bound
 
 
 class CurtailedSet:
@@ -39,14 +39,14 @@ class CurtailedSet:
     every farm can fall to its own lowest error, so net load can always be raised to `_least`.
     """
 
-    def __init__(self, errors: PeriodErrors, net_load_sign: Floats) -> None:
+    def __init__(self, window: Window, net_load_sign: Floats) -> None:
         self._sign = net_load_sign
         # In net load, each series runs from `_start` to `_start + _range`.
-        self._start = np.where(net_load_sign > 0, errors.lower, -errors.upper)
-        self._range = errors.upper - errors.lower
-        highest = errors.extreme(net_load_sign).bound
-        firm = net_load_sign * ~errors.harmless
-        curtailed = -errors.extreme(-firm).bound - errors.lower[errors.harmless].sum()
+        self._start = np.where(net_load_sign > 0, window.lower, -window.upper)
+        self._range = window.upper - window.lower
+        highest = window.support(net_load_sign).bound
+        firm = net_load_sign * ~window.harmless
+        curtailed = -window.support(-firm).bound - window.lower[window.harmless].sum()
         self._least, self._most = np.array([min(curtailed, highest), highest]) - self._start.sum()
 
     def quick_bounds(self, normals: Floats) -> Floats:

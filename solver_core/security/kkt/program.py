@@ -14,7 +14,7 @@ from .inner import InnerProblem, Rows
 INTEGRALITY = 1e-9
 
 
-class Program(NamedTuple):
+class KktProgram(NamedTuple):
     """It minimises minus the violation in MW."""
 
     mip: LinearProgram
@@ -22,7 +22,7 @@ class Program(NamedTuple):
     """The columns that place the errors in the set."""
 
 
-def kkt_program(inner: InnerProblem, form: LinearForm, tolerance_mw: float) -> Program:
+def kkt_program(inner: InnerProblem, form: LinearForm, tolerance_mw: float) -> KktProgram:
     """Columns: the set's coordinates u, the inner variables y, the duals, and one binary a row."""
     islands, limits = len(inner.most_imbalance), len(inner.most_overload)
     most_violation = np.concatenate([inner.most_imbalance] * 2 + [inner.most_overload])
@@ -31,7 +31,7 @@ def kkt_program(inner: InnerProblem, form: LinearForm, tolerance_mw: float) -> P
 
     def widened(rows: Rows, on_violations: sp.sparray | None = None) -> Rows:
         if on_violations is None:
-            on_violations = sp.csr_array((len(rows.room), violations))
+            on_violations = sp.csr_array((len(rows.rhs), violations))
         return rows._replace(on_dispatch=sp.hstack([rows.on_dispatch, on_violations], "csr"))
 
     either_way = sp.eye_array(islands, violations) - sp.eye_array(islands, violations, k=islands)
@@ -47,7 +47,7 @@ def kkt_program(inner: InnerProblem, form: LinearForm, tolerance_mw: float) -> P
     blocks = [overloads, not_negative, *map(widened, inner.hard)]
     on_y = sp.vstack([block.on_dispatch for block in blocks], "csr")
     on_u = sp.vstack([block.on_errors for block in blocks], "csr") @ form.image
-    room = np.concatenate([block.room for block in blocks])
+    rhs = np.concatenate([block.rhs for block in blocks])
     most_slack = np.concatenate([block.most_slack for block in blocks])
     most_dual = np.concatenate([block.most_dual for block in blocks])
 
@@ -64,10 +64,10 @@ def kkt_program(inner: InnerProblem, form: LinearForm, tolerance_mw: float) -> P
     )
     mip.add_columns(-cost, lower, upper)
     mip.add_columns(np.zeros(islands), -1, 1)
-    mip.add_columns(np.zeros(len(room)), 0, most_dual)
-    mip.require_integers(mip.add_columns(np.zeros(len(room)), 0, 1))
+    mip.add_columns(np.zeros(len(rhs)), 0, most_dual)
+    mip.require_integers(mip.add_columns(np.zeros(len(rhs)), 0, 1))
 
-    widths = [len(coordinates), len(cost), islands, len(room), len(room)]
+    widths = [len(coordinates), len(cost), islands, len(rhs), len(rhs)]
 
     def require(lower: Floats | float, upper: Floats | float, *terms: Any) -> None:
         """Rows from one sparse block for each kind of column. None is a block of zeros."""
@@ -78,10 +78,10 @@ def kkt_program(inner: InnerProblem, form: LinearForm, tolerance_mw: float) -> P
 
     require(-np.inf, form.heights, form.rows)
     # Primal feasibility, and stationarity.
-    require(balance.room, balance.room, balance.on_errors @ form.image, balance.on_dispatch)
-    require(-np.inf, room, on_u, on_y)
+    require(balance.rhs, balance.rhs, balance.on_errors @ form.image, balance.on_dispatch)
+    require(-np.inf, rhs, on_u, on_y)
     require(-cost, -cost, None, None, balance.on_dispatch.T, on_y.T)
     # Complementarity: a row whose binary is 1 has no slack, and one whose binary is 0 no dual.
-    require(room - most_slack, np.inf, on_u, on_y, None, None, -sp.diags_array(most_slack))
-    require(-np.inf, 0, None, None, None, sp.eye_array(len(room)), -sp.diags_array(most_dual))
-    return Program(mip, coordinates)
+    require(rhs - most_slack, np.inf, on_u, on_y, None, None, -sp.diags_array(most_slack))
+    require(-np.inf, 0, None, None, None, sp.eye_array(len(rhs)), -sp.diags_array(most_dual))
+    return KktProgram(mip, coordinates)

@@ -2,112 +2,98 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Floats
-from ...background_mip import Tree
+from ...background_mip import POLL_S, BackgroundMip
 from ...case.faults import Fault, InvalidInputError
-from ...grid.system import System
-from ...recourse.day import DayState
-from ...recourse.period import PeriodErrors, PeriodState
-from ...recourse.redispatch import TOLERANCE_MWH
-from ...schedule import Schedule
-from ...uncertainty.base import ErrorSet, LinearForm
+from ...recourse.instance import Instance
+from ...recourse.problem import Recourse
+from ...schedule import Schedule, losses_to_check
+from ..finding import Finding
 from .inner import InnerProblem
 from .program import kkt_program
 
-POLL_S = 0.05
 
-
-@dataclass(frozen=True)
-class WorstViolation:
-    """The worst lies between `violation_mwh` and `bound_mwh`. Both verdicts may be false."""
+class WorstViolation(NamedTuple):
+    """The worst lies between `violation_mw` and `bound_mw`, summed over the periods."""
 
     errors: Floats
     """(uncertain series, period): the worst day found."""
-    violation_mwh: float
+    violation_mw: float
     """On that day, from the violation LP itself."""
-    bound_mwh: float
-    tolerance_mwh: float
-
-    @property
-    def violated(self) -> bool:
-        return self.violation_mwh > self.tolerance_mwh
-
-    @property
-    def proved(self) -> bool:
-        return self.bound_mwh <= self.tolerance_mwh
+    bound_mw: float
 
 
-def polytope_of(errors: ErrorSet) -> LinearForm:
-    form = errors.linear_form()
-    if form is None:
-        cause = "the kkt search needs a polytope, and the ellipsoidal set is none"
-        raise InvalidInputError([Fault(path="$.uncertainty.kind", cause=cause)])
-    return form
+class KktChecker:
+    """After `patience_s`, a search that has a violation stops looking for a worse one."""
 
+    def __init__(
+        self, instance: Instance, should_stop: Callable[[], bool], patience_s: float = np.inf
+    ) -> None:
+        if (form := instance.errors.linear_form()) is None:
+            cause = "the kkt search needs a polytope, and the ellipsoidal set is none"
+            raise InvalidInputError([Fault(path="$.uncertainty.kind", cause=cause)])
+        self._instance, self._form = instance, form
+        self._should_stop, self._patience_s = should_stop, patience_s
+        self.failing_days: list[Floats] = []
+        """In the last check."""
 
-def worst_violation(
-    system: System,
-    errors: ErrorSet,
-    schedule: Schedule,
-    *,
-    time_limit_s: float = np.inf,
-    should_stop: Callable[[], bool] = lambda: False,
-    patience_s: float = np.inf,
-    loss: tuple[int, int] | None = None,
-) -> WorstViolation:
-    """Over the whole day, within the schedule's bands and its ramps.
+    def check(self, schedule: Schedule) -> list[Finding]:
+        """The whole day within bands and ramps, and then each period after each unit's loss."""
+        instance, system, self.failing_days = self._instance, self._instance.system, []
+        findings = [Finding(t, method="kkt") for t in range(len(instance.periods))]
+        day = Recourse(system, instance.day)
+        day.hold(schedule)
+        self._settle(day, findings)
+        for finding in [finding for finding in findings if finding.proved]:
+            for unit in losses_to_check(system, schedule, finding.period).tolist():
+                loss = Recourse(system, instance.periods[finding.period], unit_lost=True)
+                loss.hold(schedule, unit)
+                self._settle(loss, [finding])
+        return findings
 
-    With `loss`, a (period, unit), it is over that period alone once the unit has tripped.
-    After `patience_s`, any violation will do.
-    """
-    started, case, form = time.monotonic(), system.case, polytope_of(errors)
-    periods, lost_unit = (np.array([loss[0]]), loss[1]) if loss else (np.arange(case.periods), None)
-    tolerance_mwh = TOLERANCE_MWH * len(periods) / case.periods
-    measure = _measure(system, errors, schedule, loss)
-    inner = InnerProblem(system, errors, schedule, periods, lost_unit)
-    mip, coordinates = kkt_program(inner, form, tolerance_mwh / case.hours)
+    def _settle(self, recourse: Recourse, findings: list[Finding]) -> None:
+        worst = self.worst_violation(recourse)
+        for finding in findings:
+            finding.method = finding.method if worst.bound_mw <= recourse.tolerance_mw else None
+            finding.violation_bound_mw = max(finding.violation_bound_mw, worst.bound_mw)
+            finding.checks += 1
+        if worst.violation_mw > recourse.tolerance_mw:
+            self.failing_days.append(worst.errors)
+            recourse.respond(recourse.window.point(worst.errors))
+            for cut in filter(recourse.is_broken, recourse.cuts()):
+                findings[cut.periods[0] - recourse.period].cuts.append(cut)
 
-    # HiGHS can take long to find any violation, so the most and the least net load come first.
-    net_load = np.outer(case.series.net_load_sign[errors.series], np.ones(case.periods))
-    worst = max((errors.extreme(sign * net_load).point for sign in (1, -1)), key=measure)
-    violation_mwh = measure(worst) * case.hours
-    tree = Tree(mip, None, lambda: False)
-    try:
-        while True:
-            ended = tree.ending
-            if found := tree.latest(0 if ended else POLL_S):
-                day = (form.image @ found.values[coordinates]).reshape(worst.shape)
-                if (found_mwh := measure(day) * case.hours) > violation_mwh:
-                    worst, violation_mwh = day, found_mwh
-            allowed_s = min(time_limit_s, patience_s if violation_mwh > tolerance_mwh else np.inf)
-            if ended or should_stop() or time.monotonic() - started > allowed_s:
-                break
-    finally:
-        tree.abandon()
-    # The inner LP always has an optimum, so "infeasible" can only be numerical, and proves nothing.
-    bound_mwh = np.inf if tree.bound == np.inf else -tree.bound * case.hours
-    return WorstViolation(worst, violation_mwh, max(violation_mwh, bound_mwh), tolerance_mwh)
+    def worst_violation(self, recourse: Recourse) -> WorstViolation:
+        """For a recourse problem that is held at a schedule."""
+        started, errors, net_load = time.monotonic(), self._instance.errors, self._instance.net_load
+        program = kkt_program(InnerProblem(recourse), self._form, recourse.tolerance_mw)
 
+        def measure(day: Floats) -> float:
+            return recourse.respond(recourse.window.point(day)).violation_mw
 
-def _measure(
-    system: System, errors: ErrorSet, schedule: Schedule, loss: tuple[int, int] | None
-) -> Callable[[Floats], float]:
-    """The least violation on a day of errors, in MW summed over periods."""
-    if loss is None:
-        whole = DayState(system, errors)
-        whole.hold(schedule)
-        return lambda day: whole.respond(day).violation_mw
-    state = loss_state(system, errors, schedule, loss)
-    return lambda day: state.respond(day[:, state.period]).violation_mw
-
-
-def loss_state(
-    system: System, errors: ErrorSet, schedule: Schedule, loss: tuple[int, int]
-) -> PeriodState:
-    state = PeriodState(system, PeriodErrors(system, errors, loss[0]), unit_lost=True)
-    state.hold(schedule, loss[1])
-    return state
+        # HiGHS can take long to find any violation, so the most and the least net load come first.
+        worst = max((errors.support(sign * net_load).point for sign in (1, -1)), key=measure)
+        violation_mw = measure(worst)
+        with BackgroundMip(program.mip, None, lambda: False) as mip:
+            while True:
+                ended = mip.ending
+                if found := mip.latest(0 if ended else POLL_S):
+                    day = (self._form.image @ found.values[program.coordinates]).reshape(
+                        worst.shape
+                    )
+                    if (found_mw := measure(day)) > violation_mw:
+                        worst, violation_mw = day, found_mw
+                is_late = time.monotonic() - started > self._patience_s
+                if (
+                    ended
+                    or self._should_stop()
+                    or (is_late and violation_mw > recourse.tolerance_mw)
+                ):
+                    break
+        # The inner LP always has an optimum, so "infeasible" is numerical, and proves nothing.
+        bound_mw = np.inf if mip.bound == np.inf else -mip.bound
+        return WorstViolation(worst, violation_mw, max(violation_mw, bound_mw))

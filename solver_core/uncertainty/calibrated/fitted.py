@@ -10,7 +10,7 @@ from ...case.indexed import Case
 from ...case.uncertainty import Uncertainty, too_few_days
 from ...grid.power_flow import Grid
 from ..polytope import Faces, PolytopeSet
-from ..sample import MEMBERSHIP_TOLERANCE, Limits, Sample
+from ..sample import MEMBERSHIP_TOLERANCE, ErrorLimits, Sample
 from .conformal import allow_for_drift, calibrate, shape_days
 from .days import Days, restate
 from .model import ErrorModel
@@ -105,11 +105,11 @@ class CalibratedSet(PolytopeSet):
             else:
                 low[row] = np.maximum(low[row], height / stress.normal[row])
         return Faces(
-            box=Limits(low, high),
+            box=ErrorLimits(low, high),
             normals=np.reshape(normals, (-1, len(net))),
             heights=np.reshape(heights, (-1, case.periods)),
             net=net,
-            change=Limits(-change[0], change[1]),
+            change=ErrorLimits(-change[0], change[1]),
         )
 
 

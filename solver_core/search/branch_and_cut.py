@@ -1,4 +1,4 @@
-"""Branch and bound on the master itself, so that each node starts warm and cuts come as needed.
+"""Branch and cut on the master itself, so that each node starts warm and cuts come as needed.
 
 HiGHS's own search spends seconds on each round of cuts once the rows are dense. Here a node takes
 milliseconds, and a few decisions on large units often carry most of the gap.
@@ -6,22 +6,39 @@ milliseconds, and a few decisions on large units often carry most of the gap.
 
 import heapq
 import itertools
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..arrays import Floats
-from ..benders.loop import Benders
-from ..commitment.master import Restriction
+from ..benders.loop import Benders, Point
+from ..commitment.master import Bounds, Variant
 from ..linear_program import Basis
-from ..security.checker import Effort
-from .dive import Bounds, dive
-from .fractions import Stretch, open_stretches, stakes
+from ..security.finding import Effort
+from .dive import dive
+from .fractions import Stretch, initial_pseudocosts, open_stretches
+from .repair import Repair
+from .side_search import SideSearch
 
 TRIAL_BRANCHES = 2
 SHARE_OF_TIME_DIVING = 0.4
 MOST_BASES_KEPT = 500
+# Rationing leaves a gap that only telling commitments apart one by one can close.
+MOST_WHOLE_BRANCHES = 300
+
+
+def branch(benders: Benders, repair: Repair, side: SideSearch) -> None:
+    """Solve the master's MIP as far as the gap asks, with HiGHS's search on the other core."""
+    run = benders.run
+    with run.in_phase("branching"):
+        tree = BranchAndCut(benders, repair)
+        while True:
+            benders.claim_bound(tree.bound)
+            side.poll()
+            if tree.is_spent or side.is_spent or run.closes_gap(max(tree.bound, side.bound)):
+                return
+            tree.step(side.poll)
 
 
 @dataclass(order=True)
@@ -34,20 +51,20 @@ class Node:
     basis: Basis | None = field(compare=False)
 
 
-class WarmTree:
+class BranchAndCut:
     """Best bound first, with a dive from the best node every so often."""
 
-    def __init__(self, benders: Benders, restrictions: Collection[Restriction]) -> None:
-        self._benders, self._restrictions = benders, restrictions
+    def __init__(self, benders: Benders, repair: Repair) -> None:
+        self._benders, self._repair = benders, repair
         self._master, self._run = benders.master, benders.run
         self._numbers, self._random = itertools.count(), np.random.default_rng(0)
-        self._stakes = stakes(self._master)
-        # What branching down and up has raised the bound by, for each owner.
-        self._gains, self._trials = np.zeros((2, 2, len(self._stakes)))
+        self._prior = initial_pseudocosts(self._master)
+        # Pseudocosts: what branching down and up has raised the bound by, for each owner.
+        self._gains, self._trials = np.zeros((2, 2, len(self._prior)))
         self._open: list[Node] = []
         self._closed_bound = np.inf
         self._started_s, self._diving_s = self._run.elapsed_s, 0.0
-        self._master.restrict(restrictions)
+        self._whole_branches = 0
         self._keep(self._solved(()))
 
     @property
@@ -80,63 +97,68 @@ class WarmTree:
             heapq.heappush(self._open, node)
 
     def _enter(self, decisions: tuple[tuple[int, int], ...], basis: Basis | None) -> Bounds:
-        lower, upper = self._master.integer_lower.copy(), self._master.integer_upper.copy()
+        lower, upper = (bound.copy() for bound in self._master.free)
         for position, value in decisions:
             lower[position] = upper[position] = value
-        self._master.bound_integers(lower, upper)
         if basis:
             self._master.lp.restore(basis)
         return Bounds(lower, upper)
 
     def _solved(self, decisions: tuple[tuple[int, int], ...], basis: Basis | None = None) -> Node:
-        self._enter(decisions, basis)
-        lp, best = self._master.lp, self._run.upper_bound
-        if self._benders.solve_master(cutoff=best):
-            return self._node(decisions, lp.objective, lp.values)
-        self._closed_bound = min(self._closed_bound, best)
+        variant, best = Variant(self._enter(decisions, basis)), self._run.upper_bound
+        if point := self._benders.solve_master(variant, best):
+            return self._node(decisions, point)
+        self._close(best)
         return Node(np.inf, 0, decisions, [], None)
 
-    def _node(
-        self, decisions: tuple[tuple[int, int], ...], objective: float, values: Floats
-    ) -> Node:
-        stretches = open_stretches(self._master, values[self._master.integers])
+    def _node(self, decisions: tuple[tuple[int, int], ...], point: Point) -> Node:
+        stretches = open_stretches(self._master, point.levels)
         basis = self._master.lp.basis if len(self._open) < MOST_BASES_KEPT else None
         # Among equal bounds the newest node goes first, which leads to a schedule.
-        return Node(objective, -next(self._numbers), decisions, stretches, basis)
+        return Node(point.objective, -next(self._numbers), decisions, stretches, basis)
+
+    def _close(self, bound: float) -> None:
+        self._closed_bound = min(self._closed_bound, bound)
 
     def _check(self, node: Node) -> None:
         """A node with whole commitments is closed only once no check cuts it off."""
-        self._enter(node.decisions, node.basis)
-        best = self._run.upper_bound
-        point = self._benders.tighten(Effort.PROVE, cutoff=best)
-        if not point:
-            self._closed_bound = min(self._closed_bound, best)
-            return
-        checked = self._node(node.decisions, point.objective, point.values)
-        if checked.stretches:
-            self._keep(checked)
-        else:
-            self._closed_bound = min(self._closed_bound, point.objective)
-            self._benders.repair(point.values[self._master.integers])
+        run, bounds = self._run, self._enter(node.decisions, node.basis)
+        if not (point := self._benders.converge(Effort.PROVE, Variant(bounds), run.upper_bound)):
+            return self._close(run.upper_bound)
+        if (checked := self._node(node.decisions, point)).stretches:
+            return self._keep(checked)
+        priced, free = self._repair(point.levels), np.flatnonzero(bounds.lower < bounds.upper)
+        if not (
+            priced and priced.is_rationed and run.is_within(0, point.objective, priced.optimum)
+        ):
+            return self._close(point.objective)
+        # This commitment is settled, at more than its bound. Others in the node may cost less.
+        self._whole_branches += 1
+        if free.size and (
+            run.closes_gap(point.objective) or self._whole_branches > MOST_WHOLE_BRANCHES
+        ):
+            return self._close(point.objective)
+        self._close(run.upper_bound)
+        for value in (0, 1) if free.size else ():
+            self._keep(self._solved((*node.decisions, (int(free[0]), value)), checked.basis))
+        return None
 
     def _dive(self, node: Node, between_steps: Callable[[], None]) -> None:
-        benders, began_s = self._benders, self._run.elapsed_s
-        with self._run.in_phase("dive"):
-            self._master.restrict(benders.for_schedules)
+        benders, run, began_s = self._repair.newest, self._run, self._run.elapsed_s
+        with run.in_phase("dive"):
             bounds = self._enter(node.decisions, node.basis)
-            if point := benders.tighten(Effort.RECHECK, cutoff=self._run.upper_bound):
+            if point := benders.converge(Effort.RECHECK, Variant(bounds), run.upper_bound):
                 found = dive(
                     benders, point, bounds, random=self._random, between_steps=between_steps
                 )
                 if found is not None:
-                    benders.repair(found)
-            self._master.restrict(self._restrictions)
-        self._diving_s += self._run.elapsed_s - began_s
+                    self._repair(found)
+        self._diving_s += run.elapsed_s - began_s
 
     def _candidates(self, node: Node) -> list[Stretch]:
         """The stretch that promises most, and runners-up whose owner has never been tried."""
-        per_stake = (self._gains.sum(1) + 1e-9) / ((self._trials * self._stakes).sum(1) + 1e-9)
-        guess = (self._gains + 0.3 * per_stake[:, None] * self._stakes) / (self._trials + 0.3)
+        per_prior = (self._gains.sum(1) + 1e-9) / ((self._trials * self._prior).sum(1) + 1e-9)
+        guess = (self._gains + 0.3 * per_prior[:, None] * self._prior) / (self._trials + 0.3)
 
         def promise(stretch: Stretch) -> float:
             return float(np.prod(guess[:, stretch.owner] * _pivot(stretch)[1]))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from solver_core.security.enclosure import Enclosure
+from solver_core.security.outer_approximation import OuterApproximation
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -13,7 +13,7 @@ def test_the_vertices_attain_every_maximum(seed):
     size = random.integers(1, 7)
     harmless = random.random(size) < 0.6
     lower, upper = -random.integers(1, 4, size) * 1.0, random.integers(1, 4, size) * 1.0
-    enclosure, normals, bounds = Enclosure(lower, upper, harmless), [], []
+    polyhedron, normals, bounds = OuterApproximation(lower, upper, harmless), [], []
 
     def direction(values):
         return np.where(harmless, -abs(values), values) * 1.0
@@ -22,19 +22,19 @@ def test_the_vertices_attain_every_maximum(seed):
     for _ in range(8):
         normals.append(direction(random.integers(-1, 2, size)))
         bounds.append(random.integers(0, 4))
-        enclosure.trim(normals[-1], bounds[-1])
+        polyhedron.intersect(normals[-1], bounds[-1])
 
     box = list(zip(lower, np.where(harmless, np.inf, upper), strict=True))
     for _ in range(10):
         objective = direction(random.normal(size=size))
         expected = -linprog(-objective, normals, bounds, bounds=box).fun
-        assert (enclosure.vertices @ objective).max() == pytest.approx(expected, abs=1e-4)
+        assert (polyhedron.vertices @ objective).max() == pytest.approx(expected, abs=1e-4)
 
 
-def test_trimming_keeps_what_has_passed_and_opens_what_is_new():
-    enclosure = Enclosure(np.zeros(2), np.ones(2), np.zeros(2, dtype=bool))
-    enclosure.passed[:] = True
-    assert enclosure.trim(np.ones(2), 1.5)
-    assert sorted(enclosure.vertices[~enclosure.passed].round(3).tolist()) == [[0.5, 1], [1, 0.5]]
-    assert enclosure.passed.sum() == 3
-    assert not enclosure.trim(np.ones(2), 1.5 + 1e-6)
+def test_a_walk_visits_only_the_vertices_that_are_new():
+    polyhedron, visited = OuterApproximation(np.zeros(2), np.ones(2)), []
+    assert polyhedron.walk(lambda _: None, lambda: False)
+    assert polyhedron.intersect(np.ones(2), 1.5)
+    assert polyhedron.walk(lambda vertex: visited.append(vertex.round(3).tolist()), lambda: False)
+    assert sorted(visited) == [[0.5, 1], [1, 0.5]]
+    assert not polyhedron.intersect(np.ones(2), 1.5 + 1e-6)

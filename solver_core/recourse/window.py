@@ -1,0 +1,57 @@
+"""The uncertainty set as one period, or the whole day, sees it."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..case.indexed import Series
+from ..uncertainty.base import ErrorSet, Support
+
+SUPPORTS_KEPT = 32
+
+
+class Window:
+    """A point holds the errors of (uncertain series, period of the window), flattened."""
+
+    def __init__(self, series: Series, errors: ErrorSet, period: int | None) -> None:
+        """With no `period` it is the whole day, whose periods are linked by ramps."""
+        self.errors, self.series, self.is_day = errors, errors.series, period is None
+        self.periods: Ints = np.arange(errors.periods) if period is None else np.array([period])
+        self._forecast = series.forecast[:, self.periods]
+        entries = np.ix_(self.series, self.periods)
+        self.lower: Floats = (series.lowest[entries] - series.forecast[entries]).ravel()
+        self.upper: Floats = (series.highest[entries] - series.forecast[entries]).ravel()
+        self.harmless = series.least_share[entries].ravel() == 0
+        """Entries that can be curtailed to nothing, so that more of them never hurts."""
+        self._known: dict[bytes, Support] = {}
+
+    def point(self, day: Floats) -> Floats:
+        return day[:, self.periods].ravel()
+
+    def actual(self, points: Floats) -> Floats:
+        """Every series' value, as (series, period) for each of the `points` along the last axis."""
+        errors = points.reshape(*points.shape[:-1], len(self.series), len(self.periods))
+        actual = np.tile(self._forecast, (*points.shape[:-1], 1, 1))
+        actual[..., self.series, :] += errors
+        return actual
+
+    def support(self, normal: Floats) -> Support:
+        """The set's support function. Its point is a whole day."""
+        key = (normal + 0.0).tobytes()
+        if key not in self._known:
+            if len(self._known) >= SUPPORTS_KEPT:
+                self._known.clear()
+            direction = np.zeros((len(self.series), self.errors.periods))
+            direction[:, self.periods] = normal.reshape(len(self.series), len(self.periods))
+            self._known[key] = self.errors.support(direction)
+        return self._known[key]
+
+    def quick_bounds(self, normals: Floats) -> Floats:
+        """An upper bound on each row's support, in a window of one period."""
+        if not normals.size:
+            return np.zeros(len(normals))
+        return self.errors.quick_bounds(self.periods.item(), normals)
+
+    def box_bounds(self, normals: Floats) -> Floats:
+        """Looser still, and quicker."""
+        centre, radius = (self.upper + self.lower) / 2, (self.upper - self.lower) / 2
+        return np.asarray(normals @ centre + abs(normals) @ radius)
