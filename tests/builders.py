@@ -5,6 +5,8 @@
 Everything stands at bus "A" unless told otherwise, and buses are made as they are named.
 """
 
+import re
+
 
 def unit(name, price, *, bus="A", min_mw=0, max_mw=100, no_load=0, **fields):
     """A unit that costs `no_load + price · MW` an hour. By default it has long been off."""
@@ -131,6 +133,30 @@ def every_feature():
         contingencies={"lines": "all", "units": ["spare"]},
         uncertainty=box(loads={"C": [4, 6, 6]}, renewables={"wind": [5, 5, 5]}),
     )
+
+
+# The names of fields that hold power, energy or money.
+_SIZED = re.compile(
+    r"(^|_)(mw|mva|mw_per_h|cost|cost_per_h|bound)$|(?<!_per)_mwh$|^loads$|^renewables$"
+)
+
+
+def scaled(data, factor, *, sized=False):
+    """A request or a result, as plain data, with all power, energy and money times `factor`.
+
+    Prices a MWh stay, so the optimum is the old one times `factor`.
+    """
+    if isinstance(data, list):
+        # Objects in a list, such as start-up tiers, name their own units.
+        return [scaled(one, factor, sized=sized and not isinstance(one, dict)) for one in data]
+    if isinstance(data, dict):
+        if "buses" in data and "thermal_units" in data:
+            data = {"base_mva": 100, **data}
+        return {
+            key: scaled(value, factor, sized=sized or bool(_SIZED.search(key)))
+            for key, value in data.items()
+        }
+    return data * factor if sized and isinstance(data, int | float) else data
 
 
 def edit(data, path, value):

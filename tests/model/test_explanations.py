@@ -3,6 +3,7 @@ from scipy.stats import norm
 
 from solver_core import InvalidInputError, parse_request, solve
 from tests.builders import box, line, ramp, request, unit
+from tests.model.solving import answer
 
 CHEAP = unit("cheap", 10)
 
@@ -37,11 +38,25 @@ def test_a_unit_that_cannot_ramp_up_from_its_initial_output_is_named():
     assert explanation.units == ["slow"]
 
 
-def test_a_unit_that_cannot_ramp_down_to_its_own_derate_is_named():
-    stuck = unit("stuck", 10, max_mw=[100, 20], initial_mw=90, must_run=True, **ramp(10))
-    explanation = explained([CHEAP, stuck], [90, 90])
-    assert explanation.units == ["stuck"]
-    assert "stuck" in explanation.summary
+DERATE = ["max_mw", "ramp_down_mw_per_h"]
+
+
+@pytest.mark.parametrize("scale", [1e-5, 1])
+@pytest.mark.parametrize(
+    ("fields", "period", "words"),
+    [
+        ({"max_mw": [100, 20, 100], "must_run": True}, 1, DERATE),
+        ({"max_mw": [100, 100, 25], "must_run": True}, 2, DERATE),
+        ({"max_mw": [100, 20, 100], "min_up_h": 30}, 1, DERATE),
+        ({"min_mw": [0, 90, 0], "must_run": True}, 1, ["min_mw", "ramp_up_mw_per_h"]),
+    ],
+)
+def test_a_limit_that_the_ramp_cannot_reach_is_named_with_its_period(fields, period, words, scale):
+    stuck = unit("stuck", 10, initial_mw=60, **ramp(10), **fields)
+    result = answer([CHEAP, stuck], [90] * 3, scale=scale)
+    assert (result.outcome, result.explanation.units) == ("infeasible", ["stuck"])
+    for word in ("stuck", f"period {period}", *words):
+        assert word in result.explanation.summary
 
 
 def test_an_initial_output_outside_the_limits_is_no_bare_infeasible():

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.builders import ramp, store, unit
-from tests.model.solving import near, solved
+from tests.builders import ramp, request, store, unit
+from tests.model.solving import checked, near, schedule, solved
 
 CHEAP, DEAR = unit("cheap", 10), unit("dear", 50)
 
@@ -49,6 +49,46 @@ def test_a_unit_may_start_too_late_to_finish_its_minimum_up_time():
     result = solved([CHEAP, unit("G", 50, min_mw=10, min_up_h=8)], [50, 50, 120])
     assert result.commitment["G"] == [0, 0, 1]
     assert result.end_state.thermal_units["G"].status_h == 1
+
+
+JUST_STARTED = {"min_mw": 20, "min_up_h": 8, "initial_status_h": 2, "initial_mw": 80}
+
+
+@pytest.mark.parametrize("state", [JUST_STARTED, {"min_mw": 20, "min_up_h": 8}], ids=["on", "off"])
+@pytest.mark.parametrize("minutes", [60, 5])
+def test_an_outage_overrides_a_minimum_up_time(minutes, state):
+    units = [unit("G", 10, max_mw=[100, 0, 0, 100], **state), DEAR]
+    result = solved(units, [80] * 4, period_minutes=minutes)
+    assert result.cost.total == near((2 * 800 + 2 * 4000) * minutes / 60)
+    given = schedule(G=[80, 0, 0, 80], dear=[0, 80, 80, 0])
+    assert checked(request(units, [80] * 4, period_minutes=minutes), given).schedule_faults == []
+
+
+@pytest.mark.parametrize(
+    ("out", "load", "on"),
+    [
+        (0, [50, 50, 50, 50], [0, 0, 0, 0]),
+        (2, [50, 50, 50, 50], [1, 1, 0, 0]),
+        (1, [50, 50, 120, 50], [1, 0, 1, 1]),
+    ],
+)
+def test_the_obligation_runs_up_to_the_outage_and_ends_there(out, load, on):
+    dear = unit("G", 50, max_mw=[100 * (period != out) for period in range(4)], **JUST_STARTED)
+    assert solved([CHEAP, dear], load).commitment["G"] == on
+
+
+def test_so_does_one_that_begins_in_the_day():
+    dear = unit("G", 50, min_mw=20, max_mw=[100, 100, 0, 100], min_up_h=8)
+    assert solved([CHEAP, dear], [120, 50, 50, 50]).commitment["G"] == [1, 1, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("limits", "output"), [([0, 100, 100], [0, 0, 80]), ([100, 0, 100], [30, 0, 0])]
+)
+def test_only_an_outage_in_period_0_overrides_the_shutdown_limit(limits, output):
+    fields = {"shutdown_limit_mw": 30, "min_down_h": 2, **JUST_STARTED}
+    result = solved([unit("G", 10, max_mw=limits, **fields), DEAR], [80] * 3)
+    assert result.dispatch_mw["G"] == near(output)
 
 
 @pytest.mark.parametrize(("minutes", "second_day"), [(60, [0, 0, 1, 1]), (120, [1, 1, 1, 1])])

@@ -4,7 +4,7 @@ import pytest
 
 from solver_core import InvalidInputError, parse_request, solve
 from tests.builders import box, farm, line, reach, request, unit
-from tests.model.solving import cost, near, solved
+from tests.model.solving import any_size, checked, cost, failed_days, near, schedule, solved
 
 CHEAP = unit("cheap", 10, max_mw=200)
 DEAR = unit("dear", 50, bus="B", max_mw=200)
@@ -173,3 +173,68 @@ def test_lines_have_their_emergency_limits_after_a_unit_is_lost():
     lines = [line("AB", 10, emergency_limit_mw=70)]
     result = solved(units, [100], lines=lines, contingencies=LOSE_CHEAP)
     assert result.dispatch_mw["near"] == near([30])
+
+
+# While the local unit is on, the line must be able to carry the whole load without it.
+LOCAL = unit("local", 5, bus="B", max_mw=500)
+LOSE_LOCAL = {"lines": [line("AB", emergency_limit_mw=50)], "contingencies": {"units": ["local"]}}
+
+
+@any_size
+@pytest.mark.parametrize(
+    ("errors", "on", "total"),
+    [(None, [0, 1], 900 + 240), (box(loads={"B": [5, 5]}), [0, 0], 900 + 480)],
+    ids=["certain", "uncertain"],
+)
+def test_a_unit_that_is_off_cannot_be_lost(errors, on, total, scale):
+    result = solved([CHEAP, LOCAL], {"B": [90, 48]}, uncertainty=errors, scale=scale, **LOSE_LOCAL)
+    assert (result.commitment["local"], result.cost.total) == (on, near(total))
+
+
+@pytest.mark.parametrize(("on", "verdict", "failed"), [(0, "certified", []), (1, "violated", [1])])
+def test_a_check_and_a_replay_lose_a_unit_only_if_it_is_on(on, verdict, failed):
+    data = request([CHEAP, LOCAL], {"B": [48]}, uncertainty=box(loads={"B": [5]}), **LOSE_LOCAL)
+    given = schedule(cheap=[48], local=[0], on={"local": [on]})
+    assert checked(data, given).security.verdict == verdict
+    assert failed_days(data, given, loads={"B": [[1], [5]]}) == failed
+
+
+def coupled(reactance):
+    """Without the coupler AC, all that A sends takes the line of 45 MW. Bus D hangs on another."""
+    lines = [line("AB", 45, reactance=1), line("CB", 70, reactance=1)]
+    couplers = [line(ends, reactance=reactance) for ends in ("AC", "BD")]
+    return {"lines": lines + couplers, "contingencies": {"lines": ["AC", "BD"]}}
+
+
+@pytest.mark.parametrize(
+    ("reactance", "scale"), [(1e-5, 1), (1e-7, 1), (1e-9, 1), (1e-9, 1e-5), (1e-9, 300)]
+)
+def test_the_loss_of_a_bus_coupler_is_covered_unless_it_is_radial(reactance, scale):
+    result = solved([CHEAP, DEAR], {"D": [100]}, scale=scale, **coupled(reactance))
+    assert result.security.uncovered_outages == ["BD"]
+    assert result.dispatch_mw["cheap"] == pytest.approx([45], abs=1e-5)
+    assert result.line_flows_mw["AC"] == near([22.5])
+
+
+@pytest.mark.parametrize("reactance", [1e-7, 1e-9])
+def test_a_check_and_a_replay_lose_the_coupler_too(reactance):
+    data = request([CHEAP, DEAR], {"D": [100]}, **coupled(reactance))
+    assert checked(data, schedule(cheap=[45], dear=[55])).schedule_faults == []
+    (fault,) = checked(data, schedule(cheap=[46], dear=[54])).schedule_faults
+    assert "AB" in fault
+    assert "AC" in fault
+    days = {"D": [[-55], [-54]]}
+    alone = request([CHEAP], {"D": [100]}, **coupled(reactance))
+    assert failed_days(alone, schedule(cheap=[100]), loads=days) == [1]
+
+
+@pytest.mark.parametrize("scale", [1, 300])
+def test_couplers_in_a_loop_share_flow_by_their_reactances(scale):
+    lines = [line("AC", reactance=10), line("CB", 60, reactance=1e-9)]
+    lines.append(line("CB", id="twin", reactance=3e-9))
+    assert imports(lines, scale=scale) == pytest.approx(80, abs=1e-5)
+
+
+def test_a_weak_line_beside_a_coupler_takes_all_that_it_carried():
+    lines = [line("AB", id="coupler", reactance=1e-9), line("AB", 30, reactance=100)]
+    assert imports(lines, contingencies=ALL_LINES) == near(30)

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.builders import box, line, unit
-from tests.model.solving import near, solved
+from tests.builders import box, farm, line, unit
+from tests.model.solving import answer, any_size, near, solved
 
 CHEAP, DEAR = unit("cheap", 10), unit("dear", 50, bus="B")
 
@@ -71,13 +71,72 @@ def test_short_reserve():
     assert result.cost.total == near(900 + 80)
 
 
-def test_slack_that_only_a_scenario_needs_is_paid_and_never_certified():
-    penalties = {"unserved_load_per_mwh": 900}
-    result = solved([CHEAP], [95], uncertainty=box(loads={"A": [10]}), penalties=penalties)
+SHEDDING = {"unserved_load_per_mwh": 900}
+
+
+@any_size
+@pytest.mark.parametrize(("load", "error", "served"), [(95, 10, 95), (103, 2, 100)])
+def test_the_forecast_case_sheds_only_what_it_must_of_a_scenario_s_slack(
+    load, error, served, scale
+):
+    errors = box(loads={"A": [error]})
+    result = answer([CHEAP], [load], uncertainty=errors, penalties=SHEDDING, scale=scale)
     assert slack(result) == {("unserved_load", "A", 0, None): 5}
     assert result.security.verdict == "violated"
-    # What is paid for may also be used in the forecast case, where it saves 5 MWh of fuel.
-    assert result.cost.total == near(900 + 5 * 900)
+    assert result.dispatch_mw["cheap"] == near([served])
+    assert result.cost.total == near(10 * served + 5 * 900)
+    assert 10 * (load - 5) + 5 * 900 - 0.01 <= result.lower_bound <= result.cost.total
+
+
+def test_nor_does_it_shed_what_the_loss_of_a_unit_would():
+    units = [CHEAP, unit("small", 50, max_mw=30)]
+    result = answer(units, [70], contingencies={"units": ["cheap"]}, penalties=SHEDDING)
+    assert slack(result) == {("unserved_load", "A", 0, None): 40}
+    assert (result.unserved_load_mw, result.cost.total) == ({}, near(700 + 40 * 900))
+
+
+def test_nor_does_it_spill_subsidised_wind():
+    forced, wind = unit("G", 10, min_mw=50, must_run=True), farm("W", [20], cost_per_mwh=-5)
+    sections = {"uncertainty": box(loads={"A": [10]}), "penalties": {"surplus_per_mwh": 900}}
+    result = answer([forced], [55], farms=[wind], **sections)
+    assert slack(result) == {("surplus", "A", 0, None): 5}
+    assert (result.surplus_mw, result.cost.total) == ({}, near(500 - 5 * 5 + 5 * 900))
+
+
+@pytest.mark.parametrize("kind", ["overload", "interface_overload"])
+def test_nor_does_it_overload_a_line_to_save_fuel(kind):
+    cut = {"id": "AB", "line_weights": {"AB": 1}, "max_mw": 50}
+    limit = {"lines": [line("AB", 50)]} if kind == "overload" else {"interfaces": [cut]}
+    sections = {"uncertainty": box(loads={"B": [10]}), "penalties": {"overload_per_mwh": 900}}
+    units = [CHEAP, unit("dear", 50, bus="B", max_mw=15)]
+    result = answer(units, {"B": [60]}, **{"lines": [line("AB")], **limit}, **sections)
+    assert slack(result) == {(kind, "AB", 0, None): 5}
+    assert result.line_flows_mw["AB"] == near([50])
+    assert result.cost.total == near(500 + 500 + 5 * 900)
+
+
+@pytest.mark.parametrize("scale", [1e-5, 1])
+@pytest.mark.parametrize(
+    ("forecast", "limit", "bought", "shed"),
+    [
+        (30, 10, {"unserved_load": 45}, 20),
+        (30, 0, {"unserved_load": 55}, 30),
+        (0, 10, {"unserved_load": 15, "surplus": 15}, 0),
+        (-5, 10, {"unserved_load": 10, "surplus": 20}, 0),
+    ],
+)
+def test_a_scenario_may_shed_more_than_the_forecast_load(forecast, limit, bought, shed, scale):
+    result = answer(
+        [CHEAP],
+        {"A": [50], "B": [forecast]},
+        lines=[line("AB", limit)],
+        uncertainty=box(loads={"B": [25]}),
+        penalties={**SHEDDING, "surplus_per_mwh": 900},
+        scale=scale,
+    )
+    assert slack(result) == {(kind, "B", 0, None): mw for kind, mw in bought.items()}
+    assert result.unserved_load_mw.get("B", [0]) == near([shed])
+    assert result.cost.total == near(10 * (50 + forecast - shed) + 900 * sum(bought.values()))
 
 
 def test_a_penalty_that_goes_unused_leaves_the_schedule_certified():

@@ -40,6 +40,24 @@ def test_a_penalty_sets_the_price_in_a_shortage():
     assert result.prices_per_mwh["A"] == near([900])
 
 
+@pytest.mark.parametrize("scale", [1e-5, 1])
+@pytest.mark.parametrize(("load", "price"), [(-5, 590), (0, 590), (5, 400)])
+def test_the_shedding_penalty_caps_a_price_only_where_there_is_load_to_shed(load, price, scale):
+    # With AC full, one more MW at C takes 2 MW more from B and 1 MW less from A.
+    units, lines = [CHEAP, unit("dear", 300, bus="B")], [line("AB"), line("AC", 20), line("CB")]
+    loads, penalties = {"B": [100], "C": [load]}, {"unserved_load_per_mwh": 400}
+    result = solved(units, loads, lines=lines, penalties=penalties, scale=scale)
+    assert result.prices_per_mwh == {"A": near([10]), "B": near([300]), "C": near([price])}
+
+
+def test_that_cap_comes_and_goes_with_the_load():
+    units, lines = [CHEAP, unit("dear", 300, bus="B")], [line("AB"), line("AC", 20), line("CB")]
+    loads, penalties = {"B": [100, 100], "C": [5, -5]}, {"unserved_load_per_mwh": 400}
+    assert solved(units, loads, lines=lines, penalties=penalties).prices_per_mwh["C"] == near(
+        [400, 590]
+    )
+
+
 def test_storage_links_the_prices_of_two_periods():
     units = [unit("cheap", 10), unit("dear", 50)]
     result = solved(units, [40, 120], storage=[store("S", charge_efficiency=0.8)])

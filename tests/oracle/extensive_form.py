@@ -1,7 +1,8 @@
 """The whole problem as one MIP, with a copy of the redispatch for every given day of errors.
 
 It is kept unlike the solver on purpose: one binary a unit and period, big-M ramps, bus angles,
-and a fresh set of angles for each outage. It imports nothing from the solver.
+and a fresh set of angles for each outage. It imports nothing from the solver. Its big-M terms
+suit systems of about 100 MW, so give it no other size.
 """
 
 from collections import defaultdict
@@ -11,6 +12,7 @@ from math import inf, radians
 import highspy
 
 BIG_MW = 1e3
+COUPLER_PU = 1e-6
 
 
 def at(profile, period, default=None):
@@ -19,15 +21,21 @@ def at(profile, period, default=None):
 
 
 class ExtensiveForm:
-    """With `held`, a result, the schedule is fixed and the objective is the worst imbalance."""
+    """With `held`, a result, the schedule is fixed and the objective is the worst imbalance.
 
-    def __init__(self, request, error_days, *, held=None):
+    The forecast case may use for free the slack that a scenario needs. A bus may buy slack up to
+    its highest load in `shed_days`, by default the `error_days`.
+    """
+
+    def __init__(self, request, error_days, *, held=None, shed_days=None):
         self.request, self.network, self.held = request, request.network, held
+        self.shed_days = [{}, *(shed_days or error_days)]
         self.periods = range(request.forecast.periods)
         self.hours = request.forecast.period_minutes / 60
         self.mip = highspy.Highs()
         self.mip.silent()
-        self.costs, self.allowances, self.checked_losses = [], {}, set()
+        self.costs, self.slack, self.checked_losses = [], {}, set()
+        self.radial = {line.id for line in self.network.lines if is_radial(self.network, line)}
         self.on, self.output, self.spare, self.transfer = {}, {}, {}, {}
         self.scheduled = defaultdict(list)
         self.worst_imbalance = self.variable()
@@ -39,7 +47,7 @@ class ExtensiveForm:
         for store in self.network.storage:
             self._cycle(store)
         self._trade()
-        self.bands = self._bands() if any(error_days) else {}
+        self.bands = self._bands() if error_days else {}
         for period in self.periods:
             self._balance(period, {}, self.output, forecast_case=True)
         for errors in [{}, *error_days]:
@@ -67,14 +75,21 @@ class ExtensiveForm:
         for row in rows:
             self.mip.addConstr(row)
 
-    def allowance(self, key, price, most=inf):
-        """Bought once, for the forecast case and every scenario."""
-        if price is None or (self.held and not self.held.slack):
+    def bought(self, kind, name, t, price, *, outage=None, most=inf):
+        """Penalised slack: paid for once, for the forecast case and every scenario."""
+        key = kind, name, t, outage
+        if price is None:
             return 0
-        if key not in self.allowances:
-            self.allowances[key] = self.variable(0, most)
-            self.costs.append(price * self.hours * self.allowances[key])
-        return self.allowances[key]
+        if self.held:
+            listed = [v.mw for v in self.held.slack if (v.kind, v.id, v.period, v.outage) == key]
+            return sum(mw + 1e-5 for mw in listed)
+        if key not in self.slack:
+            self.slack[key] = self.variable(0, most)
+            self.costs.append(price * self.hours * self.slack[key])
+        return self.slack[key]
+
+    def slack_mwh(self):
+        return self.hours * sum(map(self.mip.val, self.slack.values()))
 
     def _commit(self, unit):
         name, spent = unit.id, abs(unit.initial_status_h)
@@ -84,18 +99,20 @@ class ExtensiveForm:
         for t in self.periods:
             on[t] = self.variable(0, 1, binary=True, held_at=lambda r, t=t: r.commitment[name][t])
             now = t * self.hours + 1e-9
-            if spent + now < (unit.min_up_h if was_on else unit.min_down_h):
+            minimum_h = unit.min_up_h if was_on else unit.min_down_h
+            if spent + now < minimum_h and not (was_on and _is_out(unit, range(t + 1))):
                 self.require(on[t] == was_on)
             if at(unit.fixed_commitment, t) is not None:
                 self.require(on[t] == unit.fixed_commitment[t])
-            if at(unit.max_mw, t) == 0 < at(unit.min_mw, t):
+            if _is_out(unit, [t]):
                 self.require(on[t] == 0)
                 if now >= rests_until and (was_on if t == 0 else at(unit.max_mw, t - 1)):
                     rests_until = t * self.hours + unit.min_down_h
             elif unit.must_run and now >= rests_until:
                 self.require(on[t] == 1)
             for s in range(t):
-                if (t - s) * self.hours + 1e-9 < unit.min_up_h:
+                excused = _is_out(unit, range(s, t + 1))
+                if (t - s) * self.hours + 1e-9 < unit.min_up_h and not excused:
                     self.require(on[t] >= on[s] - on[s - 1])
                 if (t - s) * self.hours + 1e-9 < unit.min_down_h:
                     self.require(1 - on[t] >= on[s - 1] - on[s])
@@ -117,7 +134,7 @@ class ExtensiveForm:
     def _run(self, unit):
         name = unit.id
         self.output[name, -1] = self.variable(unit.initial_mw, unit.initial_mw)
-        if unit.initial_mw > at(unit.shutdown_limit_mw, 0, inf):
+        if unit.initial_mw > at(unit.shutdown_limit_mw, 0, inf) and not _is_out(unit, [0]):
             self.require(self.on[name, 0] == 1)
         for t in self.periods:
             output = self.variable(held_at=lambda r, t=t: r.dispatch_mw[name][t])
@@ -158,7 +175,7 @@ class ExtensiveForm:
             ]
             for t in self.periods:
                 held = self.mip.qsum(self.spare[name, t] for name in members)
-                short = self.allowance(("reserve", reserve.id, t), price)
+                short = self.bought("reserve_shortfall", reserve.id, t, price)
                 self.require(held + short >= at(reserve.requirement_mw, t))
 
     def _cycle(self, store):
@@ -245,15 +262,14 @@ class ExtensiveForm:
                     rest = {
                         (unit.id, t): self._moved(unit, t) for unit in units if unit is not lost
                     }
-                    self._balance(t, errors, rest, unit_lost=True)
+                    self._balance(t, errors, rest, unit_lost=lost)
 
-    def _balance(self, t, errors, output, *, forecast_case=False, unit_lost=False):
+    def _balance(self, t, errors, output, *, forecast_case=False, unit_lost=None):
         def error(*series):
             return float(errors[series][t]) if series in errors else 0
 
         network, forecast = self.network, self.request.forecast
         injection = {bus.id: self.mip.qsum([]) for bus in network.buses}
-        expected = dict.fromkeys(injection, 0)
         for bus, power in self.scheduled[t]:
             injection[bus] += power
         for unit in network.thermal_units:
@@ -261,15 +277,13 @@ class ExtensiveForm:
         for farm in network.renewables:
             due = forecast.renewables[farm.id][t]
             available = max(due + error("renewables", farm.id), 0)
-            taken = self.variable(available * at(farm.min_mw, t) / due if due else 0, available)
+            share = at(farm.min_mw, t) / due if due else 0
+            taken = self.variable(available * (share if farm.curtailable else 1), available)
             injection[farm.bus] += taken
             if forecast_case:
                 self.costs.append(self.hours * at(farm.cost_per_mwh, t) * taken)
-        for load in network.loads:
-            for bus, share in load.bus_shares.items():
-                part = share / sum(load.bus_shares.values())
-                expected[bus] += part * forecast.loads[load.id][t]
-                injection[bus] -= part * (forecast.loads[load.id][t] + error("loads", load.id))
+        for bus in injection:
+            injection[bus] -= self._load(bus, t, [errors])
         for link in network.hvdc_links:
             flow = self.variable(at(link.min_mw, t), at(link.max_mw, t))
             change, step = (
@@ -279,37 +293,57 @@ class ExtensiveForm:
             self.require(change <= step, change >= -step)
             injection[link.from_bus] -= flow
             injection[link.to_bus] += flow
-        self._ease(t, injection, expected)
+        self._ease(t, injection, forecast_case=forecast_case)
         self._secure(t, injection, unit_lost=unit_lost)
 
-    def _ease(self, t, injection, expected):
-        penalties = self.request.penalties
-        for bus, load in expected.items():
+    def _load(self, bus, t, days):
+        """At a bus, with each load at its highest over the days."""
+        total = 0
+        for load in self.network.loads:
+            share = load.bus_shares.get(bus, 0) / sum(load.bus_shares.values())
+            series, due = ("loads", load.id), self.request.forecast.loads[load.id][t]
+            total += max(share * (due + (day[series][t] if series in day else 0)) for day in days)
+        return float(total)
+
+    def _ease(self, t, injection, *, forecast_case):
+        penalties, free = self.request.penalties, self.worst_imbalance if self.held else 0
+        shedding, spilling = penalties.unserved_load_per_mwh, penalties.surplus_per_mwh
+        for bus in injection if self.held or shedding or spilling else ():
             shed, spilt = self.variable(), self.variable()
-            free = self.worst_imbalance if self.held else 0
-            price = penalties.unserved_load_per_mwh
+            highest = max(self._load(bus, t, self.shed_days), 0)
             self.require(
-                shed <= free + self.allowance(("unserved", bus, t), price, max(load, 0)),
-                spilt <= free + self.allowance(("surplus", bus, t), penalties.surplus_per_mwh),
+                shed <= free + self.bought("unserved_load", bus, t, shedding, most=highest),
+                spilt <= free + self.bought("surplus", bus, t, spilling),
             )
+            if forecast_case:
+                self.require(shed <= free + max(self._load(bus, t, [{}]), 0))
             injection[bus] += shed - spilt
 
     def _secure(self, t, injection, *, unit_lost):
         network = self.network
-        self._limit_interfaces(t, self._carry(t, injection, emergency=unit_lost))
+        # Without a unit that is off, the scenario's own redispatch meets all but emergency limits.
+        excused = BIG_MW * (1 - self.on[unit_lost.id, t]) if unit_lost else 0
+        flows = self._carry(t, injection, emergency=bool(unit_lost), excused=excused)
+        self._limit_interfaces(t, flows)
         listed = [] if unit_lost else self.request.contingencies.lines
         for line in network.lines:
-            if (listed == "all" or line.id in listed) and not is_radial(network, line):
+            if (listed == "all" or line.id in listed) and line.id not in self.radial:
                 self._carry(t, injection, emergency=True, lost=line)
 
-    def _carry(self, t, injection, *, emergency, lost=None):
-        """Kirchhoff's laws and the line limits. Angles are in radians times the base."""
+    def _carry(self, t, injection, *, emergency, lost=None, excused=0):
+        """Kirchhoff's laws and the line limits. Angles are in radians times the base.
+
+        A coupler has no drop in angle. Couplers share flow by far smaller angles of their own.
+        """
         penalties, flows = self.request.penalties, {}
-        angle = {bus: self.variable(-inf) for bus in injection}
+        angle, fine = (defaultdict(lambda: self.variable(-inf)) for _ in range(2))
         left_over = {bus: power + 0 for bus, power in injection.items()}
         for line in (line for line in self.network.lines if line is not lost):
             shift = radians(line.phase_shift_deg) * self.network.base_mva
             across = angle[line.from_bus] - angle[line.to_bus] - shift
+            if abs(line.reactance_pu) < COUPLER_PU:
+                self.require(across == 0)
+                across = (fine[line.from_bus] - fine[line.to_bus]) * 1e-9
             flow = flows[line.id] = across * (1 / (line.reactance_pu * line.tap_ratio))
             left_over[line.from_bus] -= flow
             left_over[line.to_bus] += flow
@@ -317,10 +351,10 @@ class ExtensiveForm:
             limit = at(line.emergency_limit_mw, t, limit) if emergency else limit
             if limit is None:
                 continue
-            key, price = (line.id, t), line.overload_penalty_per_mwh or penalties.overload_per_mwh
+            outage, price = None, line.overload_penalty_per_mwh or penalties.overload_per_mwh
             if lost and penalties.outage_overload_per_mwh:
-                key, price = (*key, lost.id), penalties.outage_overload_per_mwh
-            extra = self.allowance(("line", *key), price)
+                outage, price = lost.id, penalties.outage_overload_per_mwh
+            extra = self.bought("overload", line.id, t, price, outage=outage) + excused
             self.require(flow - extra <= limit, flow + extra >= -limit)
         self.require(*(power == 0 for power in left_over.values()))
         return flows
@@ -328,7 +362,7 @@ class ExtensiveForm:
     def _limit_interfaces(self, t, flows):
         for interface in self.network.interfaces:
             price = interface.overload_penalty_per_mwh or self.request.penalties.overload_per_mwh
-            extra = self.allowance(("interface", interface.id, t), price)
+            extra = self.bought("interface_overload", interface.id, t, price)
             total = self.mip.qsum(w * flows[line] for line, w in interface.line_weights.items())
             self.require(
                 total - extra <= at(interface.max_mw, t, 10 * BIG_MW),
@@ -343,6 +377,10 @@ def is_radial(network, lost):
     for _ in network.buses:
         reached = reached.union(*(pair for pair in ends if pair & reached))
     return lost.to_bus not in reached
+
+
+def _is_out(unit, periods):
+    return any(at(unit.max_mw, t) == 0 < at(unit.min_mw, t) for t in periods)
 
 
 def _start_cost(unit, off_h):

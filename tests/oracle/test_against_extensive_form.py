@@ -1,69 +1,174 @@
-"""The solver against one MIP over all the set's vertices. SCUC_SEEDS=500 tries more cases."""
+"""The solver against one MIP over all the set's vertices.
+
+SCUC_SEEDS=1000 tries more cases, and SCUC_FIRST_SEED=417 SCUC_SEEDS=1 a single one.
+"""
 
 import os
 import random
+from collections import Counter
 from math import inf
 
 import pytest
 
-from solver_core import solve
+from solver_core import Result, solve
 from solver_core.case.network import Load
-from tests.oracle.extensive_form import ExtensiveForm, is_radial
-from tests.oracle.random_cases import random_request
+from tests.builders import scaled
+from tests.oracle.extensive_form import ExtensiveForm
+from tests.oracle.features import features
+from tests.oracle.mixed_cases import SCALES, SETS, mixed_case
 from tests.oracle.vertices import vertices
 
+USUAL_SEEDS = 60
+FIRST_SEED = int(os.environ.get("SCUC_FIRST_SEED", 0))
+SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("SCUC_SEEDS", USUAL_SEEDS)))
+# No unit's energy is dearer than this a MWh.
+DEAREST = 140
+# A gap this small counts as closed, whatever the cost.
+NO_MONEY = 1e-6
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("SCUC_SEEDS", 20))))
-def test_solver_agrees_with_the_extensive_form(seed):
-    request = random_request(seed)
-    corners = vertices(request)
-    optimum = ExtensiveForm(request, corners).solve()
-    result = solve(request)
-    if optimum is None:
-        # What only the bands rule out is not called infeasible.
-        banded = request.options.redispatch == "bands"
-        only_bands = banded and result.outcome == "no_schedule"
-        assert result.outcome == "infeasible" or only_bands
+
+def test_the_solver_agrees_with_the_extensive_form():
+    ran, failures = Counter(), {}
+    for seed in SEEDS:
+        trial = Trial(seed)
+        ran.update(trial.kinds())
+        try:
+            ran.update(trial.judge())
+        except Exception as error:  # Go on, to show every seed that fails.
+            error.add_note(f"Seed {seed}: {trial.case.size}, set {trial.kind}")
+            failures[seed] = error
+    print(dict(sorted(ran.items())))
+    if failures:
+        raise ExceptionGroup(f"seeds {list(failures)} fail", list(failures.values()))
+    if len(SEEDS) >= USUAL_SEEDS:
+        assert {kind: ran[kind] for kind, least in least_counts() if ran[kind] < least} == {}
+
+
+def least_counts():
+    """A feature counts only in a case that has a schedule."""
+    yield from {"feasible": 35, "infeasible": 8, "the set binds": 15}.items()
+    yield from {"certified": 15, "slack": 4, "price": 10, "whole day": 2}.items()
+    yield from ((f"{size}, feasible", 4) for size in SCALES)
+    yield from ((f"{kind}, feasible", 5) for kind in SETS)
+    yield from ((f"{kind} binds", 3) for kind in SETS if kind)
+    yield from ((name, 2) for name in features(mixed_case(0).request))
+
+
+class Trial:
+    """The optimum lies between `least` and `most`, which differ only for an ellipse."""
+
+    def __init__(self, seed):
+        self.seed, self.case = seed, mixed_case(seed)
+        self.twin = twin = self.case.twin
+        self.kind = twin.uncertainty and twin.uncertainty.kind
+        self.hours = twin.forecast.period_minutes / 60
+        self.inside = around = vertices(self.case.unscaled)
+        if self.kind == "ellipsoidal":
+            around = vertices(self.case.unscaled, around=True)
+        self.exact = str(around) == str(self.inside)
+        form = ExtensiveForm(twin, self.inside, shed_days=around)
+        self.least = self.most = optimum(form)
+        self.slack_mwh = form.slack_mwh() if self.least < inf else 0
+        if not self.exact and self.least < inf:
+            self.most = optimum(ExtensiveForm(twin, around, shed_days=self.inside))
+
+    def noise(self, cost):
+        """The solver may miss a limit by a kilowatt in each period."""
+        return 0.05 * self.hours + 1e-5 * abs(cost)
+
+    def kinds(self):
+        if self.most < inf:
+            yield from ("feasible", f"{self.case.size}, feasible", f"{self.kind}, feasible")
+            yield from (name for name, present in features(self.case.request).items() if present)
+        if self.least == inf:
+            yield "infeasible"
+        certain = optimum(ExtensiveForm(self.twin, [])) if self.kind else inf
+        if self.least > certain + self.noise(certain):
+            yield from ("the set binds", f"{self.kind} binds")
+
+    def judge(self):
+        """Solve at the real size, and judge at the twin's. Yields the checks that applied."""
+        real = solve(self.case.request)
+        result = Result.model_validate(scaled(real.model_dump(), 1 / self.case.scale))
+        assert result.stop_reason == "finished"
+        if result.cost is None:
+            self.judge_absence(result)
+            return
+        assert self.least < inf, "the oracle has no schedule"
+        self.judge_cost(result)
+        yield from self.judge_security(result)
+        # With storage, the solver's prices also fix when it charges.
+        plain = self.exact and not (result.slack or self.twin.network.storage)
+        if plain and len(self.inside) <= 8:
+            yield from self.judge_a_price(result)
+
+    def judge_absence(self, result):
+        assert self.most == inf, f"{result.outcome}, but the oracle has a schedule"
         assert result.explanation.summary
-        if banded and result.outcome == "infeasible":
-            request.options.redispatch = "whole_day"
-            assert ExtensiveForm(request, corners).solve() is None
-        return
+        banded = self.kind and self.twin.options.redispatch == "bands"
+        if not banded:
+            assert result.outcome == "infeasible"
+        elif result.outcome == "infeasible" and self.exact:
+            # What only the bands rule out is not called infeasible.
+            free = self.twin.model_copy(deep=True)
+            free.options.redispatch = "whole_day"
+            assert optimum(ExtensiveForm(free, self.inside)) == inf
 
-    assert result.outcome in ("optimal", "feasible")
-    noise = 0.05 + 1e-5 * abs(optimum)
-    assert result.cost.total >= optimum - noise
-    assert result.lower_bound <= optimum + noise
-    if result.outcome == "optimal":
-        gap = request.options.relative_gap * abs(result.cost.total)
-        assert result.cost.total <= optimum + gap + noise
+    def judge_cost(self, result):
+        cost, noise = result.cost.total, self.noise(self.least)
+        # The oracle's forecast case saves fuel with its scenarios' slack. The solver's may not.
+        slack_mwh = max(self.slack_mwh, self.hours * sum(entry.mw for entry in result.slack))
+        has_scenarios = self.kind or any(self.twin.contingencies.model_dump().values())
+        most = self.most + DEAREST * slack_mwh * bool(has_scenarios)
+        assert cost >= self.least - noise
+        assert result.lower_bound <= most + noise
+        gap = self.twin.options.relative_gap * abs(cost) + NO_MONEY / self.case.scale
+        assert cost <= most + gap + noise
+        assert result.outcome == "optimal" or (has_scenarios and slack_mwh > 0)
 
-    if request.uncertainty and not result.slack:
-        assert result.security.verdict == "certified"
-        assert ExtensiveForm(request, corners, held=result).solve() <= 2e-3
-    if request.contingencies.lines:
-        radial = {line.id for line in request.network.lines if is_radial(request.network, line)}
-        assert set(result.security.uncovered_outages) == radial
-    # With storage, the solver's prices also fix when it charges.
-    if result.cost.total <= optimum + 1e-4 and not request.network.storage:
-        assert price_misfit(request, corners, result, random.Random(seed)) <= 0.05
+    def judge_security(self, result):
+        security, form = result.security, ExtensiveForm(self.twin, self.inside, held=result)
+        assert optimum(form) <= 2e-3, "the schedule fails a vertex of the set"
+        if self.twin.contingencies.lines:
+            assert set(security.uncovered_outages) == form.radial
+        if result.slack:
+            yield "slack"
+        if self.kind:
+            assert security.verdict == ("violated" if result.slack else "certified")
+            yield security.verdict
+        if security.guarantee == "whole_day" and any(self.inside):
+            assert any("foresight" in warning for warning in result.warnings), "no warning"
+            yield "whole day"
+
+    def judge_a_price(self, result, step=0.05):
+        """With the commitment fixed, a price lies between the two slopes of the cost."""
+        draw, periods = random.Random(self.seed), range(self.twin.forecast.periods)
+        bus, period = draw.choice(self.twin.network.buses).id, draw.choice(periods)
+        probed = self.twin.model_copy(deep=True)
+        for unit in probed.network.thermal_units:
+            unit.fixed_commitment = result.commitment[unit.id]
+        probed.network.loads.append(Load(id="probe", bus_shares={bus: 1}))
+
+        def cost(mw):
+            probed.forecast.loads["probe"] = [mw * (t == period) for t in periods]
+            return optimum(ExtensiveForm(probed, self.inside))
+
+        # Where a bus has no load, more can be shed but less cannot, so the cost is not convex.
+        if probed.penalties.unserved_load_per_mwh and load_at(self.twin, bus, period) < step:
+            return
+        if (base := cost(0)) == pytest.approx(result.cost.total, abs=1e-3 * self.hours):
+            below, above = ((cost(mw) - base) / (mw * self.hours) for mw in (-step, step))
+            assert below - 0.05 <= result.prices_per_mwh[bus][period] <= above + 0.05
+            yield "price"
 
 
-def price_misfit(request, corners, result, draw, step=0.05):
-    """How far one price lies outside the two slopes of the cost, with the commitment fixed."""
-    bus, period = draw.choice(request.network.buses).id, draw.randrange(request.forecast.periods)
-    probed = request.model_copy(deep=True)
-    for unit in probed.network.thermal_units:
-        unit.fixed_commitment = result.commitment[unit.id]
-    probed.network.loads.append(Load(id="probe", bus_shares={bus: 1}))
+def optimum(form):
+    return inf if (cost := form.solve()) is None else cost
 
-    def slope(mw):
-        probed.forecast.loads["probe"] = [
-            mw * (t == period) for t in range(request.forecast.periods)
-        ]
-        cost = ExtensiveForm(probed, corners).solve()
-        rise = inf if cost is None else cost - result.cost.total
-        return rise / (mw * request.forecast.period_minutes / 60)
 
-    price = result.prices_per_mwh[bus][period]
-    return max(slope(-step) - price, price - slope(step))
+def load_at(request, bus, period):
+    return sum(
+        request.forecast.loads[load.id][period] * share / sum(load.bus_shares.values())
+        for load in request.network.loads
+        if (share := load.bus_shares.get(bus))
+    )
