@@ -44,8 +44,6 @@ LAYERS = {
         "errors logs sample settings",
     ],
 }
-# Imports against the layers, as "importer -> imported", and class names that are used twice.
-EXCEPTIONS = {"case -> result", "Limits", "Program", "Redispatch", "Sample", "Stress"}
 
 SERVICE = ("app", "migrations", "scuc_client")
 SERVICE_ONLY = {*SERVICE, "_scuc_app", "alembic", "dbos", "fastapi", "httpx", "psycopg"}
@@ -106,15 +104,14 @@ def twins():
 
 @pytest.mark.parametrize("package", LAYERS)
 def test_imports_go_down_the_layers(package):
-    assert upward_imports(package) - EXCEPTIONS == set()
+    assert upward_imports(package) == set()
 
 
 @pytest.mark.parametrize("package", LAYERS)
 def test_no_folder_at_any_depth_holds_a_cycle(package):
     graph = TopologicalSorter()
     for importer, imported in sibling_imports(package):
-        if arrow(importer, imported) not in EXCEPTIONS:
-            graph.add(importer, imported)
+        graph.add(importer, imported)
     try:
         graph.prepare()
     except CycleError as error:
@@ -122,11 +119,7 @@ def test_no_folder_at_any_depth_holds_a_cycle(package):
 
 
 def test_no_two_classes_share_a_name():
-    assert {name: homes for name, homes in twins().items() if name not in EXCEPTIONS} == {}
-
-
-def test_each_exception_is_still_needed():
-    assert EXCEPTIONS - upward_imports("solver_core") - twins().keys() == set()
+    assert twins() == {}
 
 
 def test_the_library_imports_nothing_of_the_service():

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..case.request import Options
 from ..commitment.formulation import formulate_bands
-from ..commitment.master import Master, Variant
+from ..commitment.master import Master, Setting
 from ..commitment.network import NetworkRows
 from ..monitor import Monitor
 from ..recourse.instance import Instance
@@ -57,8 +57,8 @@ class HeldSchedule:
 
     def _prove(self, separator: Separator) -> Point | None:
         with suppress(StoppedError):
-            variant = Variant(self._benders.master.free)
-            point = self._benders.using(separator).converge(Effort.PROVE, variant)
+            setting = Setting(self._benders.master.free)
+            point = self._benders.using(separator).converge(Effort.PROVE, setting)
             if point and all(finding.proved for finding in point.findings):
                 return point
         return None

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..commitment.algebra import Expression
-from ..commitment.master import Bounds, Master, Variant
+from ..commitment.master import Bounds, Master, Setting
 from ..commitment.network import NetworkRows
 from ..commitment.statement import Restriction
 from ..schedule import Schedule
@@ -18,7 +18,7 @@ from ..security.finding import Effort, Finding
 from .run import Incumbent, Run, StoppedError
 
 STALLED_ROUNDS = 5
-AS_STATED = Variant()
+AS_STATED = Setting()
 
 
 @dataclass(frozen=True)
@@ -82,18 +82,18 @@ class Benders:
     def using(self, separator: Separator) -> "Benders":
         return replace(self, separator=separator)
 
-    def restricted(self, variant: Variant) -> Variant:
-        return variant._replace(restrictions=self.separator.restrictions)
+    def restricted(self, setting: Setting) -> Setting:
+        return setting._replace(restrictions=self.separator.restrictions)
 
     def converge(
-        self, effort: Effort | None, variant: Variant = AS_STATED, cutoff: float = np.inf
+        self, effort: Effort | None, setting: Setting = AS_STATED, cutoff: float = np.inf
     ) -> Point | None:
         """The cutting-plane loop. None if nothing is left that costs less than `cutoff`.
 
         With no `effort`, only the forecast case is checked.
         """
         stalled, last = 0, np.zeros(0)
-        while point := self.solve_master(variant, cutoff):
+        while point := self.solve_master(setting, cutoff):
             point, added = self.separate(point, effort)
             # Cuts within the master's own tolerance would come back for ever.
             stalled = stalled + 1 if np.array_equal(point.values, last) else 0
@@ -103,16 +103,16 @@ class Benders:
         self.run.record(None, 0)
         return None
 
-    def solve_master(self, variant: Variant = AS_STATED, cutoff: float = np.inf) -> Point | None:
+    def solve_master(self, setting: Setting = AS_STATED, cutoff: float = np.inf) -> Point | None:
         self.run.stop_if_due()
         master, lp = self.master, self.master.lp
-        ending = master.solve(self.restricted(variant), cutoff)
+        ending = master.solve(self.restricted(setting), cutoff)
         if ending == "stopped":
             raise StoppedError
         objective = lp.objective if ending == "optimal" else cutoff
-        if variant.integers is None:
+        if setting.integers is None:
             self.claim_bound(min(objective, cutoff))
-        return self.point(objective, lp.values, variant.integers) if objective < cutoff else None
+        return self.point(objective, lp.values, setting.integers) if objective < cutoff else None
 
     def point(self, objective: float, values: Floats, within: Bounds | None = None) -> Point:
         levels = values[self.master.integers].clip(*(within or self.master.free))
@@ -143,11 +143,11 @@ class Benders:
 
     def prove(self, commitment: Bounds) -> Priced | None:
         """Find a commitment's cheapest secure dispatch, and offer it if it can beat the best."""
-        variant, run = Variant(commitment, surcharge=self.objective.tie_break), self.run
-        if not (cheapest := self.converge(Effort.PROVE, variant, run.cutoff)):
+        setting, run = Setting(commitment, surcharge=self.objective.tie_break), self.run
+        if not (cheapest := self.converge(Effort.PROVE, setting, run.cutoff)):
             return None
         binding, point = self.master.binding_rows(), cheapest
-        if rationing := self.network.rationing(cheapest.values, variant):
+        if rationing := self.network.rationing(cheapest.values, setting):
             point = self.converge(Effort.PROVE, rationing) or cheapest
         cost, checks = self.master.cost(point.values), point.findings
         is_proved = all(finding.proved for finding in checks)

@@ -15,7 +15,7 @@ RAMP_NOISE_MW = 1e-6
 
 
 class Participation:
-    """The participation factors are variables of the master, one for each unit, total and period."""
+    """The factors are variables of the master, one for each unit, total and period."""
 
     def __init__(
         self, master: Master, totals: Totals, below: Expression, above: Expression

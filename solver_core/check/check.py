@@ -61,7 +61,7 @@ class _Check:
         forecast = _forecast_check(self._trial, self._admitted, robust)
         if given.errors:
             self._against_scenarios(result, errors)
-        elif errors.series.size:
+        elif robust and self._instance.has_scenarios:
             self._against_set(result, prove=forecast.passed)
         elif robust:
             security.verdict, security.guarantee = "certified", "bands"
@@ -122,7 +122,9 @@ class _Check:
         elif verdict.guarantee:
             security.verdict, security.guarantee = "certified", verdict.guarantee
             security.proof = proof_in_words(security.periods, verdict.guarantee)
-            result.warnings += [FORESIGHT] * (verdict.guarantee == "whole_day")
+            result.warnings += [FORESIGHT] * (
+                verdict.guarantee == "whole_day" and instance.is_uncertain
+            )
         else:
             security.proof = "No violation was found, but there is no proof."
         if banded := verdict.banded:

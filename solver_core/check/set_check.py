@@ -66,7 +66,7 @@ class SetCheck:
     def _by_kkt(self) -> SetVerdict | None:
         """Where the request asks for it, the paper's own search. It knows nothing of bands."""
         options = self._system.case.request.options
-        if options.search != "kkt":
+        if options.search != "kkt" or not self._instance.is_uncertain:
             return None
         self._report("kkt search")
         checker = KktChecker(self._instance, self._should_stop, KKT_PATIENCE_S)
@@ -97,6 +97,8 @@ class SetCheck:
         return SetVerdict(findings, failure=failure) if failure else None
 
     def _failing_day(self) -> SetVerdict | None:
+        if not self._instance.is_uncertain:
+            return None
         self._report("whole days")
         failure = self._search.from_days()
         return SetVerdict(failure=failure) if failure else None
@@ -104,6 +106,8 @@ class SetCheck:
     def _by_whole_days(self) -> SetVerdict | None:
         if self._should_stop():
             return None
+        if not self._instance.is_uncertain:
+            return SetVerdict(self._checker.check(self._widest, Effort.PROVE), "whole_day")
         self._report("whole-day proof")
         point = self._held.prove_day()
         return SetVerdict(point.findings, "whole_day") if point else None

@@ -98,7 +98,7 @@ def formulate(system: System, *, scenarios: bool) -> Formulation:
 
 
 def formulate_bands(system: System, schedule: Schedule) -> FirstStage:
-    """For a schedule that is given. Only the units' bands are left to choose, the wider the better."""
+    """For a given schedule. Only the bands are left to choose, the wider the better."""
     model, units, widest = Statement(), system.sources.units, with_full_reach(system, schedule)
     up = model.variable("up", 0, widest.high - schedule.high)
     down = model.variable("down", 0, schedule.low - widest.low)

@@ -30,7 +30,7 @@ class Bounds(NamedTuple):
         return cls(levels.round(), levels.round())
 
 
-class Variant(NamedTuple):
+class Setting(NamedTuple):
     """How one solve departs from the master as it was stated. Nothing carries over to the next."""
 
     integers: Bounds | None = None
@@ -113,15 +113,15 @@ class Master:
             its = np.array([row.restriction == restriction for row in rows])
             self._restrict(restriction, added[its], lower[its], upper[its])
 
-    def solve(self, variant: Variant, cutoff: float) -> Ending:
-        self._applied, self._in_force = self._apply(variant, self.lp), variant.restrictions
+    def solve(self, setting: Setting, cutoff: float) -> Ending:
+        self._applied, self._in_force = self._apply(setting, self.lp), setting.restrictions
         self.lp.configure(objective_bound=cutoff)
         return self.lp.solve()
 
-    def as_mip(self, variant: Variant, **options: float | str) -> LinearProgram:
+    def as_mip(self, setting: Setting, **options: float | str) -> LinearProgram:
         """A copy with whole commitments, for another thread to solve."""
         mip = self.lp.copy(threads=spare_cores(), **options)
-        self._apply(variant, mip)
+        self._apply(setting, mip)
         mip.require_integers(self.integers)
         return mip
 
@@ -159,24 +159,24 @@ class Master:
         if restriction not in self._in_force:
             self.lp.bound_rows(rows, -np.inf, np.inf)
 
-    def _apply(self, variant: Variant, lp: LinearProgram) -> Floats:
+    def _apply(self, setting: Setting, lp: LinearProgram) -> Floats:
         """To the master's LP or a copy of it. Only what differs is touched, to keep it warm."""
         table = self._stated.copy()
-        if variant.surcharge:
-            table[0] += variant.surcharge.as_costs(lp.column_count)
-        if variant.integers and self.integers.size:
-            table[1:, self.integers] = variant.integers
-            table[1:, self._idle_columns(variant.integers)] = 0
-        if variant.pinned:
-            table[1:, variant.pinned[0]] = variant.pinned[1]
+        if setting.surcharge:
+            table[0] += setting.surcharge.as_costs(lp.column_count)
+        if setting.integers and self.integers.size:
+            table[1:, self.integers] = setting.integers
+            table[1:, self._idle_columns(setting.integers)] = 0
+        if setting.pinned:
+            table[1:, setting.pinned[0]] = setting.pinned[1]
         differs = table != self._applied
         if (columns := np.flatnonzero(differs[0])).size:
             lp.set_costs(columns, table[0, columns])
         if (columns := np.flatnonzero(differs[1] | differs[2])).size:
             lp.bound_columns(columns, table[1, columns], table[2, columns])
-        switched = variant.restrictions ^ self._in_force
+        switched = setting.restrictions ^ self._in_force
         for restriction, rows, lower, upper in self._restricted if switched else ():
-            if restriction in switched & variant.restrictions:
+            if restriction in switched & setting.restrictions:
                 lp.bound_rows(rows, lower, upper)
             elif restriction in switched:
                 lp.bound_rows(rows, -np.inf, np.inf)

@@ -8,14 +8,14 @@ from ..grid.system import Multipliers
 from ..recourse.cut import Cut
 from ..schedule import Schedule
 from .algebra import Expression, total
-from .master import FEASIBILITY, Master, Variant
+from .master import FEASIBILITY, Master, Setting
 from .statement import Restriction, Row
 
 NEW_LIMITS_A_PERIOD = 15
 
 
 class NetworkRows:
-    """Writes the rows that sum network constraints. An overload's columns come with its first row."""
+    """Writes sums of network constraints. An overload's columns come with its first row."""
 
     def __init__(self, master: Master, *, scenarios: bool) -> None:
         self.master, self._system, self._scenarios = master, master.system, scenarios
@@ -80,10 +80,10 @@ class NetworkRows:
                 terms.append(Expression.of(np.array(columns[int(forecast)])) * weight)
         return total(terms)
 
-    def rationing(self, values: Floats, variant: Variant) -> Variant | None:
+    def rationing(self, values: Floats, setting: Setting) -> Setting | None:
         """The solve in which the forecast case uses as little as it can of the slack in `values`.
 
-        Slack that scenarios need is paid for anyway, so the forecast case would use it to save fuel.
+        The scenarios' slack is paid for anyway, so the forecast case would use it to save fuel.
         """
         stage, sources = self.master.first_stage, self._system.sources
         slack = slice(sources.unserved.start, sources.surplus.stop)
@@ -92,8 +92,8 @@ class NetworkRows:
         if not self._scenarios or not (values[used] > FEASIBILITY).any():
             return None
         price = Expression.of(used) * self.master.costs(paid)
-        surcharge = total(each.sum() for each in (price, variant.surcharge) if each)
-        return variant._replace(surcharge=surcharge, pinned=(paid, values[paid].clip(0)))
+        surcharge = total(each.sum() for each in (price, setting.surcharge) if each)
+        return setting._replace(surcharge=surcharge, pinned=(paid, values[paid].clip(0)))
 
     def _overload_columns(self, account: tuple[int, int], period: int) -> Ints:
         if (account, period) not in self._overloads:

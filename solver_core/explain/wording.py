@@ -64,22 +64,24 @@ def _out_of_reach(attempt: Attempt, name: str) -> str | None:
             reach, why = (
                 (np.inf, -np.inf),
                 (
-                    f"it must be off, but ramp_down_mw_per_h leaves it at {low:g} MW or more the period "
-                    f"before, above its shutdown_limit_mw"
+                    f"it must be off, but ramp_down_mw_per_h leaves it at {low:g} MW or more "
+                    f"the period before, above its shutdown_limit_mw"
                 ),
             )
         elif lowest > most + 1e-6:
             reach, why = (
                 (np.inf, -np.inf),
                 (
-                    f"max_mw is {most:g} MW, but ramp_down_mw_per_h leaves it at {lowest:g} MW or more"
+                    f"max_mw is {most:g} MW, but ramp_down_mw_per_h leaves it "
+                    f"at {lowest:g} MW or more"
                 ),
             )
         elif highest < least - 1e-6:
             reach, why = (
                 (np.inf, -np.inf),
                 (
-                    f"min_mw is {least:g} MW, but ramp_up_mw_per_h leaves it at {highest:g} MW or less"
+                    f"min_mw is {least:g} MW, but ramp_up_mw_per_h leaves it "
+                    f"at {highest:g} MW or less"
                 ),
             )
         else:

@@ -37,7 +37,7 @@ class Grid:
 
         shift = case.network.base_mva * np.radians([line.phase_shift_deg for line in lines])
         forced = np.where(self._stiff, 0, -shift / self._reactance)
-        driven = self._factors.solve(np.append(-self._reduced @ forced, shift[self._stiff]))
+        driven = self._solve(np.append(-self._reduced @ forced, shift[self._stiff]))
         self.loop_flows: Floats = forced + self._to_flows @ driven
         """The flows that phase shifters drive when nothing is injected."""
 
@@ -50,11 +50,17 @@ class Grid:
         self._to_flows = sp.csr_array(sp.hstack([per_angle, own_flow]))
         drops = sp.hstack([self._reduced[:, stiff].T, sp.diags_array(-self._reactance[stiff])])
         try:
-            laws = sp.csc_array(sp.vstack([self._reduced @ self._to_flows, drops]))
-            self._factors = splu(laws, permc_spec="MMD_AT_PLUS_A")
+            self._laws = sp.csc_array(sp.vstack([self._reduced @ self._to_flows, drops]))
+            self._factors = splu(self._laws, permc_spec="MMD_AT_PLUS_A")
         except RuntimeError as error:
             cause += "negative and positive reactances cancel, so the flows are not defined"
             raise InvalidInputError([Fault(path="$.network.lines", cause=cause)]) from error
+
+    def _solve(self, given: Floats) -> Floats:
+        found: Floats = self._factors.solve(given)
+        if self._stiff.any():  # Couplers in a loop share their flow by the angles' last digits.
+            found += self._factors.solve(given - self._laws @ found)
+        return found
 
     def without(self, line: int) -> "Grid":
         """For its `response`, once a line that is no bridge has tripped."""
@@ -71,7 +77,7 @@ class Grid:
         heads = np.append(self.to_bus, self.reference_buses)
         graph = sp.csr_array((np.ones(len(tails)), (tails, heads)), (buses + 1, buses + 1))
         order, parent = depth_first_order(graph, buses, directed=False)
-        # Each line outside a depth-first tree joins a bus to an ancestor, and bypasses those between.
+        # A line outside a depth-first tree joins a bus to an ancestor, and bypasses those between.
         rank = np.argsort(order)
         is_lower = rank[self.from_bus] > rank[self.to_bus]
         child = np.where(is_lower, self.from_bus, self.to_bus)
@@ -87,7 +93,7 @@ class Grid:
         """The change in line flows for (bus,) or (bus, count) injections."""
         given = np.zeros((self._to_flows.shape[1], *injections.shape[1:]))
         given[: len(self._free)] = injections[self._free]
-        return np.asarray(self._to_flows @ self._factors.solve(given))
+        return np.asarray(self._to_flows @ self._solve(given))
 
     def flows(self, injections: Floats) -> Floats:
         """(line, count) flows for (bus, count) injections."""
@@ -97,7 +103,7 @@ class Grid:
         """(row, bus): the PTDF rows of weighted sums of lines."""
         factors = np.zeros((line_weights.shape[0], len(self.island_of_bus)))
         weights = (line_weights @ self._to_flows).toarray()
-        factors[:, self._free] = self._factors.solve(weights.T)[: len(self._free)].T
+        factors[:, self._free] = self._solve(weights.T)[: len(self._free)].T
         return factors
 
     @property

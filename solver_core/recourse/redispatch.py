@@ -106,7 +106,7 @@ class Redispatch:
         return found
 
     def ramp_prices(self) -> Floats:
-        """(unit, period): negative where the rise into a period binds, and positive for the fall."""
+        """(unit, period): negative where the rise into a period binds, positive for the fall."""
         if not self._ramped:
             return np.zeros(self.columns[self.system.sources.units].shape)
         duals = self.lp.row_duals[self._ramp_rows]

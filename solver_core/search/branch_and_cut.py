@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..benders.loop import Benders, Point
-from ..commitment.master import Bounds, Variant
+from ..commitment.master import Bounds, Setting
 from ..linear_program import Basis
 from ..security.finding import Effort
 from .dive import dive
@@ -105,8 +105,8 @@ class BranchAndCut:
         return Bounds(lower, upper)
 
     def _solved(self, decisions: tuple[tuple[int, int], ...], basis: Basis | None = None) -> Node:
-        variant, best = Variant(self._enter(decisions, basis)), self._run.upper_bound
-        if point := self._benders.solve_master(variant, best):
+        setting, best = Setting(self._enter(decisions, basis)), self._run.upper_bound
+        if point := self._benders.solve_master(setting, best):
             return self._node(decisions, point)
         self._close(best)
         return Node(np.inf, 0, decisions, [], None)
@@ -123,7 +123,7 @@ class BranchAndCut:
     def _check(self, node: Node) -> None:
         """A node with whole commitments is closed only once no check cuts it off."""
         run, bounds = self._run, self._enter(node.decisions, node.basis)
-        if not (point := self._benders.converge(Effort.PROVE, Variant(bounds), run.upper_bound)):
+        if not (point := self._benders.converge(Effort.PROVE, Setting(bounds), run.upper_bound)):
             return self._close(run.upper_bound)
         if (checked := self._node(node.decisions, point)).stretches:
             return self._keep(checked)
@@ -147,7 +147,7 @@ class BranchAndCut:
         benders, run, began_s = self._repair.newest, self._run, self._run.elapsed_s
         with run.in_phase("dive"):
             bounds = self._enter(node.decisions, node.basis)
-            if point := benders.converge(Effort.RECHECK, Variant(bounds), run.upper_bound):
+            if point := benders.converge(Effort.RECHECK, Setting(bounds), run.upper_bound):
                 found = dive(
                     benders, point, bounds, random=self._random, between_steps=between_steps
                 )

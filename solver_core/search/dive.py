@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..benders.loop import Benders, Point
-from ..commitment.master import INTEGRALITY, Bounds, Variant
+from ..commitment.master import INTEGRALITY, Bounds, Setting
 from ..security.finding import Effort
 from .fractions import Stretch, initial_pseudocosts, open_stretches
 
@@ -89,4 +89,4 @@ def _settle(
 def _solve(
     benders: Benders, bounds: Bounds, effort: Effort | None, cutoff: float = np.inf
 ) -> Point | None:
-    return benders.converge(effort, Variant(bounds), min(cutoff, benders.run.upper_bound))
+    return benders.converge(effort, Setting(bounds), min(cutoff, benders.run.upper_bound))

@@ -2,7 +2,7 @@
 
 from ..background_mip import POLL_S, BackgroundMip, Candidate
 from ..benders.loop import Benders
-from ..commitment.master import Variant
+from ..commitment.master import Setting
 from .branch_and_cut import branch
 from .repair import Repair
 from .side_search import SideSearch
@@ -27,8 +27,8 @@ def alternate(benders: Benders) -> None:
 def _solve_mip(benders: Benders) -> Candidate | None:
     run, best = benders.run, None
     run.stop_if_due()
-    variant, gap = benders.restricted(Variant()), run.options.relative_gap
-    program = benders.master.as_mip(variant, mip_rel_gap=gap / 2)
+    setting, gap = benders.restricted(Setting()), run.options.relative_gap
+    program = benders.master.as_mip(setting, mip_rel_gap=gap / 2)
     with run.in_phase("branching"), BackgroundMip(program, None, run.should_stop) as mip:
         while not mip.ending:
             best = mip.latest(POLL_S) or best

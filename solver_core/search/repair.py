@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..benders.loop import Benders, Priced
-from ..commitment.master import Bounds, Variant
+from ..commitment.master import Bounds, Setting
 from ..security.finding import Effort
 
 
@@ -14,7 +14,7 @@ class Repair:
     def __init__(self, prover: Benders, phase: str = "proof") -> None:
         self.provers, self._run, self._phase = [prover], prover.run, phase
         self.relaxation: Benders | None = None
-        """One that no prover can undercut. Its schedules may be neither proved nor known to fail."""
+        """One that no prover can undercut. Its schedules may be unproven."""
         self._done: dict[tuple[bytes, int, int], Priced | None] = {}
 
     @property
@@ -34,7 +34,7 @@ class Repair:
     def _prove(self, commitment: Bounds) -> Priced | None:
         run, floor, found = self._run, -np.inf, None
         if self.relaxation:
-            relaxed = self.relaxation.converge(Effort.RECHECK, Variant(commitment), run.cutoff)
+            relaxed = self.relaxation.converge(Effort.RECHECK, Setting(commitment), run.cutoff)
             floor = relaxed.objective if relaxed else np.inf
         for prover in self.provers:
             if floor < run.cutoff:

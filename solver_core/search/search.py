@@ -9,7 +9,7 @@ from ..benders.days import DaySeparator
 from ..benders.inner_band import InnerBandSeparator
 from ..benders.loop import Benders, Point
 from ..benders.periods import PeriodSeparator
-from ..commitment.master import Bounds, Variant
+from ..commitment.master import Bounds, Setting
 from ..commitment.statement import Restriction
 from ..recourse.instance import Instance
 from ..security.days import DayChecker
@@ -90,7 +90,7 @@ class Search:
         within, basis = Bounds(wanted.clip(*master.free), master.free.upper), master.lp.basis
         with self._run.in_phase("warm start"):
             is_secure = self._repair(within.lower)
-            if not is_secure and (point := self._banded.converge(Effort.RECHECK, Variant(within))):
+            if not is_secure and (point := self._banded.converge(Effort.RECHECK, Setting(within))):
                 self._dive(point, within)
         master.lp.restore(basis)
 

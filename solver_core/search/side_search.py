@@ -4,7 +4,7 @@ import numpy as np
 
 from ..background_mip import BackgroundMip, Candidate
 from ..benders.loop import Benders
-from ..commitment.master import Variant
+from ..commitment.master import Setting
 from ..security.finding import Effort
 from .neighbourhoods import Neighbourhoods
 from .repair import Repair
@@ -78,12 +78,12 @@ class SideSearch:
         gap = run.options.relative_gap
         if bounds is None:
             self._fruitless = FRUITLESS_SMALL_MIPS // 2
-            mip = master.as_mip(self._benders.restricted(Variant()), mip_rel_gap=gap / 2)
+            mip = master.as_mip(self._benders.restricted(Setting()), mip_rel_gap=gap / 2)
             return BackgroundMip(mip, start, run.should_stop)
         self._fruitless += 1
         deadline_s = run.elapsed_s + self._patience_s
-        variant = self._repair.newest.restricted(Variant(bounds))
-        mip = master.as_mip(variant, mip_rel_gap=gap / 5, **SMALL_MIP_OPTIONS)
+        setting = self._repair.newest.restricted(Setting(bounds))
+        mip = master.as_mip(setting, mip_rel_gap=gap / 5, **SMALL_MIP_OPTIONS)
         return BackgroundMip(mip, start, lambda: run.should_stop() or run.elapsed_s > deadline_s)
 
     def _absorb(self, tree: BackgroundMip, candidate: Candidate) -> None:

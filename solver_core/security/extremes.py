@@ -22,7 +22,7 @@ def assess(
 ) -> tuple[ScenarioCheck | None, list[ScenarioCheck]]:
     """The hardest scenario in the set, and the three extreme ones. Once stopped, those done.
 
-    `hard_days` are days of the set, as (uncertain series, period), that are known to leave no headroom.
+    `hard_days` lie in the set, and are known to leave no headroom.
     """
     system, errors = instance.system, instance.errors
     if not instance.is_uncertain:

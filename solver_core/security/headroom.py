@@ -14,7 +14,7 @@ FADES = (0.5, 0.25, 0.125, 0.0)
 
 
 class Ranking:
-    """Days of the set, by the headroom in their tightest period and then by their headroom in all."""
+    """Days of the set, by the headroom in their tightest period, and then in all periods."""
 
     def __init__(self, instance: Instance, schedule: Schedule, hard_days: Sequence[Floats]) -> None:
         """`hard_days` are known to leave no headroom, on the balance or on a line."""

@@ -63,7 +63,7 @@ class OuterApproximation:
                     return False
 
     def intersect(self, normal: Floats, bound: float) -> bool:
-        """Returns whether the plane cuts anything off. On an open axis its normal is not positive."""
+        """Returns whether the plane cuts anything off. Its normal is ≤ 0 on each open axis."""
         beyond = self.vertices @ normal - bound - NUDGE_MW * (1 + self._random.random())
         outside = beyond > 0
         if not outside.any():

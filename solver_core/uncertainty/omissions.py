@@ -29,9 +29,10 @@ def left_out(case: Case, history: Errors) -> Iterator[str]:
                 "`capacity_mw`, or state its consumption as a load."
             )
         expected = case.series.forecast[index] > 0
-        is_taken = expected.any() and (case.series.must_take[index, expected] > 1 - 1e-9).all()
+        is_taken = (case.series.must_take[index, expected] > 1 - 1e-9).all()
+        is_taken &= expected.any() or isinstance(farm.min_mw, list)
         if is_taken and farm.curtailable and (errors[:, ~expected] > 0).any():
             yield (
-                f"All of farm {farm.id}'s forecast must be taken, but where that is zero a scenario "
-                "may curtail it fully. If it cannot be curtailed, set `curtailable` to false."
+                f"All of farm {farm.id}'s forecast must be taken, but where that is zero a "
+                "scenario may curtail it fully. If it cannot be, set `curtailable` to false."
             )

@@ -17,7 +17,7 @@ def check_unit_losses(flow: PowerFlow) -> Problems:
     units, asked = flow.fleet.units, flow.day.request.contingencies.units
     if not asked:
         return
-    redispatch = _Redispatch(flow)
+    redispatch = _MakeUp(flow)
     for name in units.ids if asked == "all" else asked:
         lost = units.index[name]
         for period in np.flatnonzero(flow.fleet.on[lost]).tolist():
@@ -60,7 +60,7 @@ def _open_ended(bounds: Array, side: int) -> Array:
     return np.where(side * bounds > FAR, side * np.inf, bounds)
 
 
-class _Redispatch:
+class _MakeUp:
     """One LP over the changes. A line or interface gets its row once it has been overloaded."""
 
     def __init__(self, flow: PowerFlow) -> None:

@@ -121,7 +121,7 @@ def test_nor_does_it_overload_a_line_to_save_fuel(kind):
     [
         (30, 10, {"unserved_load": 45}, 20),
         (30, 0, {"unserved_load": 55}, 30),
-        (0, 10, {"unserved_load": 15, "surplus": 15}, 0),
+        (0, 10, {"unserved_load": 15}, 0),
         (-5, 10, {"unserved_load": 10, "surplus": 20}, 0),
     ],
 )

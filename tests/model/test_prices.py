@@ -41,7 +41,7 @@ def test_a_penalty_sets_the_price_in_a_shortage():
 
 
 @pytest.mark.parametrize("scale", [1e-5, 1])
-@pytest.mark.parametrize(("load", "price"), [(-5, 590), (0, 590), (5, 400)])
+@pytest.mark.parametrize(("load", "price"), [(-5, 590), (0, 400), (5, 400)])
 def test_the_shedding_penalty_caps_a_price_only_where_there_is_load_to_shed(load, price, scale):
     # With AC full, one more MW at C takes 2 MW more from B and 1 MW less from A.
     units, lines = [CHEAP, unit("dear", 300, bus="B")], [line("AB"), line("AC", 20), line("CB")]

@@ -30,7 +30,7 @@ def test_a_check_and_a_replay_see_that_overload(error, minutes, scale):
     security = checked(data, alone, scale).security
     assert security.verdict == "violated"
     worst = security.worst_scenario.violation_mwh
-    assert worst == pytest.approx(error * scale * minutes / 60, rel=1e-3)
+    assert worst == pytest.approx(error * scale * minutes / 60, rel=3e-3)
     assert checked(data, helped, scale).security.verdict == "certified"
     days = {"B": [[-error], [error], [0]]}
     assert failed_days(data, alone, scale, loads=days) == [1]

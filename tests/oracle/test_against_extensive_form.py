@@ -18,7 +18,7 @@ from tests.oracle.features import features
 from tests.oracle.mixed_cases import SCALES, SETS, mixed_case
 from tests.oracle.vertices import vertices
 
-USUAL_SEEDS = 60
+USUAL_SEEDS = 120
 FIRST_SEED = int(os.environ.get("SCUC_FIRST_SEED", 0))
 SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("SCUC_SEEDS", USUAL_SEEDS)))
 # No unit's energy is dearer than this a MWh.

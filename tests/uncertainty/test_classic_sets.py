@@ -61,7 +61,8 @@ def ellipsoidal_maximum(errors, low, high, direction):
 
 
 def reference(kind, errors, wind, groups, direction):
-    low = np.vstack([-wind, np.full(wind.shape[1], -15.0)])
+    # A load that the history takes below zero may go there again.
+    low = np.vstack([-wind, np.full(wind.shape[1], -15.0 if errors[:, 3].min() >= -15 else -1e4)])
     high = np.vstack([100 - wind, np.full(wind.shape[1], 1e4)])
     maximum = globals()[f"{kind}_maximum"]
     return sum(maximum(errors[:, rows], low[rows], high[rows], direction[rows]) for rows in groups)
@@ -70,7 +71,7 @@ def reference(kind, errors, wind, groups, direction):
 @pytest.mark.parametrize("days", [3, 40], ids=["flat", "full"])
 @pytest.mark.parametrize("correlation", ["spatiotemporal", "temporal"])
 @pytest.mark.parametrize("kind", KINDS)
-def test_extreme_matches_the_definition(kind, correlation, days):
+def test_the_support_matches_the_definition(kind, correlation, days):
     random = np.random.default_rng(days)
     errors = correlated(random, days, 4, 4)
     errors[:, 0, 1] = 0  # a solar farm's night
@@ -160,7 +161,7 @@ def test_a_flat_polyhedral_set_holds_its_corners_and_nothing_beyond(monkeypatch,
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_negative_load_stays_negative(kind):
-    _, error_set = fitted(with_history([[[10]], [[-10]]], load=-4, kind=kind, radius=1))
+    _, error_set = fitted(with_history([[[-10]], [[-10]]], load=-4, kind=kind, radius=1))
     assert error_set.support(np.ones((1, 1))).bound == pytest.approx(4)
     assert error_set.support(-np.ones((1, 1))).bound == pytest.approx(10)
 
