@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 from .case.fields import Output
 from .case.fields import Table as Table
-from .case.request import State
+from .case.request import ObjectiveName, State
 from .case.uncertainty import Scenario as Scenario
 
 Verdict: TypeAlias = Literal["certified", "unproven", "violated", "not_checked"]
@@ -43,6 +43,8 @@ class StorageSchedule(Output):
     discharge_mw: list[float]
     level_mwh: list[float]
     """At the end of each period."""
+    band_mw: Band | None = None
+    """For a store that reacts: the range of its discharge minus its charge."""
 
 
 class Violation(Output):
@@ -80,6 +82,17 @@ class PeriodCheck(Output):
     """Vertices tested, or rows of the affine rule."""
 
 
+class Shortfall(Output):
+    """A period in which the whole set is not secured."""
+
+    period: int
+    short_mw: float
+    """What the best redispatch leaves broken, at the worst error that was found."""
+    violations: list[Violation] = []
+    binds: list[str] = []
+    """The limits that keep the redispatch from doing better, in words."""
+
+
 class Security(Output):
     """Whether the schedule survives the set, and how that is known."""
 
@@ -90,6 +103,10 @@ class Security(Output):
     proof: str | None = None
     """How the verdict was reached, in words."""
     periods: list[PeriodCheck] = []
+    secured_share: list[float] = []
+    """By period: the schedule is proved for the set scaled by this about the forecast."""
+    shortfalls: list[Shortfall] = []
+    """The periods whose share is below 1."""
     worst_scenario: ScenarioCheck | None = None
     """The hardest scenario found in the set."""
     extreme_scenarios: list[ScenarioCheck] = []
@@ -164,12 +181,12 @@ class Result(Output):
     name: str | None = None
     outcome: Outcome
     stop_reason: StopReason = "finished"
-    objective: Literal["forecast_cost", "worst_case_cost"] = "forecast_cost"
+    objective: ObjectiveName = "forecast_cost"
     cost: Cost | None = None
     lower_bound: float | None = None
     """Proved: no schedule that meets the request has a lower objective."""
     upper_bound: float | None = None
-    """This schedule's objective: `cost.total`, or a proved bound on its worst-case cost."""
+    """This schedule's objective: `cost.total`, its expected cost, or a bound on its worst."""
     gap: float | None = None
     deterministic_bound: float | None = None
     """A lower bound on the cost without uncertainty. It caps the price of robustness."""
@@ -180,6 +197,8 @@ class Result(Output):
     commitment: dict[str, list[int]] = {}
     dispatch_mw: Table = {}
     band_mw: dict[str, Band] = {}
+    standby_mw: Table = {}
+    """For each quick-start unit: the most that it stands by for while it is off, or 0."""
     reserve_mw: Table = {}
     renewable_dispatch_mw: Table = {}
     curtailment_mw: Table = {}

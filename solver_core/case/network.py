@@ -121,7 +121,9 @@ class ThermalUnit(Input):
     must_run: Flag = False
     """On in every period, except in an outage or while its minimum down time still runs."""
     fixed_commitment: list[Literal[0, 1] | None] | None = None
-    """For each period: 1 on, 0 off, null free."""
+    """For each period: 1 on, 0 off, null free. A 0 also keeps a redispatch from starting it."""
+    quick_start: Flag = False
+    """Whether a redispatch may start it while it is off and past its minimum down time."""
 
 
 class Renewable(Input):
@@ -146,16 +148,18 @@ class Load(Input):
 
 
 class ResponsiveLoad(Input):
-    """A demand served only where it is worth its price. It keeps its schedule in a scenario."""
+    """A demand served only where it is worth its price."""
 
     id: Id
     bus: Id
     max_mw: NonNegativeProfile
     value_per_mwh: Profile
+    corrective_mw: NonNegative = 0.0
+    """How far a redispatch may move it from its schedule, either way."""
 
 
 class Storage(Input):
-    """A store of energy. It keeps its schedule in a scenario. Power is measured at the bus."""
+    """A store of energy. Power is measured at the bus."""
 
     id: Id
     bus: Id
@@ -178,6 +182,8 @@ class Storage(Input):
     discharge_cost_per_mwh: Profile = 0.0
     simultaneous: Flag = False
     """Whether it may charge and discharge in the same period."""
+    corrective_mw: NonNegative = 0.0
+    """How far a redispatch may move its power, either way. The final levels do not bind that."""
 
 
 class Reserve(Input):

@@ -1,12 +1,16 @@
 """The schema of a request."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeAlias
 
 from pydantic import AwareDatetime, Field
 
 from .fields import Flag, Id, Input, NonNegative, Number, Positive
 from .network import Network
-from .uncertainty import Uncertainty
+from .uncertainty import Scenarios, Uncertainty
+
+ObjectiveName: TypeAlias = Literal["forecast_cost", "worst_case_cost", "expected_cost"]
+
+USUAL_LOST_LOAD_PER_MWH = 5000.0
 
 
 class Forecast(Input):
@@ -65,7 +69,13 @@ class Options(Input):
     relative_gap: Annotated[float, Field(strict=True, ge=0, le=1)] = 0.001
     """Stop when (upper bound − lower bound) / |upper bound| is at most this."""
     time_limit_s: Positive = 600.0
-    objective: Literal["forecast_cost", "worst_case_cost"] = "forecast_cost"
+    objective: ObjectiveName = "forecast_cost"
+    """`expected_cost` is the mean cost of the redispatched day. It implies `bands`."""
+    lost_load_per_mwh: Positive | None = None
+    """What `expected_cost` and a backtest pay for a violation. Default: the penalty for unserved
+    load, or 5,000."""
+    fallback: Literal["none", "safest"] = "none"
+    """`safest`: where the set cannot be secured, return the schedule that secures most of it."""
     redispatch: Literal["whole_day", "bands"] = "whole_day"
     """`bands` accepts only schedules whose redispatch needs no knowledge of later periods."""
     whole_day_method: Literal["cuts", "copies"] | None = None
@@ -84,6 +94,8 @@ class Request(Input):
     forecast: Forecast
     uncertainty: Uncertainty | None = None
     """Null: a deterministic run."""
+    scenarios: Scenarios | None = None
+    """The distribution for `expected_cost`. Default: the history, conditioned on the forecast."""
     contingencies: Contingencies = Field(default_factory=Contingencies)
     penalties: Penalties = Field(default_factory=Penalties)
     initial_state: State | None = None
@@ -91,3 +103,8 @@ class Request(Input):
     warm_start: dict[Id, list[Literal[0, 1]]] | None = None
     """A commitment to try first. It takes a result's `commitment`."""
     options: Options = Field(default_factory=Options)
+
+    @property
+    def lost_load_per_mwh(self) -> float:
+        given = self.options.lost_load_per_mwh or self.penalties.unserved_load_per_mwh
+        return given or USUAL_LOST_LOAD_PER_MWH

@@ -46,6 +46,13 @@ class Errors(SeriesDays):
     """If given, it must equal the forecast's."""
 
 
+class Scenarios(SeriesDays):
+    """Days that tomorrow may turn out as, such as a weather ensemble: actual minus forecast."""
+
+    weights: list[NonNegative] | None = None
+    """One for each day. They are divided by their sum. Default: equal."""
+
+
 class SetChoice(Input):
     """A kind of set, and its size."""
 

@@ -1,15 +1,24 @@
-"""The schemas of checks and replays. Periods and days count from 0."""
+"""The schemas of checks, replays and dispatches. Periods and days count from 0."""
 
 import datetime as dt
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
-from ..case.fields import Id, Input, Number, Output, Positive
-from ..case.request import Request
+from ..case.fields import Id, Input, NonNegative, Number, Output, Positive, Table
+from ..case.request import Request, State
 from ..case.uncertainty import Errors
-from ..result import Band, Result, ScenarioCheck, Security, StopReason, Violation
+from ..result import (
+    Band,
+    Cost,
+    Result,
+    ScenarioCheck,
+    Security,
+    StopReason,
+    StorageSchedule,
+    Violation,
+)
 
 
 class GivenBand(Input):
@@ -26,6 +35,7 @@ class GivenStorage(Input):
     discharge_mw: list[Number]
     level_mwh: list[Number] | None = None
     """Default: what follows from the power."""
+    band_mw: GivenBand | None = None
 
 
 class GivenSchedule(Input):
@@ -39,6 +49,10 @@ class GivenSchedule(Input):
     """Default: whatever balances the forecast case best."""
     band_mw: dict[Id, GivenBand] = {}
     """Bands to try first in a proof. They never narrow the redispatch."""
+    standby_mw: dict[Id, list[NonNegative]] = {}
+    """Quick-start units to try first in a proof: each stands by where this is above 0."""
+    secured_share: list[Annotated[float, Field(ge=0, le=1)]] = []
+    """By period, the share of the set that a dispatch keeps secure. Default: all of it."""
     storage: dict[Id, GivenStorage] = {}
     """Required if the network has storage, and likewise the next two."""
     responsive_load_mw: dict[Id, list[Number]] = {}
@@ -48,12 +62,15 @@ class GivenSchedule(Input):
     @classmethod
     def _from_result(cls, data: Any) -> Any:
         if isinstance(data, Result):
-            return data.model_dump(include=set(cls.model_fields))
+            data = data.model_dump(include={*cls.model_fields, "security"})
         if not isinstance(data, Mapping):
             return data
         # A later release's result may have fields that this one does not know.
         unread = (data if "outcome" in data else Result.model_fields).keys() - cls.model_fields
-        return {name: value for name, value in data.items() if name not in unread}
+        read = {name: value for name, value in data.items() if name not in unread}
+        if isinstance(security := data.get("security"), Mapping):
+            read.setdefault("secured_share", security.get("secured_share", []))
+        return read
 
 
 class ReplayRequest(Input):
@@ -132,4 +149,46 @@ class CheckResult(Output):
     """With the guarantee `bands`: the bands that were proved."""
     scenarios: list[ScenarioCheck] = []
     """Each given scenario."""
+    warnings: list[str] = []
+
+
+class DispatchRequest(Input):
+    """A schedule, and the errors that came."""
+
+    request: Request
+    schedule: GivenSchedule
+    errors: Errors
+    """One or more days. They may stop before the horizon ends, all at the same period."""
+
+
+class DispatchedDay(Output):
+    """What to do on one day. Tables end where its errors do."""
+
+    date: dt.date | None = None
+    in_set: bool | None = None
+    """Null if the request has no set, or the day is not over."""
+    commitment: dict[str, list[int]]
+    """With the quick-start units that were started."""
+    dispatch_mw: Table
+    renewable_dispatch_mw: Table = {}
+    responsive_load_mw: Table = {}
+    hvdc_flows_mw: Table = {}
+    storage: dict[str, StorageSchedule] = {}
+    cost: Cost
+    """Violations are in it only at the request's own `penalties`."""
+    violation_mwh: float
+    """Zero if it is within the tolerance."""
+    violations: list[Violation] = []
+    end_state: State
+    """After the last period that was dispatched."""
+
+
+class DispatchResult(Output):
+    """Each day, with every period decided from the errors up to it alone."""
+
+    name: str | None = None
+    stop_reason: StopReason = "finished"
+    days: list[DispatchedDay]
+    schedule_faults: list[str] = []
+    """The limits that the schedule breaks in the forecast case, before any error."""
     warnings: list[str] = []

@@ -55,12 +55,43 @@ def set_options(_: Context, request: Request) -> Findings:
 def search_method(_: Context, request: Request) -> Findings:
     if request.options.search != "kkt":
         return
-    if request.options.objective == "worst_case_cost":
+    if request.options.objective != "forecast_cost":
         cause = "the kkt search finds violations, not costs: use it with forecast_cost"
         yield ("options", "search"), cause
     if request.uncertainty and request.uncertainty.kind == "ellipsoidal":
         cause = "the kkt search needs a polytope, and the ellipsoidal set is none"
         yield ("options", "search"), cause
+    if request.options.fallback != "none":
+        yield ("options", "search"), "the kkt search has no fallback: use the fast search"
+
+
+def reference_methods(_: Context, request: Request) -> Findings:
+    """The paper's own objective and search know only the paper's redispatch."""
+    options, network = request.options, request.network
+    if request.uncertainty is None:
+        return
+    reacting = [f"quick-start unit {u.id}" for u in network.thermal_units if u.quick_start]
+    reacting += [f"reacting store {store.id}" for store in network.storage if store.corrective_mw]
+    if reacting and options.search == "kkt":
+        yield ("options", "search"), f"kkt cannot model {reacting[0]}: use the fast search"
+    reacting += [f"reacting load {x.id}" for x in network.responsive_loads if x.corrective_mw]
+    if reacting and options.objective == "worst_case_cost":
+        cause = f"worst_case_cost cannot price {reacting[0]}: use expected_cost or forecast_cost"
+        yield ("options", "objective"), cause
+
+
+def scenarios(context: Context, request: Request) -> Findings:
+    if (given := request.scenarios) is None:
+        return
+    if request.options.objective != "expected_cost":
+        yield ("scenarios",), "are used only when options.objective is expected_cost"
+    for path, cause in _history_series(context, given):
+        yield ("scenarios", *path), cause
+    if given.weights is not None:
+        if miscount := _wrong_days(given, len(given.weights)):
+            yield ("scenarios", "weights"), miscount
+        elif not any(given.weights):
+            yield ("scenarios", "weights"), "must not all be 0"
 
 
 def history(context: Context, request: Request) -> Findings:
@@ -121,7 +152,7 @@ def _each_series(days: SeriesDays, path: Path = ()) -> Iterator[tuple[Path, list
             yield (*path, group, name), rows
 
 
-def _days(errors: Errors) -> int:
+def _days(errors: SeriesDays) -> int:
     """The commonest number of days."""
     counts = Counter(
         len(rows) for _, rows in _each_series(errors) if isinstance(rows, list) and rows
@@ -131,7 +162,7 @@ def _days(errors: Errors) -> int:
     return counts.most_common(1)[0][0]
 
 
-def _wrong_days(errors: Errors, days: int) -> str | None:
+def _wrong_days(errors: SeriesDays, days: int) -> str | None:
     if days == 0:
         return "has no days"
     expected = _days(errors)
@@ -140,7 +171,7 @@ def _wrong_days(errors: Errors, days: int) -> str | None:
     )
 
 
-def _history_series(context: Context, errors: Errors) -> Findings:
+def _history_series(context: Context, errors: SeriesDays) -> Findings:
     series = list(_each_series(errors))
     if (forecasts := vars(errors).get("forecasts")) is not None:
         series += _each_series(forecasts, ("forecasts",))
