@@ -1,15 +1,16 @@
 """An independent check of a result against its request.
 
 This package imports the schemas and the tolerance, and nothing else of the solver, so that a
-mistake in the model is not repeated here. It checks the forecast case and the bands. It does not
-know the set.
+mistake in the model is not repeated here. It checks the forecast case, the bands and the units that
+stand by. It does not know the set.
 """
 
 from ..case.request import Request
 from ..result import Result
-from . import claims, costs, network, outages, resources, thermal, unit_loss
+from . import claims, costs, network, outages, resources, standby, thermal, unit_loss
 from .day import Day, MalformedError
 from .slack import Slack
+from .stores import StoreReach
 
 
 def verify(request: Request, result: Result) -> list[str]:
@@ -26,7 +27,9 @@ def verify(request: Request, result: Result) -> list[str]:
             *fleet.check_reserves(slack),
             *fleet.check_bands(),
             *fleet.check_end_state(),
+            *standby.check_standby(fleet),
             *others.check(),
+            *StoreReach(others).check_bands(),
             *slack.check(),
             *flow.check(),
             *outages.check_line_outages(flow),

@@ -16,13 +16,17 @@ def check_absence(result: Result) -> Problems:
 def check_claims(day: Day) -> Problems:
     if day.result.period_minutes != day.request.forecast.period_minutes:
         yield "period_minutes is not the forecast's"
+    if day.result.objective != day.request.options.objective:
+        yield "objective is not the request's"
     yield from _check_verdict(day)
+    yield from _check_shares(day)
     yield from _check_bounds(day)
     yield from _check_prices(day)
 
 
 def _check_verdict(day: Day) -> Problems:
     security, robust = day.result.security, day.request.uncertainty is not None
+    options = day.request.options
     if robust == (security.verdict == "not_checked"):
         yield f"a {'robust' if robust else 'deterministic'} run cannot be {security.verdict}"
     elif robust and day.result.slack and security.verdict != "violated":
@@ -31,13 +35,36 @@ def _check_verdict(day: Day) -> Problems:
         return
     if security.guarantee is None:
         yield "the schedule is certified, but carries no guarantee"
-    elif day.request.options.redispatch == "bands" != security.guarantee:
+    elif security.guarantee != "bands" and (
+        options.redispatch == "bands" or options.objective == "expected_cost"
+    ):
         yield f"bands were asked for, but the guarantee is {security.guarantee}"
     if any(period.verdict != "certified" for period in security.periods):
         yield "the schedule is certified, but one of its periods is not"
     for tried in filter(None, [security.worst_scenario, *security.extreme_scenarios]):
         if tried.in_set and not tried.passed:
             yield f"the schedule is certified, but fails the scenario '{tried.name}' of the set"
+
+
+def _check_shares(day: Day) -> Problems:
+    security = day.result.security
+    shares, verdict = security.secured_share, security.verdict
+    reduced = [period for period, share in enumerate(shares) if share < 1]
+    if shares and verdict in ("unproven", "not_checked"):
+        yield f"the schedule is {verdict}, so no share of the set is secured"
+    elif shares and (len(shares) != day.periods or not all(0 <= share <= 1 for share in shares)):
+        yield "secured_share lacks one share from 0 to 1 for each period"
+    if [shortfall.period for shortfall in security.shortfalls] != reduced:
+        yield f"shortfalls does not list the periods whose share is below 1, {reduced}"
+    if not all(0 <= shortfall.short_mw < np.inf for shortfall in security.shortfalls):
+        yield "a shortfall's short_mw is no amount of power"
+    if not reduced:
+        if verdict == "violated" and not day.result.slack:
+            yield "the schedule is violated, but has no slack and no share below 1"
+    elif day.request.options.fallback != "safest":
+        yield "a share of the set is given up, but no fallback was asked for"
+    elif (verdict, security.guarantee) != ("violated", "bands"):
+        yield "a share of the set is given up, so the schedule is violated, with bands for the rest"
 
 
 def _check_bounds(day: Day) -> Problems:
@@ -50,6 +77,8 @@ def _check_bounds(day: Day) -> Problems:
         if upper is not None and abs(upper - result.cost.total) > noise:
             yield "upper_bound is not the schedule's cost"
         upper = result.cost.total
+    elif upper is None and result.security.verdict == "certified":
+        yield f"the schedule is certified, but upper_bound does not give its {options.objective}"
     if lower is None or upper is None:
         if result.outcome == "optimal":
             yield "the outcome is optimal, but a bound is missing"

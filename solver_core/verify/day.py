@@ -84,6 +84,11 @@ class Day:
         self.periods = request.forecast.periods
         self.hours = request.forecast.period_minutes / 60
         self.tolerance_mw = tolerance_mw(request)
+        self.has_bands = bool(result.band_mw) or request.uncertainty is not None
+        # Whether any path through the bands must keep to the ramps and the levels.
+        self.has_safe_bands = self.has_bands and (
+            result.security.guarantee == "bands" or request.options.objective == "expected_cost"
+        )
         self.buses = self.group("bus", self.network.buses)
         self.lines = self.group("line", self.network.lines)
         self.interfaces = self.group("interface", self.network.interfaces)

@@ -22,6 +22,9 @@ class Resources:
             self.stores.reported(field, {k: getattr(v, field) for k, v in result.storage.items()})
             for field in ("charge_mw", "discharge_mw", "level_mwh")
         )
+        carried = day.request.initial_state.storage_levels_mwh if day.request.initial_state else {}
+        initial = (carried.get(s.id, s.initial_level_mwh) for s in network.storage)
+        self.level_before = previous(self.level, initial)
 
     @property
     def injection(self) -> Array:
@@ -52,9 +55,7 @@ class Resources:
         yield from stores.over(both, "charges and discharges at once")
 
     def _check_storage_levels(self) -> Problems:
-        stores, day, level = self.stores, self.day, self.level
-        carried = day.request.initial_state.storage_levels_mwh if day.request.initial_state else {}
-        before = previous(level, (carried.get(s.id, s.initial_level_mwh) for s in stores.members))
+        stores, day, level, before = self.stores, self.day, self.level, self.level_before
         stored = self.charge * stores.given("charge_efficiency")
         drawn = self.discharge / stores.given("discharge_efficiency")
         due = before * stores.given("retention_per_h") ** day.hours + day.hours * (stored - drawn)

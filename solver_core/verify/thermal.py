@@ -18,6 +18,7 @@ class Fleet:
         self.on = commitment == 1
         self.output = units.reported("dispatch_mw", result.dispatch_mw)
         self.reserve = units.reported("reserve_mw", result.reserve_mw, sparse=True)
+        self.standby = units.reported("standby_mw", result.standby_mw, sparse=True)
 
         carried = day.request.initial_state.thermal_units if day.request.initial_state else {}
         initial = [
@@ -37,18 +38,18 @@ class Fleet:
         self.spent_h[:, 0] = abs(status_h)
         for period, keeps in enumerate((self.on == self.was_on).T):
             self.spent_h[:, period + 1] = self.spent_h[:, period] * keeps + day.hours
+        self._passed_h = self.spent_h[:, :-1] + 1e-6 * day.hours
+        self.resting = ~self.was_on & (self._passed_h < units.given("min_down_h"))
 
         self.minimum, self.maximum = units.given("min_mw"), units.given("max_mw")
         self.outage = (self.maximum == 0) & (self.minimum > 0)
         self.chosen_stops = self.stops & ~self.outage
         self.shutdown_limit = units.given("shutdown_limit_mw")
+        self.start_ceiling = np.minimum(self.maximum, units.given("startup_limit_mw"))
         self.floor = self.minimum * self.on
-        self.ceiling = self.on * np.minimum.reduce(
-            [
-                self.maximum,
-                np.where(self.starts, units.given("startup_limit_mw"), np.inf),
-                np.where(self.last_on, self.shutdown_limit, np.inf),
-            ]
+        self.ceiling = self.on * np.minimum(
+            np.where(self.starts, self.start_ceiling, self.maximum),
+            np.where(self.last_on, self.shutdown_limit, np.inf),
         )
         self.up_per_h = units.given("ramp_up_mw_per_h")
         self.down_per_h = units.given("ramp_down_mw_per_h")
@@ -62,11 +63,14 @@ class Fleet:
             self.output + up, self.ceiling
         )
 
+    def band(self) -> tuple[Array, Array]:
+        units, bands = self.units, self.day.result.band_mw
+        low = units.reported("band_mw", {name: band.low for name, band in bands.items()})
+        return low, units.reported("band_mw", {name: band.high for name, band in bands.items()})
+
     def check_commitment(self) -> Problems:
-        units = self.units
-        spent_h = self.spent_h[:, :-1] + 1e-6 * self.day.hours
-        resting = ~self.was_on & (spent_h < units.given("min_down_h"))
-        early = self.chosen_stops & (spent_h < units.given("min_up_h"))
+        units, resting = self.units, self.resting
+        early = self.chosen_stops & (self._passed_h < units.given("min_up_h"))
         yield from units.flag(early, "breaks min_up_h")
         yield from units.flag(self.starts & resting, "breaks min_down_h")
         yield from units.flag(self.on & self.outage, "runs during an outage")
@@ -105,15 +109,12 @@ class Fleet:
         yield from day.reserves.over(needed - held, "is short")
 
     def check_bands(self) -> Problems:
-        units, result = self.units, self.day.result
-        if not result.band_mw and self.day.request.uncertainty is None:
+        if not self.day.has_bands:
             return
-        low = units.reported("band_mw", {name: band.low for name, band in result.band_mw.items()})
-        high = units.reported("band_mw", {name: band.high for name, band in result.band_mw.items()})
-        lowest, highest = self.reach()
+        units, (low, high), (lowest, highest) = self.units, self.band(), self.reach()
         yield from units.within("the band's low end", low, lowest, self.output)
         yield from units.within("the band's high end", high, self.output, highest)
-        if result.security.guarantee == "bands":
+        if self.day.has_safe_bands:
             yield from self._check_ramps("the band", low, high)
 
     def check_end_state(self) -> Problems:

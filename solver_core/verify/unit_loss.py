@@ -1,4 +1,7 @@
-"""The loss of one unit that is on, in the forecast case: some redispatch must make it up."""
+"""The loss of one unit that is on, in the forecast case: some redispatch must make it up.
+
+It starts either all the units that stand by in that period, or none.
+"""
 
 import highspy
 import numpy as np
@@ -6,6 +9,7 @@ import scipy.sparse as sp
 
 from .day import Array, Problems
 from .network import PowerFlow
+from .stores import StoreReach
 
 # The LP's own tolerances are absolute, so its unit of power is this many of the request's.
 TOLERANCES_A_UNIT = 1e3
@@ -26,15 +30,24 @@ def check_unit_losses(flow: PowerFlow) -> Problems:
                 break
 
 
-def _moves(flow: PowerFlow) -> tuple[sp.csc_array, Array, Array]:
-    """All that can move, units first: its (bus, mover) injection, and its least and most change."""
+def _moves(flow: PowerFlow, stores: StoreReach) -> tuple[sp.csc_array, Array, Array]:
+    """All that can move, units and stores first: its (bus, mover) injection, and its least and
+    most change."""
     day, fleet, others, slack = flow.day, flow.fleet, flow.others, flow.slack
     links, transfer = others.links, others.transfer
     step = links.given("corrective_mw")
+    buyers, bought, give = others.buyers, others.bought, others.buyers.given("corrective_mw")
     shed, spill = slack.allowed["unserved_load"], slack.allowed["surplus"]
     eased = np.flatnonzero((shed + spill).any(axis=1))
     movers = [
         (day.at_buses(day.bus_rows(fleet.units)), fleet.output, *fleet.reach()),
+        (day.at_buses(day.bus_rows(others.stores)), stores.power, *stores.after_a_loss()),
+        (
+            day.at_buses(day.bus_rows(buyers)),
+            -bought,
+            -np.minimum(bought + give, buyers.given("max_mw")),
+            -(bought - give).clip(0),
+        ),
         (
             day.at_buses(day.bus_rows(others.farms)),
             others.generated,
@@ -65,7 +78,8 @@ class _MakeUp:
 
     def __init__(self, flow: PowerFlow) -> None:
         self.unit_mw = unit_mw = TOLERANCES_A_UNIT * flow.day.tolerance_mw
-        placement, down, up = _moves(flow)
+        self.fleet, self.stores = flow.fleet, StoreReach(flow.others)
+        placement, down, up = _moves(flow, self.stores)
         self.output, self.down, self.up = flow.fleet.output / unit_mw, down / unit_mw, up / unit_mw
         effect, weights = flow.circuit.flows(placement.toarray()), flow.interface_weights.tocsr()
         self.effect = np.vstack([effect, weights @ effect])
@@ -88,6 +102,36 @@ class _MakeUp:
     def least_violation(self, lost: int, period: int) -> float:
         down, up = self.down[:, period].copy(), self.up[:, period].copy()
         down[lost] = up[lost] = -self.output[lost, period]
+        violation = self._outside_gaps(lost, period, down, up)
+        called = np.flatnonzero(self.fleet.standby[:, period] > 0)
+        if violation <= self.fleet.units.tolerance or not len(called):
+            return violation
+        down[called] = self.fleet.minimum[called, period] / self.unit_mw
+        up[called] = self.fleet.start_ceiling[called, period] / self.unit_mw
+        return min(violation, self._outside_gaps(lost, period, down, np.maximum(down, up)))
+
+    def _outside_gaps(self, lost: int, period: int, down: Array, up: Array) -> float:
+        """Where a store lands on a power that it cannot give, try each side of that gap."""
+        violation, change = self._solve(lost, period, down, up)
+        if violation > self.fleet.units.tolerance:
+            return violation
+        for row, power in enumerate(self.stores.power[:, period]):
+            mover = len(self.output) + row
+            for gap in self.stores.gaps(row, period):
+                start, end = (np.array(gap) - power) / self.unit_mw
+                margin = 1 / TOLERANCES_A_UNIT
+                if start + margin < change[mover] < end - margin:
+                    below, above = up.copy(), down.copy()
+                    below[mover], above[mover] = start, end
+                    sides = [
+                        self._outside_gaps(lost, period, low, np.maximum(low, high))
+                        for low, high in ((down, below), (above, up))
+                        if low[mover] <= high[mover] + margin
+                    ]
+                    return min(sides, default=np.inf)
+        return violation
+
+    def _solve(self, lost: int, period: int, down: Array, up: Array) -> tuple[float, Array]:
         least, most = self.least[:, period], self.most[:, period]
 
         def overloads(change: Array) -> Array:
@@ -95,8 +139,9 @@ class _MakeUp:
             return np.asarray(np.maximum(moved - most, least - moved))
 
         change = self._in_proportion(lost, up)
-        if change is not None and (overloads(change) <= 1e-6).all():
-            return 0.0
+        fits = change is not None and (down <= change).all() and (change <= up).all()
+        if change is not None and fits and (overloads(change) <= 1e-6).all():
+            return 0.0, change
         down, up = _open_ended(down, -1), _open_ended(up, 1)
         self.lp.changeColsBounds(len(self.columns), self.columns, down, up)
         while True:
@@ -104,12 +149,12 @@ class _MakeUp:
                 self.lp.changeRowBounds(row, least[line], most[line])
             self.lp.run()
             if self.lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                return np.inf
+                return np.inf, down
             change = np.array(self.lp.getSolution().col_value[: len(self.columns)])
             excess = overloads(change)
             excess[self.watched] = 0
             if not (excess > 1e-6).any():
-                return self.unit_mw * self.lp.getObjectiveValue()
+                return self.unit_mw * self.lp.getObjectiveValue(), change
             self.watched.append(int(excess.argmax()))
             self._add_soft_row(self.effect[self.watched[-1]])
 

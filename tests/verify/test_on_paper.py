@@ -29,6 +29,7 @@ def problems(data, dispatch, *, on=None, **tables):
             step = hours if state else -hours
             status_h = step + status_h * (status_h * step > 0)
         ends[each.id] = {"status_h": status_h, "mw": dispatch[each.id][-1]}
+    levels = {name: use["level_mwh"][-1] for name, use in tables.get("storage", {}).items()}
     result = {
         "outcome": "feasible",
         "security": {"verdict": "not_checked"},
@@ -36,7 +37,7 @@ def problems(data, dispatch, *, on=None, **tables):
         "cost": dict.fromkeys(Cost.model_fields, 0),
         "commitment": commitment,
         "dispatch_mw": dispatch,
-        "end_state": {"thermal_units": ends},
+        "end_state": {"thermal_units": ends, "storage_levels_mwh": levels},
     }
     return verify(given, Result.model_validate(result | tables))
 
