@@ -57,6 +57,8 @@ CHECK: dict[str, Any] = {
     },
 }
 
+DISPATCH: dict[str, Any] = CHECK | {"errors": {"loads": {"demand": [[4]]}}}
+
 STUDY: dict[str, Any] = {
     "request": REQUEST,
     "confidences": [0.9],

@@ -32,6 +32,7 @@ ROUTES: dict[JobKind, str] = {
     "solve": "/jobs",
     "check": "/checks",
     "replay": "/replays",
+    "dispatch": "/dispatches",
     "study": "/studies",
     "backtest": "/backtests",
 }

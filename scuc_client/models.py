@@ -9,7 +9,7 @@ from solver_core import Fault, Progress
 from solver_core.frontend import Output
 from solver_core.result import Outcome, Verdict
 
-JobKind: TypeAlias = Literal["solve", "check", "replay", "study", "backtest"]
+JobKind: TypeAlias = Literal["solve", "check", "replay", "dispatch", "study", "backtest"]
 JobStatus: TypeAlias = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 DatasetKind: TypeAlias = Literal["network", "history"]
 

@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
+from string import ascii_uppercase
 from typing import Literal, TypeAlias
 
 import pandas as pd
@@ -18,10 +19,11 @@ MEDIA_TYPES: dict[ExportFormat, str] = {
     "parquet": "application/vnd.apache.parquet",
 }
 
-_Columns: TypeAlias = dict[str, Mapping[str, Sequence[float]]]
+_Columns: TypeAlias = dict[str, Mapping[str, Sequence[float | str | None]]]
 _QUANTITIES = (
     *("on", "mw", "band_low_mw", "band_high_mw", "reserve_mw", "curtailed_mw", "charge_mw"),
     *("discharge_mw", "level_mwh", "price_per_mwh", "unserved_mw", "surplus_mw"),
+    *("standby_mw", "secured_share", "short_mw"),
 )
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|['\t\r]")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -42,9 +44,14 @@ def export_schedule(result: Result, format: ExportFormat = "csv") -> bytes:
     if result.start:
         for column in ("start", "end"):
             table[column] = table[column].map(lambda moment: moment.isoformat())
-    # CSV has no types, so a spreadsheet is told with an apostrophe that the id is text.
-    table["id"] = [f"'{id}" if _FORMULA.match(id) else id for id in table["id"]]
+    # CSV has no types, so a spreadsheet is told with an apostrophe that an id is text.
+    for column in ("id", "binds"):
+        table[column] = table[column].map(_as_text, na_action="ignore")
     return table.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")
+
+
+def _as_text(words: str) -> str:
+    return f"'{words}" if _FORMULA.match(words) else words
 
 
 def schedule_table(result: Result) -> pd.DataFrame:
@@ -56,9 +63,9 @@ def schedule_table(result: Result) -> pd.DataFrame:
         for kind, columns in _tables(result)
         for id in dict.fromkeys(id for table in columns.values() for id in table)
     ]
-    frame = pd.DataFrame(rows, columns=["period", "kind", "id", *_QUANTITIES])
+    frame = pd.DataFrame(rows, columns=["period", "kind", "id", *_QUANTITIES, "binds"])
     types = dict.fromkeys(_QUANTITIES, "float64") | {"period": "int64", "on": "Int8"}
-    frame = frame.astype(types | {"kind": "string", "id": "string"})
+    frame = frame.astype(types | dict.fromkeys(("kind", "id", "binds"), "string"))
     for position, name in enumerate(("start", "end")):
         frame.insert(position + 1, name, _times(result, frame["period"] + position))
     return frame
@@ -74,6 +81,7 @@ def _tables(result: Result) -> Iterator[tuple[str, _Columns]]:
             "band_low_mw": {id: band.low for id, band in bands},
             "band_high_mw": {id: band.high for id, band in bands},
             "reserve_mw": result.reserve_mw,
+            "standby_mw": result.standby_mw,
         },
     )
     yield "renewable", {"mw": result.renewable_dispatch_mw, "curtailed_mw": result.curtailment_mw}
@@ -84,6 +92,8 @@ def _tables(result: Result) -> Iterator[tuple[str, _Columns]]:
                 id: [out - into for out, into in zip(s.discharge_mw, s.charge_mw, strict=False)]
                 for id, s in stores
             },
+            "band_low_mw": {id: s.band_mw.low for id, s in stores if s.band_mw},
+            "band_high_mw": {id: s.band_mw.high for id, s in stores if s.band_mw},
             "charge_mw": {id: store.charge_mw for id, store in stores},
             "discharge_mw": {id: store.discharge_mw for id, store in stores},
             "level_mwh": {id: store.level_mwh for id, store in stores},
@@ -101,6 +111,17 @@ def _tables(result: Result) -> Iterator[tuple[str, _Columns]]:
             "surplus_mw": result.surplus_mw,
         },
     )
+    if short := {each.period: each for each in result.security.shortfalls}:
+        shares = result.security.secured_share
+        found = [short.get(period) for period in range(len(shares))]
+        yield (
+            "security",
+            {
+                "secured_share": {"set": shares},
+                "short_mw": {"set": [each.short_mw if each else 0 for each in found]},
+                "binds": {"set": ["; ".join(each.binds) if each else None for each in found]},
+            },
+        )
 
 
 def _periods(result: Result) -> int:
@@ -133,7 +154,7 @@ def _workbook(result: Result, table: pd.DataFrame) -> bytes:
     def add_sheet(title: str, frame: pd.DataFrame, frozen: str) -> None:
         sheet = book.create_sheet(title)
         sheet.freeze_panes = frozen
-        for letter, name in zip("ABCDEFGHIJKLMNOPQ", frame.columns, strict=False):
+        for letter, name in zip(ascii_uppercase, frame.columns, strict=False):
             sheet.column_dimensions[letter].width = 10 if name in ("period", "on") else 19
 
         def cell(value: object) -> object:
@@ -170,6 +191,8 @@ def _summary(result: Result) -> pd.DataFrame:
         "outcome": result.outcome,
         "security": result.security.verdict,
         "cost": result.cost and result.cost.total,
+        "objective": result.objective,
+        "upper_bound": result.upper_bound,
         "lower_bound": result.lower_bound,
         "gap": result.gap,
         "start": result.start and result.start.isoformat(),

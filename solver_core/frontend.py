@@ -13,7 +13,7 @@ from .case.request import Forecast
 from .case.uncertainty import Uncertainty
 from .case.unpacking import InputTooLargeError, decompress
 from .case.validation import parse
-from .check.schema import CheckRequest, GivenSchedule, ReplayRequest
+from .check.schema import CheckRequest, DispatchedDay, DispatchRequest, GivenSchedule, ReplayRequest
 from .check.wording import describe as describe_violation
 from .formats.schema import Format
 from .studies.backtest.schema import BacktestRequest
@@ -39,6 +39,7 @@ __all__ = [  # noqa: RUF022
     # Showing an output
     "describe_violation",
     "BacktestReport",
+    "DispatchedDay",
     "StudyReport",
     "TextTable",
 ]
@@ -47,10 +48,10 @@ __all__ = [  # noqa: RUF022
 def precheck(given: BaseModel) -> None:
     """Raise `InvalidInputError` for the faults that an input's schema cannot see."""
     match given:
-        case CheckRequest() | ReplayRequest():
+        case CheckRequest() | ReplayRequest() | DispatchRequest():
             from .check.given import refuse_misfits
 
-            refuse_misfits(given)
+            refuse_misfits(given)  # type: ignore[arg-type, unused-ignore]
         case StudyRequest():
             from .studies.plan import plan
 

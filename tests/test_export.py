@@ -12,6 +12,7 @@ import pytest
 from solver_core import InvalidInputError, Result, parse_request, solve
 from solver_core.export import export_schedule
 from tests.builders import every_feature
+from tests.web.samples import reacting
 
 IDS = ["007", "=1+1", "@SUM(A1)", "-2", "1e5", 'a,"b"', "Süd", "#N/A"]
 
@@ -56,6 +57,18 @@ def test_parquet_keeps_ids_and_instants_exactly():
     table = pd.read_parquet(io.BytesIO(export_schedule(result(), "parquet")))
     assert list(table["id"]) == 2 * IDS
     assert table["start"].iloc[-1] == pd.Timestamp("2020-01-15T23:30Z")
+
+
+def test_standby_units_stores_bands_and_shortfalls_are_exported():
+    rows = {(row["id"], row["period"]): row for row in csv_rows(export_schedule(reacting()))}
+    assert [rows["T", period]["standby_mw"] for period in "01"] == ["0.0", "30.0"]
+    assert (rows["S", "0"]["band_low_mw"], rows["S", "0"]["band_high_mw"]) == ("-5.0", "8.0")
+    assert [list(rows["set", period].values())[-3:] for period in "01"] == [
+        ["1.0", "0.0", ""],
+        ["0.3339", "12.5", "'=line AB is full; G is at its maximum"],
+    ]
+    book = openpyxl.load_workbook(io.BytesIO(export_schedule(reacting(), "xlsx")))
+    assert dict(book["summary"].values)["upper_bound"] == 1250
 
 
 def test_times_advance_evenly_across_a_clock_change():

@@ -5,7 +5,15 @@ These only describe the bodies. `intake.references` replaces each id before anyt
 
 # mypy: disable-error-code="assignment"
 
-from solver_core import BacktestRequest, CheckRequest, Errors, ReplayRequest, Request, StudyRequest
+from solver_core import (
+    BacktestRequest,
+    CheckRequest,
+    DispatchRequest,
+    Errors,
+    ReplayRequest,
+    Request,
+    StudyRequest,
+)
 from solver_core.frontend import GivenSchedule, Input, Network, Uncertainty
 
 from ..intake.tools import SetQuestion
@@ -51,6 +59,13 @@ class CheckJob(AboutSchedule, CheckRequest):
 
 class ReplayJob(AboutSchedule, ReplayRequest):
     """A schedule, and days of errors to try it on."""
+
+
+class DispatchJob(AboutSchedule, DispatchRequest):
+    """A schedule, and the errors that came. Give `errors` or `errors_id`."""
+
+    errors: Errors | None = None
+    """One or more days. They may stop before the horizon ends, all at the same period."""
 
 
 class StudyJob(AboutRequest, StudyRequest):

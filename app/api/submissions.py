@@ -53,5 +53,6 @@ def _route(kind: JobKind, path: str, shape: type[BaseModel], example: object, su
 _route("solve", "/jobs", shapes.JobRequest, sample.REQUEST, "Solve a request")
 _route("check", "/checks", shapes.CheckJob, sample.CHECK, "Check any schedule's security")
 _route("replay", "/replays", shapes.ReplayJob, sample.CHECK, "Replay days of errors on a schedule")
+_route("dispatch", "/dispatches", shapes.DispatchJob, sample.DISPATCH, "Dispatch a schedule")
 _route("study", "/studies", shapes.StudyJob, sample.STUDY, "Compare the models on one day")
 _route("backtest", "/backtests", shapes.BacktestJob, sample.BACKTEST, "Compare sets over past days")

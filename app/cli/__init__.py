@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 COMMANDS = {
-    "Solve": ["example", "solve", "export", "report"],
+    "Solve": ["example", "solve", "dispatch", "export", "report"],
     "Prepare": ["convert", "history", "inspect"],
     "Assess": ["check", "replay", "study", "backtest"],
     "Run the service": ["serve", "worker", "migrate", "keys"],

@@ -1,7 +1,7 @@
 """`scuc solve`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -18,8 +18,16 @@ def command(
     time_limit: Annotated[
         float | None, typer.Option(min=0.001, help="Replaces options.time_limit_s.")
     ] = None,
+    objective: Annotated[
+        Literal["forecast_cost", "expected_cost", "worst_case_cost"] | None,
+        typer.Option(help="Replaces options.objective."),
+    ] = None,
+    fallback: Annotated[
+        Literal["none", "safest"] | None,
+        typer.Option(help="Replaces options.fallback: safest secures most of the set."),
+    ] = None,
     deterministic: Annotated[
-        bool, typer.Option("--deterministic", help="Leave the uncertainty out.")
+        bool, typer.Option("--deterministic", help="Leave the uncertainty and any scenarios out.")
     ] = False,
     after: Annotated[
         Path | None, typer.Option(help="The day before's result: start from its end state.")
@@ -38,10 +46,15 @@ def command(
     data = read_json_file(request, allow_nan=True)
     # Any other shape is for validation to refuse.
     if isinstance(data, dict) and isinstance(options := data.setdefault("options", {}), dict):
-        given = {"relative_gap": gap, "time_limit_s": time_limit}
+        given = {
+            "relative_gap": gap,
+            "time_limit_s": time_limit,
+            "objective": objective,
+            "fallback": fallback,
+        }
         options.update({name: value for name, value in given.items() if value is not None})
         if deterministic:
-            data["uncertainty"] = None
+            data["uncertainty"] = data["scenarios"] = None
         if after:
             data["initial_state"] = _part_of_result(after, "end_state")
         if warm_start:

@@ -10,7 +10,7 @@ from . import remote
 
 def command(
     request: Annotated[Path, typer.Argument(help="The job's input, as .json or .json.gz.")],
-    kind: Literal["solve", "check", "replay", "study", "backtest"] = "solve",
+    kind: Literal["solve", "check", "replay", "dispatch", "study", "backtest"] = "solve",
     priority: Annotated[int, typer.Option(min=-100, max=100, help="Higher starts first.")] = 0,
     idempotency_key: Annotated[
         str | None, typer.Option(help="The same key and input give the same job.")

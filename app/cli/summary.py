@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
+from math import floor
 
 from rich.console import Console
 from rich.table import Table
@@ -11,7 +12,7 @@ from solver_core import Result
 from solver_core.result import Violation
 
 MOST_UNITS = 60
-MOST_VIOLATIONS = 10
+MOST_LINES = 10
 VERDICTS = {
     "certified": ("proved to survive every error in the set", "bold green"),
     "unproven": ("no violation was found, but there is no proof", "bold yellow"),
@@ -34,7 +35,7 @@ def print_result(result: Result, console: Console | None = None) -> None:
     facts = Table.grid(padding=(0, 2))
     facts.add_column(style="dim", no_wrap=True)
     facts.add_column(overflow="fold")
-    for label, value in [*_verdict(result), *_costs(result), *_troubles(result)]:
+    for label, value in [*_verdict(result), *_costs(result), *_stores(result), *_troubles(result)]:
         facts.add_row(label, Text(value) if isinstance(value, str) else value)
     console.print(facts)
     if result.commitment:
@@ -46,6 +47,10 @@ def _verdict(result: Result) -> Iterator[tuple[str, str | Text]]:
     yield "Outcome", f"{result.outcome}: {OUTCOMES[result.outcome]}{STOPS[result.stop_reason]}"
     if result.cost:
         meaning, style = VERDICTS[result.security.verdict]
+        if result.security.shortfalls:
+            meaning = "proved for only a share of the set in the periods below"
+        elif result.security.verdict == "not_checked" and result.objective == "expected_cost":
+            meaning = "there is no set to prove it for"
         yield "Security", Text.assemble((result.security.verdict, style), f": {meaning}")
         if result.security.proof:
             yield "Proof", result.security.proof
@@ -67,6 +72,8 @@ def _costs(result: Result) -> Iterator[tuple[str, str]]:
     yield "Cost", f"{result.cost.total:,.2f}" + (f" ({', '.join(kinds)})" if kinds[1:] else "")
     if result.objective == "worst_case_cost" and result.upper_bound is not None:
         yield "Worst case", f"at most {result.upper_bound:,.2f}"
+    if result.objective == "expected_cost" and result.upper_bound is not None:
+        yield "Expected cost", f"{result.upper_bound:,.2f}, on average once redispatched"
     if result.lower_bound is not None:
         gap = "" if result.gap is None else f", a gap of {result.gap:.3%}"
         yield "Lower bound", f"{result.lower_bound:,.2f}{gap}"
@@ -77,12 +84,31 @@ def _costs(result: Result) -> Iterator[tuple[str, str]]:
         yield "Curtailed", f"{curtailed:,.1f} MWh"
 
 
+def _stores(result: Result) -> Iterator[tuple[str, str]]:
+    lines = []
+    for name, store in result.storage.items():
+        if band := store.band_mw:
+            free = sum(high - low > 1e-3 for low, high in zip(band.low, band.high, strict=True))
+            span = f"between {min(band.low):z,.1f} and {max(band.high):z,.1f} MW of discharge"
+            words = f"may react in {free} of {len(band.low)} periods, {span}"
+            lines.append(f"{name} {words if free else 'keeps its schedule'}")
+    yield from _listed("Storage", lines)
+
+
 def _troubles(result: Result) -> Iterator[tuple[str, str | Text]]:
     if explanation := result.explanation:
         yield "Why", explanation.summary
         yield from _violations("Conflicts", explanation.conflicts)
         if explanation.highest_confidence is not None:
             yield "Securable", f"up to a confidence of {explanation.highest_confidence:g}"
+    shares = dict(enumerate(result.security.secured_share))
+    shortfalls = [
+        f"period {each.period}: {floor(1000 * shares.get(each.period, 0) + 1e-6) / 10:g}% secured, "
+        + "; ".join([f"{each.short_mw:,.1f} MW short", *each.binds])
+        for each in result.security.shortfalls
+    ]
+    if shortfalls:
+        yield "Given up", "\n".join(shortfalls)
     yield from _violations("Slack used", result.slack)
     if (worst := result.security.worst_scenario) and not worst.passed:
         yield from _violations("Worst scenario", worst.violations)
@@ -97,17 +123,22 @@ def _violations(label: str, violations: list[Violation]) -> Iterator[tuple[str, 
     lines = [
         f"period {each.period}: {each.kind.replace('_', ' ')} of {each.mw:,.3f} MW at {each.id}"
         + (f" after the loss of {each.outage}" if each.outage else "")
-        for each in violations[:MOST_VIOLATIONS]
+        for each in violations
     ]
-    if len(violations) > MOST_VIOLATIONS:
-        lines.append(f"and {len(violations) - MOST_VIOLATIONS} more")
+    return _listed(label, lines)
+
+
+def _listed(label: str, lines: list[str]) -> Iterator[tuple[str, str]]:
+    if len(lines) > MOST_LINES:
+        lines = [*lines[:MOST_LINES], f"and {len(lines) - MOST_LINES} more"]
     if lines:
         yield label, "\n".join(lines)
 
 
 def _chart(result: Result, console: Console) -> Table:
-    """A row for each unit that runs. A bar's height is its share of that unit's peak."""
-    running = [unit for unit, on in result.commitment.items() if any(on)]
+    """A row for each unit that runs or stands by. A bar's height is its share of its peak."""
+    waiting = {unit: row for unit, row in result.standby_mw.items() if any(row)}
+    running = [unit for unit, on in result.commitment.items() if any(on) or unit in waiting]
     idle = len(result.commitment) - len(running)
     # With too many to show, those that start or stop matter most.
     shown = set(sorted(running, key=lambda unit: all(result.commitment[unit]))[:MOST_UNITS])
@@ -115,7 +146,7 @@ def _chart(result: Result, console: Console) -> Table:
     width = 2 if 2 * periods + 36 <= console.width else 1
     levels, off = ("#", ".") if console.options.ascii_only else ("▁▂▃▄▅▆▇", "·")
 
-    notes = [f"{off} off; height is output"]
+    notes = [f"{off} off; {'s stands by; ' * bool(waiting)}height is output"]
     if idle:
         notes.append(f"{idle} off throughout")
     if len(running) > len(shown):
@@ -127,7 +158,10 @@ def _chart(result: Result, console: Console) -> Table:
     for unit in filter(shown.__contains__, running):
         power, row = result.dispatch_mw[unit], Text()
         peak = max(power)
-        for on, mw in zip(result.commitment[unit], power, strict=True):
+        for period, (on, mw) in enumerate(zip(result.commitment[unit], power, strict=True)):
+            if unit in waiting and waiting[unit][period]:
+                row.append("s".ljust(width), style="yellow")
+                continue
             level = levels[round(max(mw, 0) / peak * (len(levels) - 1)) if peak > 0 else 0]
             row.append(level * width if on else off.ljust(width), style="cyan" if on else "dim")
         chart.add_row(Text(unit), row, f"{peak:,.0f}")

@@ -27,6 +27,7 @@ def request_excesses(request: Any, path: str, settings: Settings) -> Iterator[Fa
     yield from _past(periods, "periods", f"{path}.forecast", "max_periods", settings)
     errors = _at(request, "uncertainty", "errors")
     yield from history_excesses(errors, f"{path}.uncertainty.errors", settings)
+    yield from history_excesses(_at(request, "scenarios"), f"{path}.scenarios", settings)
     yield from effort_excesses(_at(request, "options"), f"{path}.options", settings)
 
 

@@ -37,6 +37,11 @@ KINDS: dict[JobKind, Kind] = {
         lambda given, monitor: library.replay(given, monitor),
         library.ReplayResult,
     ),
+    "dispatch": Kind(
+        library.DispatchRequest,
+        lambda given, monitor: library.dispatch_schedule(given, monitor),
+        library.DispatchResult,
+    ),
     "study": Kind(
         library.StudyRequest,
         lambda given, monitor: library.run_study(given, monitor),

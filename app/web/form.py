@@ -74,6 +74,16 @@ MAIN = [
         "number",
         placeholder="95%, unless the case has its own",
     ),
+    Field(
+        "objective",
+        "Minimise",
+        "The expected cost is the mean over past errors, once the day is redispatched.",
+        choices={
+            "": "The forecast's cost, unless the case says otherwise",
+            "forecast_cost": "The forecast's cost",
+            "expected_cost": "The expected cost",
+        },
+    ),
 ]
 CASE = [
     Field("format", "Format", choices=_detected(*get_args(Format))),
@@ -104,8 +114,17 @@ SOLVER = [
     Field("name", "Name"),
     Field("relative_gap", "Gap", type="number", placeholder="0.1%"),
     Field("time_limit_s", "Time limit", "In seconds.", "number", placeholder="600"),
+    Field(
+        "fallback",
+        "If the set cannot be secured",
+        choices={
+            "": "Secure most of it, unless the case says otherwise",
+            "safest": "Secure most of it",
+            "none": "Give no schedule, and explain why",
+        },
+    ),
 ]
-FOLDED = {"Case options": CASE, "History options": HISTORY, "Name, gap and time limit": SOLVER}
+FOLDED = {"Case options": CASE, "History options": HISTORY, "Name and solver options": SOLVER}
 FIELDS = {each.name: each for each in (*MAIN, *CASE, *HISTORY, *SOLVER)}
 
 # The readers name their options as command-line flags. Here they are fields.

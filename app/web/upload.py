@@ -42,15 +42,20 @@ class _FormSubmission:
         data["uncertainty"] = self._uncertainty(own_set, case)
         if self._refusal.complaints:
             return self._refusal
-        options = self._entries.values(SOLVER)
+        options = self._entries.values([FIELDS["objective"], *SOLVER])
         data["name"] = options.pop("name", None) or case.name or self._entries.case[0][0][:200]
-        data["options"] = {"compare_deterministic": True} | data.get("options", {}) | options
+        usual: dict[str, Any] = {"compare_deterministic": True}
+        if data["uncertainty"] and case.options.search != "kkt":
+            usual["fallback"] = "safest"
+        if self._entries.texts.get("kind") == "none" and data.pop("scenarios", None):
+            self._notes.append("The scenarios were not used, as a deterministic run was chosen.")
+        data["options"] = usual | data.get("options", {}) | options
         try:
             job = submit(self._backend, self._owner, "solve", json.dumps(data).encode())
         except InvalidInputError as error:
             for fault in error.faults:
                 uploaded = self._entries.history and fault.path.startswith("$.uncertainty")
-                typed = [FIELDS["kind"], FIELDS["confidence"], *SOLVER]
+                typed = [FIELDS["kind"], FIELDS["confidence"], FIELDS["objective"], *SOLVER]
                 self._refusal.add([fault], "history" if uploaded else "case", typed)
             return self._refusal
         self._keep_notes(job)

@@ -31,6 +31,8 @@ def in_scenarios(
         parts.append("The set's size is fixed by `radius`: try a smaller one.")
     else:
         parts.append("No lower confidence gave a schedule either.")
+    if attempt.request.options.fallback == "none":
+        parts.append('To secure most of the set, set `options.fallback` to "safest".')
     return " ".join(parts)
 
 

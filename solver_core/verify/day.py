@@ -86,9 +86,9 @@ class Day:
         self.tolerance_mw = tolerance_mw(request)
         self.has_bands = bool(result.band_mw) or request.uncertainty is not None
         # Whether any path through the bands must keep to the ramps and the levels.
-        self.has_safe_bands = self.has_bands and (
-            result.security.guarantee == "bands" or request.options.objective == "expected_cost"
-        )
+        errors = request.uncertainty or request.scenarios
+        priced = request.options.objective == "expected_cost" and errors is not None
+        self.has_safe_bands = self.has_bands and (result.security.guarantee == "bands" or priced)
         self.buses = self.group("bus", self.network.buses)
         self.lines = self.group("line", self.network.lines)
         self.interfaces = self.group("interface", self.network.interfaces)

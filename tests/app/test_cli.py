@@ -10,9 +10,11 @@ import sys
 import pytest
 
 from _scuc_app import sample
+from _scuc_app.cli.summary import print_result
 from _scuc_app.settings import Settings, load_settings
 from solver_core import InvalidInputError
 from tests.app.harness import until
+from tests.web.samples import reacting
 
 
 def test_help_imports_nothing_heavy():
@@ -34,6 +36,19 @@ def test_solve_one_day_and_then_the_next(lone):
     assert second["cost"]["total"] == pytest.approx(3928)
     assert second["end_state"]["thermal_units"]["steam"]["status_h"] == 8 + 2 + 2
     assert not list(lone.folder.glob("scuc.db*"))
+
+
+def test_the_summary_shows_who_stands_by_and_what_is_given_up(capsys):
+    print_result(reacting())
+    shown = " ".join(capsys.readouterr().out.split())
+    for words in (
+        "Security violated: proved for only a share of the set",
+        "Expected cost 1,250.00",
+        "S may react in 1 of 2 periods, between -5.0 and 8.0 MW",
+        "period 1: 33.3% secured, 12.5 MW short; =line AB is full",
+        "T · s 0",
+    ):
+        assert words in shown
 
 
 def test_the_example_and_its_history_fit_together(lone):

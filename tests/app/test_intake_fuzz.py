@@ -24,6 +24,7 @@ BODIES = {
     "solve": sample.REQUEST,
     "check": sample.CHECK,
     "replay": sample.CHECK,
+    "dispatch": sample.DISPATCH,
     "study": sample.STUDY,
     "backtest": sample.BACKTEST,
     "network": sample.NETWORK,

@@ -23,6 +23,29 @@ def result(**fields):
     return Result.model_validate(plain | fields)
 
 
+def reacting(**fields):
+    """`T` stands by in period 1, for which a third of the set is secured, and `S` has a band."""
+    idle = dict.fromkeys(("charge_mw", "level_mwh"), (0, 0))
+    short = {"period": 1, "short_mw": 12.5, "binds": ["=line AB is full", "G is at its maximum"]}
+    tables = {
+        "objective": "expected_cost",
+        "upper_bound": 1250,
+        "commitment": {"G": [1, 1], "T": [0, 0]},
+        "dispatch_mw": {"G": [50, 60], "T": [0, 0]},
+        "standby_mw": {"T": [0, 30]},
+        "storage": {
+            "S": idle | {"discharge_mw": [2, 0], "band_mw": {"low": [-5, 0], "high": [8, 0]}}
+        },
+        "security": {
+            "verdict": "violated",
+            "guarantee": "bands",
+            "secured_share": [1, 0.3339],
+            "shortfalls": [short],
+        },
+    }
+    return result(**tables | fields)
+
+
 def margins(net_load, rise, room):
     return {
         "load_mw": net_load,

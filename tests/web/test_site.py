@@ -158,6 +158,17 @@ def test_the_form_replaces_only_what_was_entered(http):
     assert set_of(kind="none") is None
 
 
+def test_the_form_asks_for_the_safest_schedule_unless_told_otherwise(http):
+    def options(case, **fields):
+        chosen = accepted(http, post_form(http, case, **fields))["options"]
+        return chosen.get("fallback", "none"), chosen.get("objective", "forecast_cost")
+
+    assert options(robust_case(), objective="expected_cost") == ("safest", "expected_cost")
+    assert options(robust_case(), fallback="none")[0] == "none"
+    assert options(edit(robust_case(), "options.fallback", "none"))[0] == "none"
+    assert options(edit(robust_case(), "options.search", "kkt"))[0] == "none"
+
+
 def test_errors_from_scuc_history_are_taken_as_they_are(http):
     errors = {"loads": {"A": [[1, 2], [-2, 1]]}}
     answer = post_form(http, small_case(), json.dumps(errors), kind="budget")

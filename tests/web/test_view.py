@@ -5,9 +5,10 @@ import pytest
 from _scuc_app.web.view.comparison import Comparison
 from _scuc_app.web.view.result import ResultView
 from _scuc_app.web.view.timeline import PageTimeline
+from _scuc_app.web.view.words import shortfalls
 from solver_core import InvalidInputError, solve
 from tests.builders import every_feature
-from tests.web.samples import margins, result, robust_case, small_case
+from tests.web.samples import margins, reacting, result, robust_case, small_case
 
 NOTHING = {"cost": None, "commitment": {}, "dispatch_mw": {}}
 SHED = [{"kind": "unserved_load", "id": "A", "period": 1, "mw": 20}]
@@ -60,6 +61,34 @@ def test_the_sentence_claims_only_what_is_known(fields, words):
 def test_only_a_proof_looks_safe(fields, opening):
     assert sentence(result(**fields)).startswith(opening)
     assert ResultView(result(**fields)).headline.tone != "good"
+
+
+def test_a_fallback_says_what_it_gives_up_and_never_looks_safe():
+    view = ResultView(reacting())
+    assert view.headline.tone == "bad"
+    assert sentence(reacting()) == (
+        "Partly secured: in 1 period this schedule is proved for only a share of the budget set at "
+        "90%, and falls up to 12.5 MW short; it costs 1,100, or on average 1,250 once "
+        "redispatched, with a gap of 1.00%."
+    )
+    assert shortfalls(view.result.security, view.timeline)[0][:3] == ("period 1", "33.3%", "12.5")
+
+
+def test_a_run_on_scenarios_alone_is_not_called_deterministic():
+    bands = {"G": {"low": [40, 50], "high": [60, 70]}}
+    alone = reacting(security={"verdict": "not_checked"}, uncertainty=None, band_mw=bands)
+    assert sentence(alone).startswith("Stochastic: this schedule is priced over the given")
+
+
+def test_standby_units_and_stores_bands_are_drawn_even_in_a_large_fleet():
+    idle = {f"idle-{n}": [0, 0] for n in range(40)}
+    few = reacting()
+    view = ResultView(
+        reacting(commitment=few.commitment | idle, dispatch_mw=few.dispatch_mw | idle)
+    )
+    assert view.commitment.chart.rows == [("T", ["off", "standby 30.0 MW"])]
+    assert view.commitment.always_off == tuple(idle)
+    assert dict(view.details[0].rows) == {"S, low": [-5, 0], "S": [2, 0], "S, high": [8, 0]}
 
 
 def test_the_stack_adds_up_to_net_load_and_curtailment():

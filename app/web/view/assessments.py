@@ -1,19 +1,21 @@
-"""What the page of a check, a replay, a backtest or a study shows."""
+"""What the page of a check, a replay, a dispatch, a backtest or a study shows."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import singledispatch
 
-from solver_core import BacktestResult, CheckResult, ReplayResult, StudyResult
+from solver_core import BacktestResult, CheckResult, DispatchResult, ReplayResult, StudyResult
 from solver_core.frontend import BacktestReport, StudyReport, TextTable
-from solver_core.result import Security
+from solver_core.result import Security, Violation
 
 from . import search
-from .figures import BLUE, Chart, bars, over_time
+from .balance import total
+from .figures import BLUE, SERIES_COLOURS, Chart, bars, over_time
 from .timeline import PageTimeline
-from .words import VERDICTS, Fact, Headline, Tone, breach, count
+from .words import VERDICTS, Fact, Headline, Tone, amount, breach, count
 
 MOST_ROWS = 200
+_INSIDE = {True: "Yes", False: "No", None: ""}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,9 +77,7 @@ def _replay(output: ReplayResult, timeline: PageTimeline) -> Assessment:
     ]
     rows = []
     for day in sorted(output.failed_days, key=lambda day: -day.violation_mwh):
-        largest = max(day.violations, key=lambda each: each.mw, default=None)
-        cause = "{1}: {2}, {3} MW at {0}".format(*breach(largest, timeline)) if largest else ""
-        inside = {True: "Yes", False: "No", None: ""}[day.in_set]
+        inside, cause = _INSIDE[day.in_set], _cause(day.violations, timeline)
         rows.append((str(day.date or day.day), inside, f"{day.violation_mwh:,.3f}", cause))
     online = ("Online capacity", output.online_capacity_mw)
     chart = Chart(
@@ -95,6 +95,53 @@ def _replay(output: ReplayResult, timeline: PageTimeline) -> Assessment:
         tables=_worst_first("Failed days", ("Day", "In the set", "Violation, MWh", "Cause"), rows),
         charts=[chart],
     )
+
+
+@assess.register
+def _dispatch(output: DispatchResult, timeline: PageTimeline) -> Assessment:
+    days = output.days
+    survived = sum(not day.violation_mwh for day in days)
+    tone: Tone = "good" if survived == len(days) > 0 else "plain"
+    rest = f"no limit is broken on {survived:,} of {count(len(days), 'day')}."
+    facts = [
+        Fact("Mean cost", amount(sum(day.cost.total for day in days) / max(len(days), 1))),
+        Fact("Violation", f"{sum(day.violation_mwh for day in days):,.1f} MWh", "over all days"),
+    ]
+    rows = [
+        (
+            str(day.date or number),
+            _INSIDE[day.in_set],
+            amount(day.cost.total),
+            f"{day.violation_mwh:,.3f}",
+            _cause(day.violations, timeline),
+        )
+        for number, day in sorted(enumerate(days), key=lambda pair: -pair[1].violation_mwh)
+    ]
+    headings = ("Day", "In the set", "Cost", "Violation, MWh", "Cause")
+    return Assessment(
+        headline=Headline("Dispatched", tone, rest),
+        warnings=[*output.schedule_faults, *output.warnings],
+        timeline=timeline,
+        facts=facts if days else [],
+        tables=_worst_first("Days", headings, rows),
+        charts=[_outputs(days[0].dispatch_mw, timeline)] if len(days) == 1 else [],
+    )
+
+
+def _outputs(power: Mapping[str, list[float]], timeline: PageTimeline) -> Chart:
+    rows = sorted(power.items(), key=lambda row: -sum(row[1]))
+    drawn = [row for row in rows if any(row[1])]
+    if len(drawn) > (most := len(SERIES_COLOURS)):
+        drawn[most - 1 :] = [("The others", total(values for _, values in drawn[most - 1 :]))]
+    traces = [bars(*row, colour) for row, colour in zip(drawn, SERIES_COLOURS, strict=False)]
+    caption = "Each period is decided from the errors up to it alone."
+    fields = over_time(timeline, traces, "MW")
+    return Chart(id="outputs", title="The units' outputs", caption=caption, rows=rows, **fields)
+
+
+def _cause(violations: Sequence[Violation], timeline: PageTimeline) -> str:
+    largest = max(violations, key=lambda each: each.mw, default=None)
+    return "{1}: {2}, {3} MW at {0}".format(*breach(largest, timeline)) if largest else ""
 
 
 @assess.register

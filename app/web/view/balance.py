@@ -86,6 +86,27 @@ def room(result: Result, timeline: PageTimeline) -> Chart | None:
     )
 
 
+def store_bands(result: Result, timeline: PageTimeline) -> Chart | None:
+    """The chart adds the stores up, and its table has each."""
+    rows: list[tuple[str, list[float]]] = []
+    for name, store in result.storage.items():
+        if band := store.band_mw:
+            power = total([store.discharge_mw, [-mw for mw in store.charge_mw]])
+            rows += [(f"{name}, low", band.low), (name, power), (f"{name}, high", band.high)]
+    if not rows:
+        return None
+    low, power, high = (total(values for _, values in rows[n::3]) for n in range(3))
+    traces = [
+        line("Lowest in the band", low, SKY, shape="hvh", dash="dot"),
+        shaded(line("Highest in the band", high, SKY, shape="hvh"), "#56B4E933"),
+        line("Scheduled", power, INK, shape="hvh"),
+    ]
+    whose = rows[1][0] if len(rows) == 3 else f"the {len(rows) // 3} stores that react, together"
+    caption = f"Discharge minus charge of {whose}, and the band that a redispatch keeps to."
+    fields = over_time(timeline, traces, "MW")
+    return Chart(id="storage", title="Storage that reacts", caption=caption, rows=rows, **fields)
+
+
 def _unit_groups(result: Result) -> list[tuple[str, list[str]]]:
     """Each unit by itself while there are colours for all, and otherwise by how long it runs."""
     power = result.dispatch_mw

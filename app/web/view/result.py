@@ -24,6 +24,7 @@ class ResultView:
         bounded &= result.outcome != "infeasible"
         charts = [
             balance.room(result, timeline),
+            balance.store_bands(result, timeline),
             network.fullest_lines(result, timeline),
             network.prices(result, timeline),
             search.bounds(result.iterations) if bounded else None,

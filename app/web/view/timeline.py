@@ -60,6 +60,7 @@ def _series(result: Result) -> Iterator[Sequence[float]]:
     for table in (
         result.commitment,
         result.dispatch_mw,
+        result.standby_mw,
         result.curtailment_mw,
         result.responsive_load_mw,
         result.unserved_load_mw,
@@ -73,3 +74,7 @@ def _series(result: Result) -> Iterator[Sequence[float]]:
         yield from (band.low, band.high)
     for store in result.storage.values():
         yield from (store.charge_mw, store.discharge_mw)
+        if store.band_mw:
+            yield from (store.band_mw.low, store.band_mw.high)
+    if result.security.shortfalls:
+        yield result.security.secured_share

@@ -1,12 +1,12 @@
 """A result in words: the verdict in one sentence, and the figures beside it."""
 
 from dataclasses import dataclass
-from math import ceil
+from math import ceil, floor
 from typing import Literal, TypeAlias
 
 from scuc_client.models import Job
 from solver_core import Progress, Result
-from solver_core.result import SetSummary, Violation
+from solver_core.result import Security, SetSummary, Violation
 
 from .timeline import PageTimeline
 
@@ -84,6 +84,10 @@ def headline(result: Result, *, running: bool = False) -> Headline:
     word, tone = VERDICTS[result.security.verdict]
     if result.slack:
         word, tone = "Limits broken", "bad"
+    elif result.security.shortfalls:
+        word, tone = "Partly secured", "bad"
+    elif _is_stochastic(result):
+        word = "Stochastic"
     rest = f"{_safety(result)} costs {amount(result.cost.total)}{_quality(result)}"
     if result.stop_reason != "finished" and not running:
         rest += f" when {_STOPS[result.stop_reason]}"
@@ -120,13 +124,32 @@ def facts(result: Result) -> list[Fact]:
     found = [Fact("Cost", amount(result.cost.total), ", ".join(kinds))]
     if result.objective == "worst_case_cost" and result.upper_bound is not None:
         found.append(Fact("Worst-case cost", f"at most {amount(result.upper_bound)}"))
+    if result.objective == "expected_cost" and result.upper_bound is not None:
+        found.append(Fact("Expected cost", amount(result.upper_bound), "once redispatched"))
     if result.gap is not None and result.lower_bound is not None:
         found.append(Fact("Gap", percent(result.gap), f"lower bound {amount(result.lower_bound)}"))
     if price := robustness(result):
         found.append(price)
     running = sum(map(any, result.commitment.values()))
-    curtailed = f"{curtailed_mwh(result):,.0f} MWh curtailed" if result.curtailment_mw else ""
-    return [*found, Fact("Units that run", f"{running} of {len(result.commitment)}", curtailed)]
+    notes = [f"{curtailed_mwh(result):,.0f} MWh curtailed"] if result.curtailment_mw else []
+    if waiting := sum(map(any, result.standby_mw.values())):
+        notes.insert(0, f"{waiting} on standby")
+    units = Fact("Units that run", f"{running} of {len(result.commitment)}", ", ".join(notes))
+    return [*found, units]
+
+
+def shortfalls(security: Security, timeline: PageTimeline) -> list[tuple[str, str, str, list[str]]]:
+    """When, the share secured, the MW short, and what binds. A share is never rounded up."""
+    shares = dict(enumerate(security.secured_share))
+    return [
+        (
+            timeline.name(each.period),
+            f"{floor(1000 * shares.get(each.period, 0) + 1e-6) / 10:.1f}%",
+            f"{each.short_mw:,.1f}",
+            each.binds,
+        )
+        for each in security.shortfalls
+    ]
 
 
 def status(job: Job) -> tuple[str, Tone]:
@@ -134,6 +157,8 @@ def status(job: Job) -> tuple[str, Tone]:
         return "Cancelling" if job.cancel_requested else job.status.capitalize(), "busy"
     if job.status == "failed":
         return "Failed", "bad"
+    if job.verdict == "not_checked":  # With scenarios it is not deterministic.
+        return "Not checked", "plain"
     for word in (job.outcome, job.verdict):
         if word in VERDICTS:
             return VERDICTS[word]
@@ -162,12 +187,25 @@ def breach(violation: Violation, timeline: PageTimeline | None = None) -> tuple[
     return when, _BREACHES[violation.kind], violation.id + after, f"{violation.mw:,.3f}"
 
 
+def _is_stochastic(result: Result) -> bool:
+    priced = result.objective == "expected_cost" and bool(result.band_mw)
+    return priced and result.security.verdict == "not_checked"
+
+
 def _safety(result: Result) -> str:
     """The start of a clause that goes on with "costs"."""
     the_set = f"the {set_name(result.uncertainty)}"
     if result.slack:
         largest = max(each.mw for each in result.slack)
         return f"this schedule exceeds limits by up to {largest:,.4g} MW at a penalty, and"
+    if short := result.security.shortfalls:
+        most = max(each.short_mw for each in short)
+        return (
+            f"in {count(len(short), 'period')} this schedule is proved for only a share of "
+            f"{the_set}, and falls up to {most:,.1f} MW short; it"
+        )
+    if _is_stochastic(result):
+        return "this schedule is priced over the given scenarios but proved for no set, and"
     return {
         "certified": f"this schedule is proved to survive every error in {the_set}, and",
         "unproven": f"this schedule is not proved for {the_set}, though no error found breaks it;"
@@ -178,9 +216,11 @@ def _safety(result: Result) -> str:
 
 
 def _quality(result: Result) -> str:
-    worst = ""
+    other = ""
     if result.objective == "worst_case_cost" and result.upper_bound is not None:
-        worst = f", or at worst {amount(result.upper_bound)}"
+        other = f", or at worst {amount(result.upper_bound)}"
+    if result.objective == "expected_cost" and result.upper_bound is not None:
+        other = f", or on average {amount(result.upper_bound)} once redispatched"
     if result.gap is None:
-        return f"{worst}, with no gap proved"
-    return f"{worst}, with a gap of {percent(result.gap)}"
+        return f"{other}, with no gap proved"
+    return f"{other}, with a gap of {percent(result.gap)}"

@@ -46,10 +46,10 @@ def choices(schema):
     return schema.get("enum", [schema["const"]] if "const" in schema else [])
 
 
-def add_schema(schema, name, definitions):
+def add_schema(schema, name, definitions, is_answer=False):
     for path, part in places(schema, name, definitions):
         offer(path)
-        is_input = part.get("additionalProperties") is False
+        is_input = part.get("additionalProperties") is False and not is_answer
         # With a `kind`, the place is one of several shapes, and a new shape may demand its own.
         fields = part.get("properties", {})
         kind = fields.get("kind", {}).get("const")
@@ -124,7 +124,7 @@ def add_routes():
             for role, body in bodies.items():
                 for media_type, content in body.get("content", {}).items():
                     name = f"{route} {role} {media_type}"
-                    add_schema(content.get("schema", {}), name, definitions)
+                    add_schema(content.get("schema", {}), name, definitions, role != "takes")
 
 
 if __name__ == "__main__":
