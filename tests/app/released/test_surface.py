@@ -41,4 +41,6 @@ def test_the_released_surface(released_python):
     # The released client skips unknown fields, except in `end_state`, and refuses unknown values.
     assert {"Result.end_state", "Result.security.verdict"} <= released["closed"].keys()
     unknown = added(released["closed"], today["closed"], released["closed"])
-    assert unknown == [], "the released client cannot read these"
+    # It meets these only by naming a job that asked for them.
+    asked_for = ["Job.kind: dispatch", "Result.objective: expected_cost"]
+    assert unknown == asked_for, "the released client cannot read these"
