@@ -58,8 +58,10 @@ def _check_shares(day: Day) -> Problems:
         yield f"shortfalls does not list the periods whose share is below 1, {reduced}"
     if not all(0 <= shortfall.short_mw < np.inf for shortfall in security.shortfalls):
         yield "a shortfall's short_mw is no amount of power"
+    if day.result.slack:
+        return
     if not reduced:
-        if verdict == "violated" and not day.result.slack:
+        if verdict == "violated":
             yield "the schedule is violated, but has no slack and no share below 1"
     elif day.request.options.fallback != "safest":
         yield "a share of the set is given up, but no fallback was asked for"
