@@ -5,7 +5,6 @@ from .case.request import Request as Request
 from .case.uncertainty import Errors as Errors
 from .case.validation import parse_request as parse_request
 from .check.check import check_schedule as check_schedule
-from .check.dispatch import dispatch_schedule as dispatch_schedule
 from .check.replay import replay as replay
 from .check.schema import CheckRequest as CheckRequest
 from .check.schema import CheckResult as CheckResult
@@ -13,6 +12,7 @@ from .check.schema import DispatchRequest as DispatchRequest
 from .check.schema import DispatchResult as DispatchResult
 from .check.schema import ReplayRequest as ReplayRequest
 from .check.schema import ReplayResult as ReplayResult
+from .dispatch.run import dispatch_schedule as dispatch_schedule
 from .example import example_request as example_request
 from .export import export_schedule as export_schedule
 from .formats.conversion import convert as convert

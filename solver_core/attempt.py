@@ -2,16 +2,20 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
 
 from .answer.assembly import Assembly
 from .answer.slack import slack_used
+from .arrays import Floats
+from .benders.expected_cost import ExpectedCost
 from .benders.forecast_cost import ForecastCost
 from .benders.kkt import KktSeparator
 from .benders.loop import Benders, Objective
 from .benders.periods import PeriodSeparator
 from .benders.run import Run, StoppedError
 from .benders.worst_case import WorstCaseCost
-from .case.faults import Fault, InvalidInputError
 from .case.request import Options, Request
 from .commitment.formulation import formulate
 from .commitment.master import Master
@@ -28,20 +32,40 @@ from .security.periods import PeriodChecker
 KKT_PATIENCE = 0.02
 
 
+class Stage(NamedTuple):
+    """The part that a search plays in the fallback."""
+
+    share: Floats | float | None = 1.0
+    """Of the set, in each period. With None, the search is for the largest."""
+    gives_up_s: float = np.inf
+    """When to end, if there is no schedule by then."""
+    follows: Run | None = None
+
+
+WHOLE_SET = Stage()
+
+
 class Attempt:
     """Searches when it is made. The request must be valid."""
 
-    def __init__(self, request: Request, monitor: Monitor) -> None:
-        self.request = request
-        self.run = run = Run(request.options, monitor)
+    def __init__(self, request: Request, monitor: Monitor, stage: Stage = WHOLE_SET) -> None:
+        options, is_sampled = request.options, request.uncertainty or request.scenarios
+        if options.objective == "expected_cost" and is_sampled:
+            options = options.model_copy(update={"redispatch": "bands"})
+        self.request = request = request.model_copy(update={"options": options})
+        self.run = run = Run(options, monitor, stage.follows)
+        self.warnings: list[str] = []
         with run.in_phase("fitting"):
             self.instance = instance = Instance(request)
-        self._formulation = formulate(instance.system, scenarios=instance.has_scenarios)
+        share = None if stage.share is None else stage.share * np.ones(instance.case.periods)
+        self._formulation = formulate(instance.system, scenarios=instance.has_bands, share=share)
         self._assembly = assembly = Assembly(instance, self._formulation, run)
+        run.gives_up_s = stage.gives_up_s
         if on_schedule := monitor.on_schedule:
             run.on_best = lambda incumbent: on_schedule(assembly.result(incumbent))
         with suppress(StoppedError):
             self._search()
+        run.gives_up_s = np.inf
 
     def _search(self) -> None:
         instance, run, options = self.instance, self.run, self.request.options
@@ -54,21 +78,22 @@ class Attempt:
         if not instance.is_uncertain or options.search == "fast":
             benders = Benders(network, periods, self._objective(network), run)
             return Search(instance, benders, periods).solve()
-        if options.objective != "forecast_cost":
-            cause = "the kkt search finds violations, not costs: use it with forecast_cost"
-            raise InvalidInputError([Fault(path="$.options.search", cause=cause)])
         kkt = KktChecker(instance, run.should_stop, KKT_PATIENCE * run.deadline_s)
         separator = KktSeparator(periods.under(*run.requested), kkt)
         return alternate(Benders(network, separator, ForecastCost(master), run))
 
     def _objective(self, network: NetworkRows) -> Objective:
-        if self.instance.is_uncertain and self.request.options.objective == "worst_case_cost":
+        if self.instance.objective == "worst_case_cost":
             return WorstCaseCost(self.instance, network, self._formulation, self.run)
+        if self.instance.objective == "expected_cost":
+            return ExpectedCost(network, self._formulation, self.run)
         return ForecastCost(network.master)
 
     def result(self) -> Result:
         with self.run.in_phase("result"):
-            return self._assembly.result(self.run.best or self.run.unproven, final=True)
+            result = self._assembly.result(self.run.best or self.run.unproven, final=True)
+        result.warnings += self.warnings
+        return result
 
     def slack(self) -> list[Violation]:
         """The limits that the best schedule pays to break."""
@@ -103,5 +128,6 @@ class Attempt:
         )
         self.run.report()
         return Attempt(
-            request.model_copy(update={"options": options}), Monitor(should_stop=stopped)
+            request.model_copy(update={"options": options, "scenarios": None}),
+            Monitor(should_stop=stopped),
         )

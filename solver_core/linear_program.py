@@ -121,6 +121,10 @@ class LinearProgram:
         costs = _numbers(cost, columns.size)
         checked(self.highs.changeColsCost(columns.size, _indices(columns), costs))
 
+    def set_coefficients(self, rows: Ints, columns: Ints, values: Floats) -> None:
+        for entry in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
+            checked(self.highs.changeCoeff(*entry))
+
     def require_integers(self, columns: Ints) -> None:
         kinds = np.ones(columns.size, dtype=np.uint8)
         checked(self.highs.changeColsIntegrality(columns.size, _indices(columns), kinds))

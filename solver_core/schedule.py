@@ -25,23 +25,35 @@ class Schedule:
     overloads: PaidOverloads = field(default_factory=PaidOverloads)
     participation: Floats | None = None
     """(scheduled source, uncertain series, period): how far a MW of error shifts each band."""
+    level: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    """Of each store, in the forecast case."""
+    standby: Floats | None = None
+    """(quick-start unit, period). None in a relaxation, where each gives anything from 0 up."""
+    share: Floats | None = None
+    """(period,): the share of the set that it is to survive. None is all of it."""
+
+    def share_in(self, period: int) -> float:
+        return 1.0 if self.share is None else float(self.share[period])
 
     def covers(self, other: "Schedule", period: int) -> bool:
         """Whether every redispatch that `other` allows in this period is allowed here too."""
         paid = other.overloads.mw
         return bool(
             self.participation is None
+            and self.share_in(period) <= other.share_in(period)
             and (self.on[:, period] <= other.on[:, period] + 1e-9).all()
             and (self.low[:, period] <= other.low[:, period] + 1e-9).all()
             and (self.high[:, period] >= other.high[:, period] - 1e-9).all()
             and all(self.overloads.of(key, period) >= paid[key][period] for key in paid)
         )
 
+    def with_band(self, rows: slice, low: Floats | float, high: Floats | float) -> "Schedule":
+        changed = replace(self, low=self.low.copy(), high=self.high.copy())
+        changed.low[rows], changed.high[rows] = low, high
+        return changed
+
     def with_unit_band(self, low: Floats, high: Floats) -> "Schedule":
-        units = len(self.on)
-        return replace(
-            self, low=np.vstack([low, self.low[units:]]), high=np.vstack([high, self.high[units:]])
-        )
+        return self.with_band(slice(len(self.on)), low, high)
 
 
 def switches(units: Units, on: Floats) -> tuple[Floats, Floats]:
@@ -53,12 +65,41 @@ def switches(units: Units, on: Floats) -> tuple[Floats, Floats]:
 def losses_to_check(system: System, schedule: Schedule, period: int) -> Ints:
     """The listed units whose loss matters in this period, largest first."""
     listed = system.losable_units
-    high = schedule.high[listed, period]
+    on, high = schedule.on[:, period].copy(), schedule.high[system.sources.units, period].copy()
+    high[system.quick_starts.units] += schedule.high[system.sources.standby, period]
+    on[system.quick_starts.units] += 0 if schedule.standby is None else schedule.standby[:, period]
+    on, high = on[listed], high[listed]
     # Elsewhere, to lose a unit that gives nothing asks no more than the intact period does.
-    matters = (
-        schedule.on[listed, period] > 1 - 1e-6 if system.limits.only_in_emergency else high > 0
-    )
+    matters = on > 1 - 1e-6 if system.limits.only_in_emergency else high > 0
     return np.asarray(listed[matters][np.argsort(-high[matters], kind="stable")])
+
+
+def with_started(system: System, schedule: Schedule, started: Floats) -> Schedule:
+    """With these quick-start units running, each free between its minimum and its standby MW."""
+    quick = system.quick_starts
+    return schedule.with_band(
+        system.sources.standby, quick.min_mw * started, quick.standby_mw * started
+    )
+
+
+def calls(system: System, schedule: Schedule) -> Floats:
+    """(first period, quick-start unit, period): what runs if the standby is called from then on."""
+    assert schedule.standby is not None
+    periods = np.arange(system.case.periods)
+    later = periods[:, None, None] <= periods
+    return system.quick_starts.called(schedule.on, schedule.standby * later)
+
+
+def called_states(system: System, schedule: Schedule) -> list[Schedule]:
+    """Each period as it is if the standby is called just then, a period earlier, and so on."""
+    quick, periods = system.quick_starts, np.arange(system.case.periods)
+    if schedule.standby is None or not quick.units.size:
+        return [schedule]
+    started, memory = calls(system, schedule), (quick.lingers + quick.bridges).max()
+    lags = range(min(memory + 1, len(periods)))
+    states = [started[(periods - lag).clip(0), :, periods].T for lag in lags]
+    distinct = {state.tobytes(): state for state in states}.values()
+    return [with_started(system, schedule, state) for state in distinct]
 
 
 def ramp_limits(system: System, schedule: Schedule) -> tuple[Floats, Floats]:
@@ -71,6 +112,9 @@ def ramp_limits(system: System, schedule: Schedule) -> tuple[Floats, Floats]:
 
 def is_ramp_safe(system: System, schedule: Schedule) -> bool:
     """Whether any point of one period's band can follow any point of the band before."""
+    stores = system.sources.storage
+    if not system.stores.is_level_safe(schedule.low[stores], schedule.high[stores]):
+        return False
     initial, rows = system.case.units.initial_mw, system.sources.units
     low, high = schedule.low[rows], schedule.high[rows]
     rise, fall = ramp_limits(system, schedule)
@@ -79,7 +123,17 @@ def is_ramp_safe(system: System, schedule: Schedule) -> bool:
 
 
 def with_full_reach(system: System, schedule: Schedule) -> Schedule:
-    """Widen the units' bands to their corrective reach and output limits. Ramps are left out."""
+    """Widen the bands to their corrective reach and limits, but for the stores'. No ramp counts."""
+    sources, quick, (least, most, reach) = system.sources, system.quick_starts, system.flexible
+    base = schedule.dispatch[sources.flexible]
+    down, up = (base - least).clip(0, reach), (most - base).clip(0, reach)
+    schedule = schedule.with_band(sources.flexible, base - down, base + up)
+    if schedule.standby is not None:
+        schedule = with_started(system, schedule, schedule.standby)
+    elif quick.units.size:
+        most = quick.relaxed_mw(schedule.on, schedule.start, schedule.stop)
+        schedule = schedule.with_band(sources.standby, 0, most)
+
     units, on = system.case.units, schedule.on
     power = schedule.dispatch[system.sources.units]
     starting = (units.max_mw - units.startup_limit) * schedule.start
@@ -88,6 +142,14 @@ def with_full_reach(system: System, schedule: Schedule) -> Schedule:
     low = np.maximum(power - units.reach_down[:, None] * on, units.min_mw * on)
     high = np.minimum(power + units.reach_up[:, None] * on, ceiling)
     return schedule.with_unit_band(np.minimum(low, power), np.maximum(high, power))
+
+
+def with_store_reach(system: System, schedule: Schedule) -> Schedule:
+    """Widen the stores' bands to their corrective reach and power limits. No level counts."""
+    stores, base = system.stores, schedule.dispatch[system.sources.storage]
+    down = (base + stores.max_charge).clip(0, stores.reach)
+    up = (stores.max_discharge - base).clip(0, stores.reach)
+    return schedule.with_band(system.sources.storage, base - down, base + up)
 
 
 def with_ramp_safe_reach(system: System, schedule: Schedule) -> Schedule:
@@ -104,4 +166,4 @@ def with_ramp_safe_reach(system: System, schedule: Schedule) -> Schedule:
     halfway = (high + highest(low)) / 2
     safe = np.maximum(before(halfway, units.initial_mw) - fall, after(halfway - rise, -np.inf))
     low = np.minimum(np.maximum(safe, widest.low[rows]), low)
-    return schedule.with_unit_band(low, highest(low))
+    return widest.with_unit_band(low, highest(low))

@@ -11,6 +11,7 @@ from .case.request import Request
 from .case.size import PowerUnit
 from .case.validation import parse_request
 from .explain.diagnosis import explain
+from .fallback import safest
 from .monitor import Monitor
 from .result import Result
 
@@ -32,12 +33,16 @@ def solve(request: Request | Mapping[str, Any], monitor: Monitor | None = None) 
 def _solve(request: Request, monitor: Monitor) -> Result:
     # The matrices are small, and BLAS threads would only take a core from the tree search.
     with _THREAD_POOLS.limit(limits=1, user_api="blas"):
-        attempt = Attempt(request, monitor)
+        attempt = (safest if request.options.fallback == "safest" else Attempt)(request, monitor)
         result, run = attempt.result(), attempt.run
         if not result.cost and result.stop_reason == "finished":
             with run.in_phase("explaining"):
                 result.explanation = explain(attempt)
-        elif result.cost and request.uncertainty and request.options.compare_deterministic:
+        elif (
+            result.cost
+            and (request.uncertainty or request.scenarios)
+            and request.options.compare_deterministic
+        ):
             if monitor.on_schedule and run.best:
                 monitor.on_schedule(result.model_copy(deep=True))
             with run.in_phase("comparing"):
@@ -49,7 +54,9 @@ def _solve(request: Request, monitor: Monitor) -> Result:
 def _compare(attempt: Attempt, result: Result) -> None:
     """Solve the same day without uncertainty, in the time that is left."""
     request = attempt.request
-    certain = request.model_copy(update={"uncertainty": None, "warm_start": None})
+    certain = request.model_copy(
+        update={"uncertainty": None, "scenarios": None, "warm_start": None}
+    )
     run = attempt.variant(certain, request.options.relative_gap, lambda: False).run
     if run.best and run.finished and result.cost:
         # The robust schedule is a deterministic one too.

@@ -19,8 +19,9 @@ LAYERS = {
     "solver_core": [
         "__init__ frontend",
         "studies",
+        "dispatch",
         "check",
-        "solver attempt explain answer",
+        "solver fallback attempt explain answer",
         "search",
         "benders",
         "commitment",
@@ -28,7 +29,7 @@ LAYERS = {
         "recourse",
         "schedule",
         "uncertainty grid verify formats history export example",
-        "result monitor background_mip",
+        "result monitor background_mip algebra",
         "case linear_program arrays",
     ],
     "app": [

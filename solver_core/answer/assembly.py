@@ -9,16 +9,18 @@ from ..commitment.formulation import Formulation
 from ..linear_program import SolverError
 from ..recourse.instance import Instance
 from ..result import Guarantee, Result, Security, SetSummary
-from ..schedule import is_ramp_safe
+from ..schedule import Schedule, is_ramp_safe
 from ..security.extremes import assess
+from ..security.shortfall import secured_share
 from ..uncertainty.fit import summarise
 from ..verify import verify
 from .margins import margins
-from .proof_words import FORESIGHT, proof_in_words
+from .proof_words import FORESIGHT, proof_in_words, reduced_share_in_words
 from .tables import fill_schedule
 
 # How long the example scenarios may take once time is up.
 GRACE_S = 1.0
+SHORTFALL_GRACE_S = 5.0
 
 
 class Assembly:
@@ -27,7 +29,7 @@ class Assembly:
     def __init__(self, instance: Instance, formulation: Formulation, run: Run) -> None:
         self._instance, self._formulation, self._run = instance, formulation, run
         self._request = instance.case.request
-        self._is_classic = instance.is_uncertain and run.options.objective == "worst_case_cost"
+        self._is_classic = instance.objective == "worst_case_cost"
 
     def result(self, incumbent: Incumbent | None, *, final: bool = False) -> Result:
         run, system, request = self._run, self._instance.system, self._request
@@ -37,7 +39,7 @@ class Assembly:
             stop_reason="finished" if run.finished else run.stop_reason,
             objective=request.options.objective,
             lower_bound=run.lower_bound if np.isfinite(run.lower_bound) else None,
-            deterministic_bound=None if self._is_classic else run.deterministic_bound,
+            deterministic_bound=run.deterministic_bound,
             start=request.forecast.start,
             period_minutes=request.forecast.period_minutes,
             security=Security(verdict="unproven" if request.uncertainty else "not_checked"),
@@ -81,7 +83,7 @@ class Assembly:
         result.margins = margins(self._instance, incumbent.schedule)
         result.outcome = "optimal" if incumbent.proved and self._run.finished else "feasible"
         if incumbent.proved and result.cost:
-            forecast_cost = result.objective == "forecast_cost"
+            forecast_cost = self._instance.objective == "forecast_cost"
             upper = result.upper_bound = result.cost.total if forecast_cost else incumbent.objective
             if result.lower_bound is not None:
                 result.lower_bound = min(result.lower_bound, upper)
@@ -100,8 +102,32 @@ class Assembly:
         if self._request.uncertainty:
             ramp_safe = is_ramp_safe(system, incumbent.schedule)
             _give_verdict(result, incumbent, "bands" if ramp_safe else "whole_day")
+            if incumbent.proved:
+                self._give_shares(result, incumbent.schedule)
         if result.security.guarantee == "whole_day" and self._instance.is_uncertain:
             result.warnings.append(FORESIGHT)
+
+    def _give_shares(self, result: Result, schedule: Schedule) -> None:
+        security, run, periods = result.security, self._run, self._instance.case.periods
+        share = np.array([schedule.share_in(period) for period in range(periods)])
+        share[[used.period for used in result.slack if used.kind != "reserve_shortfall"]] = 0
+        if (share < 1).any():
+            until_s, known = max(run.elapsed_s, run.deadline_s) + SHORTFALL_GRACE_S, share
+            share, security.shortfalls = secured_share(
+                self._instance, schedule, known, lambda: run.elapsed_s > until_s
+            )
+            if security.guarantee != "bands":  # Single periods then prove nothing.
+                share = np.where(share < 1, known, share)
+        security.secured_share = (np.floor(share * 1e6 + 1e-6) / 1e6).tolist()
+        if not security.shortfalls:
+            return
+        for short in security.shortfalls:
+            check = security.periods[short.period]
+            check.verdict, check.violation_bound_mwh = "violated", None
+        if security.verdict == "certified":
+            security.verdict = "violated"
+            security.proof = f"For the set scaled by `secured_share`: {security.proof}"
+            result.warnings.append(reduced_share_in_words(security))
 
 
 def _give_verdict(result: Result, incumbent: Incumbent, guarantee: Guarantee) -> None:

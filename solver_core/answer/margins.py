@@ -23,14 +23,18 @@ def margins(instance: Instance, schedule: Schedule) -> Margins:
 
     # What the series draw in the forecast case, with renewables as dispatched.
     drawn = (net * schedule.dispatch[sources.series]).sum(axis=0)
-    power = schedule.dispatch[sources.units]
+    injects = system.balance.sum(axis=0)[: sources.standby.stop, None]
+    edges = [
+        injects * (edge - schedule.dispatch[sources.scheduled])[: len(injects)]
+        for edge in (schedule.low, schedule.high)
+    ]
     return Margins(
         load_mw=listed(series.forecast[series.farms :].sum(axis=0)),
         net_load_mw=listed((net * series.forecast).sum(axis=0)),
         net_load_low_mw=listed(-largest(-net)),
         net_load_high_mw=listed(largest(net)),
         up_need_mw=listed((largest(net) - drawn).clip(0)),
-        up_room_mw=listed((schedule.high[sources.units] - power).sum(axis=0)),
+        up_room_mw=listed(np.maximum(*edges).sum(axis=0)),
         down_need_mw=listed((largest(-net * series.least_share) + drawn).clip(0)),
-        down_room_mw=listed((power - schedule.low[sources.units]).sum(axis=0)),
+        down_room_mw=listed(-np.minimum(*edges).clip(max=0).sum(axis=0)),
     )

@@ -1,6 +1,6 @@
 """A proof, in words."""
 
-from ..result import Guarantee, PeriodCheck
+from ..result import Guarantee, PeriodCheck, Security
 
 METHODS = {
     "vertices": "a redispatch at every vertex of a polyhedron around the errors",
@@ -25,3 +25,12 @@ def proof_in_words(checks: list[PeriodCheck], guarantee: Guarantee) -> str:
         return "The set holds only the forecast, and the schedule meets that."
     how = " or by ".join(METHODS[method] for method in methods)
     return f"Each period is proved by {how}. {GUARANTEES[guarantee]}"
+
+
+def reduced_share_in_words(security: Security) -> str:
+    worst = max(security.shortfalls, key=lambda short: short.short_mw)
+    return (
+        f"The whole set is not secured in {len(security.shortfalls)} period(s). Period "
+        f"{worst.period} is {worst.short_mw:.4g} MW short, and secures "
+        f"{security.secured_share[worst.period]:.1%} of it: see security.shortfalls."
+    )

@@ -8,7 +8,7 @@ from ..case.indexed import Case, by_id, ids_of
 from ..commitment.formulation import Formulation
 from ..grid.system import System
 from ..result import Band, Cost, Result, StorageSchedule, Table
-from ..schedule import switches
+from ..schedule import Schedule, switches
 from .carry import end_state, startup_cost
 from .prices import bus_prices
 from .slack import VISIBLE_MW, slack_used
@@ -27,9 +27,9 @@ def fill_schedule(
 
     result.commitment = dict(zip(units.ids, on.astype(int).tolist(), strict=True))
     result.dispatch_mw = by_id(units.ids, power)
-    if incumbent.findings or case.request.uncertainty:
-        low, high = (by_id(units.ids, e[sources.units] * on) for e in (schedule.low, schedule.high))
-        result.band_mw = {unit: Band(low=low[unit], high=high[unit]) for unit in units.ids}
+    if incumbent.findings or case.request.uncertainty or case.request.scenarios:
+        low, high = (edge[sources.units] * on for edge in (schedule.low, schedule.high))
+        result.band_mw = bands_by_id(units.ids, low, high)
     if network.reserves:
         result.reserve_mw = by_id(units.ids, formulation.reserves.held.value(values).clip(0))
     result.renewable_dispatch_mw = by_id(farms, dispatch[sources.farms])
@@ -44,14 +44,13 @@ def fill_schedule(
     _fill_flows(result, system, dispatch)
 
     stores = ids_of(network.storage)
-    charge, discharge, level, storage_cost = (table.value(values) for table in formulation.stores)
-    tables = [by_id(stores, table) for table in (charge, discharge, level)]
-    result.storage = {
-        s: StorageSchedule(
-            charge_mw=tables[0][s], discharge_mw=tables[1][s], level_mwh=tables[2][s]
-        )
-        for s in stores
-    }
+    charge, discharge, level = (table.value(values) for table in formulation.stores[:3])
+    result.storage = store_tables(stores, charge, discharge, level)
+    if result.band_mw:
+        bands = bands_by_id(stores, schedule.low[sources.storage], schedule.high[sources.storage])
+        for store in (store for store in network.storage if store.corrective_mw):
+            result.storage[store.id].band_mw = bands[store.id]
+        result.standby_mw = standby_table(system, schedule)
 
     slack = slack_used(system, schedule, formulation.reserves.shortfall.value(values))
     result.slack = [violation for violation, _ in slack]
@@ -60,13 +59,34 @@ def fill_schedule(
         "startup": startup_cost(case, on),
         "shutdown": units.shutdown_cost @ switches(units, on)[1].sum(axis=1),
         "renewables": formulation.renewable_cost.value(values).sum(),
-        "storage": storage_cost.sum(),
+        "storage": formulation.storage_cost.value(values).sum(),
         "responsive_load": formulation.responsive_cost.value(values).sum(),
         "penalties": sum(violation.mw * price for violation, price in slack) * case.hours,
     }
     result.cost = Cost(total=sum(costs.values()), **costs)
     result.prices_per_mwh, result.price_components = bus_prices(system, incumbent.binding_rows)
     result.end_state = end_state(case, on, power, level)
+
+
+def bands_by_id(ids: list[str], low: Floats, high: Floats) -> dict[str, Band]:
+    lows, highs = by_id(ids, low), by_id(ids, high)
+    return {name: Band(low=lows[name], high=highs[name]) for name in ids}
+
+
+def store_tables(ids: list[str], *tables: Floats) -> dict[str, StorageSchedule]:
+    charge, discharge, level = (by_id(ids, table) for table in tables)
+    return {
+        s: StorageSchedule(charge_mw=charge[s], discharge_mw=discharge[s], level_mwh=level[s])
+        for s in ids
+    }
+
+
+def standby_table(system: System, schedule: Schedule) -> Table:
+    quick = system.quick_starts
+    stands_by = 0 if schedule.standby is None else schedule.standby.round()
+    return by_id(
+        [system.case.units.ids[unit] for unit in quick.units], quick.standby_mw * stands_by
+    )
 
 
 def _fill_flows(result: Result, system: System, dispatch: Floats) -> None:

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from ..commitment.scenario_block import ScenarioBlock
-from ..commitment.statement import Restriction
+from ..commitment.statement import PROVABLE, Restriction
+from ..grid.system import System
 from ..recourse.cut import Cut
 from ..security.days import DayChecker
 from ..security.finding import Effort, cuts_of
@@ -26,6 +27,13 @@ class DaySeparator:
     def under(self, *restrictions: Restriction) -> "DaySeparator":
         periods = self.periods.under(*restrictions)
         return replace(self, periods=periods, restrictions=periods.restrictions)
+
+    def provable(self, system: System) -> "DaySeparator":
+        """The day's LP holds the stores' levels, but not their modes, nor a unit's loss."""
+        has_modes = (system.stores.reacts & system.stores.needs_modes).any()
+        if has_modes or system.losable_units.size:
+            return self.under(*PROVABLE)
+        return self.under(*{*PROVABLE} - {"level_safe"})
 
     def separate(self, point: Point, effort: Effort) -> Point:
         master = self.periods.network.master

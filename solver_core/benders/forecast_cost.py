@@ -1,6 +1,6 @@
 """The default objective: the cost of the forecast case, which the master states in full."""
 
-from ..commitment.algebra import Expression
+from ..algebra import Expression
 from ..commitment.master import Master
 from ..security.finding import Effort
 from .loop import Point

@@ -8,8 +8,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..algebra import Expression
 from ..arrays import Floats
-from ..commitment.algebra import Expression
 from ..commitment.master import Bounds, Master, Setting
 from ..commitment.network import NetworkRows
 from ..commitment.statement import Restriction

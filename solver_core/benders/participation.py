@@ -6,8 +6,8 @@ with the total renewable and load errors needs ramp only for the changes that th
 
 import numpy as np
 
+from ..algebra import Expression, total
 from ..arrays import Floats
-from ..commitment.algebra import Expression, total
 from ..commitment.master import Master
 from ..security.totals import Totals
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from ..commitment.network import NetworkRows
-from ..commitment.statement import Restriction
+from ..commitment.statement import PROVABLE, Restriction
 from ..schedule import with_full_reach, with_ramp_safe_reach
 from ..security.finding import Effort, Finding, cuts_of
 from ..security.periods import PeriodChecker
@@ -24,12 +24,15 @@ class PeriodSeparator:
     def widen(self, point: Point) -> Point:
         """The master's bands are no wider than its cuts ask, and wider ones pass more."""
         widened = with_ramp_safe_reach if "ramp_safe" in self.restrictions else with_full_reach
-        return replace(point, schedule=widened(self.network.master.system, point.schedule))
+        schedule = point.schedule
+        if "standby" not in self.restrictions:
+            schedule = replace(schedule, standby=None)
+        return replace(point, schedule=widened(self.network.master.system, schedule))
 
     def separate(self, point: Point, effort: Effort) -> Point:
+        point = self.widen(point) if self.checker or self.restrictions - {*PROVABLE} else point
         if not self.checker:
             return point
-        point = self.widen(point)
         findings = self.checker.separate(point.schedule, effort)
         # A cut without a day of errors speaks only for an affine rule.
         takes_all = "affine" in self.restrictions

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case.request import Options
-from ..commitment.statement import Restriction, Row
+from ..commitment.statement import NON_ANTICIPATIVE, Row
 from ..monitor import Monitor, Progress
 from ..result import Iteration, StopReason
 from ..schedule import Schedule
@@ -58,12 +58,15 @@ class Incumbent:
 class Run:
     """Only the thread that runs the search writes here, but any may ask whether to stop."""
 
-    def __init__(self, options: Options, monitor: Monitor) -> None:
+    def __init__(self, options: Options, monitor: Monitor, earlier: "Run | None" = None) -> None:
+        """It goes on with the clock and the record of an `earlier` search."""
         self.options, self._monitor = options, monitor
-        self.requested = frozenset[Restriction](["ramp_safe"] * (options.redispatch == "bands"))
+        self.requested = frozenset(NON_ANTICIPATIVE if options.redispatch == "bands" else ())
         """The restrictions that are part of the request itself."""
-        self._started = time.monotonic()
+        self._started: float = earlier._started if earlier else time.monotonic()
         self.deadline_s = options.time_limit_s
+        self.gives_up_s = np.inf
+        """An earlier deadline, for as long as there is no schedule."""
         self.lower_bound = -np.inf
         """Infinite once the request is proved infeasible."""
         self.deterministic_bound: float | None = None
@@ -71,10 +74,10 @@ class Run:
         self.unproven: Incumbent | None = None
         """What to fall back on if no schedule can be proved."""
         self.on_best: Callable[[Incumbent], None] | None = None
-        self.iterations: list[Iteration] = []
-        self.timings_s: dict[str, float] = defaultdict(float)
+        self.iterations: list[Iteration] = list(earlier.iterations) if earlier else []
+        self.timings_s: dict[str, float] = defaultdict(float, earlier.timings_s if earlier else {})
         self.phase = "set-up"
-        self._phase_started_s = 0.0
+        self._phase_started_s = self.elapsed_s
 
     @property
     def elapsed_s(self) -> float:
@@ -87,7 +90,9 @@ class Run:
         return "time_limit" if self.elapsed_s >= self.deadline_s else "finished"
 
     def should_stop(self) -> bool:
-        return self.stop_reason != "finished"
+        return self.stop_reason != "finished" or (
+            not self.best and self.elapsed_s >= self.gives_up_s
+        )
 
     def stop_if_due(self) -> None:
         if self.finished or self.should_stop():

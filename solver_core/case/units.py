@@ -84,6 +84,7 @@ class Units:
         """How many periods back a start keeps each period on. An outage ends that duty."""
         self.shortest_run = np.where(self.out_of_service.any(axis=1), 1, self.min_up)
         self.shutdown_cost = vector("shutdown_cost")
+        self.quick_start: Ints = np.flatnonzero([unit.quick_start for unit in units])
         self.startup_tiers = [_startup_tiers(unit) for unit in units]
         self.must_be_on, self.may_be_on = self._commitment_bounds(units)
         self.cost_at_min, self.segment_start, self.segment_slope = self._cost_segments(units)

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from ..answer.proof_words import FORESIGHT, proof_in_words
-from ..case.indexed import Case, by_id
+from ..answer.tables import bands_by_id, standby_table
+from ..case.indexed import Case, ids_of
 from ..case.size import PowerUnit
 from ..case.validation import parse
 from ..grid.system import System
 from ..monitor import Monitor, Progress
 from ..recourse.instance import Instance
 from ..recourse.trial import Trial
-from ..result import Band, PeriodCheck, ScenarioCheck, Security, StopReason
+from ..result import PeriodCheck, ScenarioCheck, Security, StopReason
 from ..security.extremes import assess, extreme_scenarios
 from ..uncertainty.base import ErrorSet
 from ..uncertainty.fit import summarise
@@ -91,6 +92,8 @@ class _Check:
                 f"{uncovered} line outage(s) would split the grid and are not covered: "
                 "see security.uncovered_outages."
             )
+        if security.verdict == "certified" and result.against == "set":
+            security.secured_share = [1.0] * system.case.periods
         result.stop_reason = self._stop_reason
         return result
 
@@ -98,7 +101,7 @@ class _Check:
         system, security, schedule = self._system, result.security, self._admitted.schedule
         instance = self._instance
         search = SetCheck(instance, self._trial, schedule, self._should_stop, self._report)
-        verdict = search.settle(self._given.schedule.band_mw) if prove else search.refute()
+        verdict = search.settle(self._given.schedule) if prove else search.refute()
         result.warnings += summarise(system.case, instance.errors).warnings
         security.periods = [finding.record(system.case.hours) for finding in verdict.findings]
         self._report("extreme scenarios")
@@ -128,9 +131,14 @@ class _Check:
         else:
             security.proof = "No violation was found, but there is no proof."
         if banded := verdict.banded:
-            ids, rows = system.case.units.ids, system.sources.units
-            low, high = by_id(ids, banded.low[rows]), by_id(ids, banded.high[rows])
-            result.band_mw = {unit: Band(low=low[unit], high=high[unit]) for unit in ids}
+            ids, rows, stores = system.case.units.ids, system.sources.units, system.sources.storage
+            result.band_mw = bands_by_id(ids, banded.low[rows], banded.high[rows])
+            result.standby_mw = standby_table(system, banded)
+            names = ids_of(system.case.network.storage)
+            bands = bands_by_id(names, banded.low[stores], banded.high[stores])
+            result.storage_band_mw = {
+                s.id: bands[s.id] for s in system.case.network.storage if s.corrective_mw
+            }
 
     def _against_scenarios(self, result: CheckResult, errors: ErrorSet) -> None:
         given, security = self._given, result.security

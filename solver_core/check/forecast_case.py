@@ -64,7 +64,7 @@ def _as_result(system: System, schedule: Schedule, given: GivenSchedule) -> Resu
     """What the verifier reads, with the tables that follow from the others filled in."""
     case, network = system.case, system.case.network
     power, farms = schedule.dispatch[system.sources.units], ids_of(network.renewables)
-    generated, level = schedule.dispatch[system.sources.farms], _levels(case, given)
+    generated, level = schedule.dispatch[system.sources.farms], schedule.level
     final = dict(zip(ids_of(network.storage), level[:, -1].tolist(), strict=True))
     return Result(
         outcome="feasible",
@@ -77,7 +77,9 @@ def _as_result(system: System, schedule: Schedule, given: GivenSchedule) -> Resu
         responsive_load_mw=given.responsive_load_mw,
         hvdc_flows_mw=given.hvdc_flows_mw,
         storage={
-            store: StorageSchedule(**vars(given.storage[store]) | {"level_mwh": levels})
+            store: StorageSchedule(
+                **vars(given.storage[store]) | {"level_mwh": levels, "band_mw": None}
+            )
             for store, levels in by_id(ids_of(network.storage), level).items()
         },
         end_state=State.model_construct(storage_levels_mwh=final),
@@ -90,19 +92,3 @@ def _most_reserve(case: Case, schedule: Schedule, power: Floats) -> Floats:
     top = np.minimum(units.max_mw, np.where(schedule.start > 0, units.startup_limit, ramped))
     top = np.where(after(schedule.stop, 0.0) > 0, np.minimum(top, units.shutdown_limit), top)
     return np.asarray((top * schedule.on - power).clip(0, units.reserve_limit[:, None]))
-
-
-def _levels(case: Case, given: GivenSchedule) -> Floats:
-    state, levels = case.request.initial_state, np.zeros((len(case.network.storage), case.periods))
-    for row, store in zip(levels, case.network.storage, strict=True):
-        use = given.storage[store.id]
-        kept, into, out_of = case.table(
-            [store.retention_per_h, store.charge_efficiency, store.discharge_efficiency]
-        )
-        gained = (use.charge_mw * into - use.discharge_mw / out_of) * case.hours
-        level = (state.storage_levels_mwh if state else {}).get(store.id, store.initial_level_mwh)
-        for period in range(case.periods):
-            row[period] = level = level * kept[period] ** case.hours + gained[period]
-        if use.level_mwh is not None:
-            row[:] = use.level_mwh
-    return levels

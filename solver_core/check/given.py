@@ -1,6 +1,7 @@
 """From a schedule that a user brings to arrays."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,16 @@ from ..case.validation import error_day_faults
 from ..case.validation.paths import Path, json_path
 from ..grid.system import System
 from ..recourse.redispatch import Redispatch
-from ..schedule import Schedule, is_ramp_safe, switches, with_full_reach
-from .schema import CheckRequest, GivenBand, GivenSchedule, ReplayRequest
+from ..schedule import Schedule, is_ramp_safe, switches, with_full_reach, with_store_reach
+from .schema import CheckRequest, DispatchRequest, GivenSchedule, ReplayRequest
 
 
-def refuse_misfits(given: CheckRequest | ReplayRequest) -> None:
+def refuse_misfits(given: CheckRequest | ReplayRequest | DispatchRequest) -> None:
     """Raise `InvalidInputError` unless the schedule and the errors fit the request."""
     faults = list(_schedule_faults(given.request, given.schedule))
-    if given.errors is not None:
+    if isinstance(given, DispatchRequest):
+        faults += error_day_faults(_so_far(given), given.errors, ("errors",))
+    elif given.errors is not None:
         faults += error_day_faults(given.request, given.errors, ("errors",))
     elif isinstance(given, ReplayRequest) and given.request.uncertainty is None:
         faults.append(Fault(path="$.errors", cause="is required, as the request has no history"))
@@ -28,8 +31,20 @@ def refuse_misfits(given: CheckRequest | ReplayRequest) -> None:
         raise InvalidInputError(faults)
 
 
+def _so_far(given: DispatchRequest) -> Request:
+    """The request, with its forecast cut to the periods that the first day of errors has."""
+    forecast, errors = given.request.forecast, given.errors
+    rows = (day for days in [*errors.renewables.values(), *errors.loads.values()] for day in days)
+    periods = len(next(rows, ())) or forecast.periods
+    cut = {
+        group: {name: values[:periods] for name, values in getattr(forecast, group).items()}
+        for group in ("renewables", "loads")
+    }
+    return given.request.model_copy(update={"forecast": forecast.model_copy(update=cut)})
+
+
 def read_schedule(system: System, given: GivenSchedule) -> Schedule:
-    """The units' bands are their base dispatch, and the links' are their corrective reach."""
+    """Its bands are its base dispatch."""
     case, sources, network = system.case, system.sources, system.case.network
     on = _table(case, network.thermal_units, given.commitment)
     net_discharge = {
@@ -40,10 +55,12 @@ def read_schedule(system: System, given: GivenSchedule) -> Schedule:
     dispatch[sources.units] = _table(case, network.thermal_units, given.dispatch_mw)
     dispatch[sources.storage] = _table(case, network.storage, net_discharge)
     dispatch[sources.responsive] = _table(case, network.responsive_loads, given.responsive_load_mw)
-    dispatch[sources.hvdc] = flow = _table(case, network.hvdc_links, given.hvdc_flows_mw)
+    dispatch[sources.hvdc] = _table(case, network.hvdc_links, given.hvdc_flows_mw)
     dispatch[sources.series] = case.series.forecast
     low, high = dispatch[sources.scheduled].copy(), dispatch[sources.scheduled].copy()
-    schedule = Schedule(on, *switches(case.units, on), dispatch, low, high)
+    schedule = Schedule(
+        on, *switches(case.units, on), dispatch, low, high, level=store_levels(case, given)
+    )
 
     if given.renewable_dispatch_mw:
         dispatch[sources.farms] = _table(case, network.renewables, given.renewable_dispatch_mw)
@@ -51,25 +68,43 @@ def read_schedule(system: System, given: GivenSchedule) -> Schedule:
         forecast_case = Redispatch(system, np.arange(case.periods))
         forecast_case.hold(schedule)
         dispatch[sources.farms] = forecast_case.solve(case.series.forecast).dispatch[sources.farms]
-
-    links = network.hvdc_links
-    reach = case.table(link.corrective_mw for link in links)
-    low[sources.hvdc] -= (flow - case.table(link.min_mw for link in links)).clip(0, reach)
-    high[sources.hvdc] += (case.table(link.max_mw for link in links) - flow).clip(0, reach)
     return schedule
 
 
-def given_bands(
-    system: System, schedule: Schedule, bands: Mapping[str, GivenBand]
-) -> Schedule | None:
-    """The schedule with these bands, cut to its reach, if they are ramp-safe."""
-    if not bands:
+def store_levels(case: Case, given: GivenSchedule) -> Floats:
+    state, levels = case.request.initial_state, np.zeros((len(case.network.storage), case.periods))
+    for row, store in zip(levels, case.network.storage, strict=True):
+        use = given.storage[store.id]
+        kept, into, out_of = case.table(
+            [store.retention_per_h, store.charge_efficiency, store.discharge_efficiency]
+        )
+        gained = (use.charge_mw * into - use.discharge_mw / out_of) * case.hours
+        level = (state.storage_levels_mwh if state else {}).get(store.id, store.initial_level_mwh)
+        for period in range(case.periods):
+            row[period] = level = level * kept[period] ** case.hours + gained[period]
+        if use.level_mwh is not None:
+            row[:] = use.level_mwh
+    return levels
+
+
+def given_bands(system: System, schedule: Schedule, given: GivenSchedule) -> Schedule | None:
+    """With its given bands and standby, cut to its reach, if those need no foresight."""
+    if not given.band_mw:
         return None
-    case, rows, widest = system.case, system.sources.units, with_full_reach(system, schedule)
-    power = schedule.dispatch[rows]
-    low = case.table(bands[unit].low for unit in case.units.ids).clip(widest.low[rows], power)
-    high = case.table(bands[unit].high for unit in case.units.ids).clip(power, widest.high[rows])
-    banded = schedule.with_unit_band(low, high)
+    case, sources, quick = system.case, system.sources, system.quick_starts
+    offered = case.table(given.standby_mw.get(case.units.ids[unit]) for unit in quick.units)
+    standby = (offered > 0) * quick.may_call(schedule.on, schedule.start, schedule.stop)
+    banded = with_store_reach(system, with_full_reach(system, replace(schedule, standby=standby)))
+    for rows, bands in (
+        (sources.units, [given.band_mw[unit] for unit in case.units.ids]),
+        (sources.storage, [given.storage[store.id].band_mw for store in case.network.storage]),
+    ):
+        base = schedule.dispatch[rows]
+        low = case.table((band.low if band else None for band in bands), np.inf)
+        high = case.table((band.high if band else None for band in bands), -np.inf)
+        banded = banded.with_band(
+            rows, low.clip(banded.low[rows], base), high.clip(base, banded.high[rows])
+        )
     return banded if is_ramp_safe(system, banded) else None
 
 
@@ -82,10 +117,15 @@ def _schedule_faults(request: Request, given: GivenSchedule) -> Iterator[Fault]:
     if network.thermal_units and not given.commitment and not given.dispatch_mw:
         yield Fault(path="$.schedule", cause="holds no schedule: its tables are empty")
         return
+    if given.secured_share and len(given.secured_share) != periods:
+        cause = f"has {len(given.secured_share)} values, but the forecast has {periods} periods"
+        yield Fault(path="$.schedule.secured_share", cause=cause)
+    quick = [unit for unit in network.thermal_units if unit.quick_start]
     tables: list[tuple[str, str, Sequence[Identified], bool]] = [
         ("commitment", "thermal_units", network.thermal_units, True),
         ("dispatch_mw", "thermal_units", network.thermal_units, True),
         ("band_mw", "thermal_units", network.thermal_units, False),
+        ("standby_mw", "thermal_units with quick_start", quick, False),
         ("renewable_dispatch_mw", "renewables", network.renewables, False),
         ("storage", "storage", network.storage, True),
         ("responsive_load_mw", "responsive_loads", network.responsive_loads, True),
@@ -99,11 +139,18 @@ def _schedule_faults(request: Request, given: GivenSchedule) -> Iterator[Fault]:
         for name, row in rows.items():
             if name not in known:
                 yield _fault((field, name), name, f"no such id in network.{group}")
-            lists = {(): row} if isinstance(row, list) else {(k,): v for k, v in vars(row).items()}
-            for step, values in lists.items():
-                if values is not None and len(values) != periods:
+            for steps, values in _lists(row):
+                if len(values) != periods:
                     cause = f"has {len(values)} values, but the forecast has {periods} periods"
-                    yield _fault((field, name, *step), name, cause)
+                    yield _fault((field, name, *steps), name, cause)
+
+
+def _lists(row: Any, path: Path = ()) -> Iterator[tuple[Path, list[float]]]:
+    if isinstance(row, list):
+        yield path, row
+    elif row is not None:
+        for name, part in vars(row).items():
+            yield from _lists(part, (*path, name))
 
 
 def _fault(path: Path, name: str, cause: str) -> Fault:

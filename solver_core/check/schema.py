@@ -146,7 +146,9 @@ class CheckResult(Output):
     schedule_faults: list[str] = []
     """The limits that the schedule breaks in the forecast case, before any error."""
     band_mw: dict[str, Band] = {}
-    """With the guarantee `bands`: the bands that were proved."""
+    """With the guarantee `bands`: the bands that were proved, and likewise the next two."""
+    standby_mw: Table = {}
+    storage_band_mw: dict[str, Band] = {}
     scenarios: list[ScenarioCheck] = []
     """Each given scenario."""
     warnings: list[str] = []

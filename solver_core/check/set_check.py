@@ -1,23 +1,28 @@
 """A fixed schedule against a whole set, by the cheapest step that settles it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ..benders.held import HeldSchedule
+import numpy as np
+
 from ..recourse.instance import Instance
 from ..recourse.trial import Trial
 from ..result import Guarantee, ScenarioCheck
 from ..schedule import Schedule, is_ramp_safe
+from ..search.held import HeldSchedule
 from ..security.finding import Effort, Finding, cuts_of
 from ..security.kkt.search import KktChecker
 from ..security.periods import PeriodChecker
 from ..security.worst import WorstSearch
 from .given import given_bands
-from .schema import GivenBand
+from .schema import GivenSchedule
 
 # For this long, a KKT search that has found a violation looks for a worse one.
 KKT_PATIENCE_S = 10.0
+# Shares of a quick-start unit's minimum output.
+JUST_BEYOND = np.array([0.01, 0.3])
+MOST_TRIALS = 50
 
 
 @dataclass(frozen=True)
@@ -47,15 +52,16 @@ class SetCheck:
         self._checker = PeriodChecker(instance, should_stop)
         self._search = WorstSearch(instance, trial, should_stop)
 
-    def settle(self, bands: Mapping[str, GivenBand]) -> SetVerdict:
+    def settle(self, given: GivenSchedule) -> SetVerdict:
         return (
             self._by_kkt()
-            or self._by_given_bands(bands)
+            or self._by_given_bands(given)
             or self._failing_period(Effort.EXPLORE)
             or self._by_found_bands()
             or self._failing_period(Effort.PROVE)
             or self._failing_day()
             or self._by_whole_days()
+            or self._failing_start()
             or SetVerdict()
         )
 
@@ -75,8 +81,8 @@ class SetCheck:
             return SetVerdict(failure=self._search.failure_among(checker.failing_days))
         return None if options.redispatch == "bands" else SetVerdict(findings, "whole_day")
 
-    def _by_given_bands(self, bands: Mapping[str, GivenBand]) -> SetVerdict | None:
-        if (banded := given_bands(self._system, self._schedule, bands)) is None:
+    def _by_given_bands(self, given: GivenSchedule) -> SetVerdict | None:
+        if (banded := given_bands(self._system, self._schedule, given)) is None:
             return None
         self._report("given bands")
         findings = self._checker.check(banded, Effort.PROVE)
@@ -103,10 +109,26 @@ class SetCheck:
         failure = self._search.from_days()
         return SetVerdict(failure=failure) if failure else None
 
+    def _failing_start(self) -> SetVerdict | None:
+        """An error just beyond what the running units can serve may be too small for a start."""
+        system = self._system
+        if not system.quick_starts.units.size:
+            return None
+        idle = self._widest.with_band(system.sources.standby, 0, 0)
+        days = [
+            cut.errors * (1 - (cut.shortfall_mw - beyond) / cut.exposure_mw)
+            for cut in cuts_of(self._checker.check(idle, Effort.EXPLORE))
+            for beyond in JUST_BEYOND * system.quick_starts.min_mw.max()
+            if cut.errors is not None and beyond < cut.shortfall_mw <= cut.exposure_mw
+        ]
+        failure = self._search.failure_among(days[:MOST_TRIALS])
+        return SetVerdict(failure=failure) if failure else None
+
     def _by_whole_days(self) -> SetVerdict | None:
         if self._should_stop():
             return None
         if not self._instance.is_uncertain:
+            # The trial of the forecast case has made up for each unit's loss.
             return SetVerdict(self._checker.check(self._widest, Effort.PROVE), "whole_day")
         self._report("whole-day proof")
         point = self._held.prove_day()

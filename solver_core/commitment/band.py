@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..algebra import Expression
 from ..arrays import Floats
 from ..case.units import Units
-from .algebra import Expression
 from .output import shortfall_in_brief_run, shortfall_near_switches
 from .statement import Statement
 from .status import Status

@@ -4,23 +4,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints
+from ..algebra import Expression
+from ..arrays import Floats, Ints
 from ..grid.system import System
 from ..schedule import Schedule, ramp_limits, with_full_reach
-from .algebra import Expression
 from .band import Banded, add_band
 from .energy_cost import energy_cost
-from .hvdc import add_hvdc_links
+from .flexible import add_flexible
 from .imbalance import add_surplus, add_unserved_load
 from .output import limit_output
 from .ramps import Ramps
 from .renewables import add_renewables
 from .reserve import Reserves, add_reserves
-from .responsive_load import add_responsive_loads
+from .standby import Standby, add_standby
 from .startup_cost import add_startup_cost
 from .statement import Statement
 from .status import Status, add_status
-from .storage import Stores, add_storage
+from .storage import Stores, add_storage, add_store_band
+
+# Where the share of the set is what counts, nothing else costs anything but slack.
+COST_OF_A_LOST_PERIOD = 100.0
 
 
 class FirstStage(NamedTuple):
@@ -36,6 +39,11 @@ class FirstStage(NamedTuple):
     high: Expression
     balance_rows: Ints
     """(island, period). A schedule that is given has none."""
+    standby: Standby
+    level: Expression
+    """(store, period)."""
+    share: Expression
+    """(period,): of the set, to be secured."""
 
 
 class Formulation(NamedTuple):
@@ -47,10 +55,14 @@ class Formulation(NamedTuple):
     energy_cost: Expression
     renewable_cost: Expression
     responsive_cost: Expression
+    storage_cost: Expression
 
 
-def formulate(system: System, *, scenarios: bool) -> Formulation:
-    """With `scenarios`, each unit carries a band for the security cuts to be written on."""
+def formulate(system: System, *, scenarios: bool, share: Floats | None) -> Formulation:
+    """With `scenarios`, each source carries a band for the security cuts to be written on.
+
+    `share` is that of the set in each period. With None, it is to be as large as it can.
+    """
     case, units = system.case, system.case.units
     model = Statement()
 
@@ -74,15 +86,22 @@ def formulate(system: System, *, scenarios: bool) -> Formulation:
     model.pay(energy := energy_cost(model, case, status, power))
     add_startup_cost(model, case, status)
 
-    stores = add_storage(model, case)
-    responsive, responsive_cost = add_responsive_loads(model, case)
+    stores, limits = add_storage(model, system.stores), system.stores
+    charging = stores.charge * limits.table("charge_cost_per_mwh")
+    storage_cost = (
+        charging + stores.discharge * limits.table("discharge_cost_per_mwh")
+    ) * case.hours
+    model.pay(storage_cost)
+    flexible, responsive_cost = add_flexible(model, system)
+    standby = add_standby(model, system.quick_starts, status, scenarios=scenarios)
     renewable, renewable_cost = add_renewables(model, case)
     model.pay(renewable_cost)
+    lasts = bool(case.request.uncertainty or case.request.scenarios)
     scheduled = [
         thermal,
-        Banded.rigid(stores.discharge - stores.charge),
-        Banded.rigid(responsive),
-        add_hvdc_links(model, case),
+        add_store_band(model, limits, stores, lasts=lasts),
+        flexible,
+        standby.band,
         add_unserved_load(model, system, scenarios=scenarios),
         add_surplus(model, system, scenarios=scenarios),
     ]
@@ -93,19 +112,46 @@ def formulate(system: System, *, scenarios: bool) -> Formulation:
 
     low = Expression.stack(group.low for group in scheduled)
     high = Expression.stack(group.high for group in scheduled)
-    first_stage = FirstStage(model, status, ramps, dispatch, low, high, balance_rows)
-    return Formulation(first_stage, reserves, stores, energy, renewable_cost, responsive_cost)
+    if share is None:
+        secured = model.variable("share", 0, np.ones(case.periods))
+        model.pay((1 - secured) * COST_OF_A_LOST_PERIOD)
+    else:
+        secured = Expression.fixed(share)
+    tables = dispatch, low, high, balance_rows, standby, stores.level, secured
+    costs = energy, renewable_cost, responsive_cost, storage_cost
+    return Formulation(FirstStage(model, status, ramps, *tables), reserves, stores, *costs)
 
 
 def formulate_bands(system: System, schedule: Schedule) -> FirstStage:
-    """For a given schedule. Only the bands are left to choose, the wider the better."""
-    model, units, widest = Statement(), system.sources.units, with_full_reach(system, schedule)
-    up = model.variable("up", 0, widest.high - schedule.high)
-    down = model.variable("down", 0, schedule.low - widest.low)
+    """For a given schedule. Only the bands and the standby are left to choose."""
+    model, sources, widest = Statement(), system.sources, with_full_reach(system, schedule)
+    units, fixed = sources.units, Expression.fixed
+    up = model.variable("up", 0, (widest.high - schedule.high)[units])
+    down = model.variable("down", 0, (schedule.low - widest.low)[units])
     model.pay(-up - down)
-    low, high = schedule.low - down, schedule.high + up
-    ramps = Ramps(system.case.units, *map(Expression.fixed, ramp_limits(system, schedule)))
-    ramps.limit_band(model, low[units], high[units], "ramp_safe")
-    status = Status(*map(Expression.fixed, (schedule.on, schedule.start, schedule.stop)))
-    dispatch, no_rows = Expression.fixed(schedule.dispatch), np.zeros((0, 0), np.int64)
-    return FirstStage(model, status, ramps, dispatch, low, high, no_rows)
+    low, high = schedule.low[units] - down, schedule.high[units] + up
+    ramps = Ramps(system.case.units, *map(fixed, ramp_limits(system, schedule)))
+    ramps.limit_band(model, low, high, "ramp_safe")
+    status = Status(*map(fixed, (schedule.on, schedule.start, schedule.stop)))
+    standby = add_standby(model, system.quick_starts, status, scenarios=True)
+
+    limits, power = system.stores, schedule.dispatch[sources.storage]
+    power = power.clip(-limits.max_charge, limits.max_discharge)
+    level = schedule.level.clip(limits.min_level, limits.max_level)
+    modes = power < -system.case.tolerance_mw, power > system.case.tolerance_mw
+    stores = Stores(*map(fixed, ((-power).clip(0), power.clip(0), level, *np.array(modes, float))))
+    store = add_store_band(model, limits, stores, lasts=True)
+
+    def stacked(
+        thermal: Expression, stored: Expression, idle: Expression, edge: Floats
+    ) -> Expression:
+        slack = fixed(edge[sources.standby.stop :])
+        return Expression.stack([thermal, stored, fixed(edge[sources.flexible]), idle, slack])
+
+    low = stacked(low, store.low, standby.band.low, widest.low)
+    high = stacked(high, store.high, standby.band.high, widest.high)
+    dispatch, no_rows = fixed(schedule.dispatch), np.zeros((0, 0), np.int64)
+    whole = fixed(np.ones(system.case.periods))
+    return FirstStage(
+        model, status, ramps, dispatch, low, high, no_rows, standby, fixed(level), whole
+    )

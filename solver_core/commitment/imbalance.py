@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..algebra import Expression
 from ..arrays import Floats
 from ..grid.system import System
-from .algebra import Expression
 from .band import Banded
 from .statement import Statement
 

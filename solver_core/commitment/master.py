@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from ..algebra import ABSENT, Expression, Relation, entries
 from ..arrays import Bools, Floats, Ints
 from ..grid.system import System
 from ..linear_program import Ending, LinearProgram, spare_cores
-from .algebra import ABSENT, Expression, Relation
 from .formulation import FirstStage
-from .statement import Restriction, Row, entries
+from .statement import Restriction, Row
 
 DEVEX = 1
 INTEGRALITY = 1e-6
@@ -58,7 +58,8 @@ class Master:
         stated = first_stage.model.finish().matrices
         self._add_columns(stated.c, stated.lb, stated.ub)
         matrix = sp.csr_array((0, len(stated.c)) if stated.A is None else stated.A)
-        lower, upper = _sides(stated.sense, stated.b)
+        lower = np.where(stated.sense == "<", -np.inf, stated.b)
+        upper = np.where(stated.sense == ">", np.inf, stated.b)
         self.lp.add_rows(matrix, lower, upper)
         for restriction, rows in first_stage.model.restricted:
             self._restrict(restriction, rows, lower[rows], upper[rows])
@@ -67,7 +68,9 @@ class Master:
             self._meanings[int(row)] = Row(balance, [system.on_balance(period, island)])
 
         self.integers: Ints = np.flatnonzero(stated.vtypes == "I")
-        """The commitment, unit by unit, and then the storage modes."""
+        """The commitment, unit by unit, and then the storage modes and the standby."""
+        self._standby = first_stage.standby.stands_by.sum().columns
+        self.is_standby: Bools = np.isin(self.integers, self._standby)
         self.free = Bounds(stated.lb[self.integers], stated.ub[self.integers])
         self._leverage_mw = np.zeros(len(stated.c))
         np.maximum.at(self._leverage_mw, matrix.indices, abs(matrix.data))
@@ -88,7 +91,7 @@ class Master:
         restriction: Restriction | None = None,
     ) -> Ints:
         matrix, rhs = relation.rows(where, self.lp.column_count)
-        sides = _sides(np.array(relation.sign[0]), rhs)
+        sides = relation.sides(rhs)
         rows = self.lp.add_rows(matrix, *sides) if len(rhs) else np.zeros(0, np.int64)
         if restriction:
             self._restrict(restriction, rows, *sides)
@@ -122,12 +125,16 @@ class Master:
         """A copy with whole commitments, for another thread to solve."""
         mip = self.lp.copy(threads=spare_cores(), **options)
         self._apply(setting, mip)
-        mip.require_integers(self.integers)
+        mip.require_integers(self.integers[~self.is_standby])
         return mip
 
+    def freeing_standby(self, bounds: Bounds) -> Bounds:
+        return Bounds(*np.where(self.is_standby, self.free, bounds))
+
     def cost(self, values: Floats) -> float:
-        """With no surcharge."""
-        return float(self._stated[0, : len(values)] @ values)
+        """With no surcharge, and nothing for standing by."""
+        costs = self._stated[0, : len(values)]
+        return float(costs @ values - costs[self._standby] @ values[self._standby])
 
     def costs(self, columns: Ints) -> Floats:
         return np.asarray(self._stated[0, columns])
@@ -184,11 +191,9 @@ class Master:
 
     def _idle_columns(self, integers: Bounds) -> Ints:
         """The outputs of units that are off, and so large that HiGHS's tolerance would run them."""
+        if not self.first_stage.balance_rows.size:
+            return np.zeros(0, np.int64)
         case, high = self.system.case, self.first_stage.high[self.system.sources.units]
         is_off = integers.upper[: case.units.max_mw.size].reshape(case.units.max_mw.shape) == 0
         idle = high[is_off & (case.units.max_mw * FEASIBILITY > case.tolerance_mw / 10)]
         return idle.sum().columns
-
-
-def _sides(sense: np.ndarray, rhs: Floats) -> tuple[Floats, Floats]:
-    return np.where(sense == "<", -np.inf, rhs), np.where(sense == ">", np.inf, rhs)

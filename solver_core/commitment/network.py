@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ..algebra import Expression, total
 from ..arrays import Floats, Ints
 from ..grid.limits import Limit, PaidOverloads
 from ..grid.system import Multipliers
 from ..recourse.cut import Cut
 from ..schedule import Schedule
-from .algebra import Expression, total
 from .master import FEASIBILITY, Master, Setting
 from .statement import Restriction, Row
 
@@ -29,9 +29,10 @@ class NetworkRows:
         on, start, stop = (table.value(values) for table in stage.status)
         low = stage.low.value(values)
         high, dispatch = np.maximum(stage.high.value(values), low), stage.dispatch.value(values)
-        return Schedule(
-            on, start, stop, dispatch, low, high, self.overloads(values, forecast=False)
-        )
+        paid, level = self.overloads(values, forecast=False), stage.level.value(values)
+        standby, share = stage.standby.stands_by.value(values), stage.share.value(values)
+        tables = on, start, stop, dispatch, low, high
+        return Schedule(*tables, paid, None, level, standby.clip(0, 1), share.clip(0, 1))
 
     def overloads(self, values: Floats, *, forecast: bool) -> PaidOverloads:
         """`values` may be older than the newest columns."""
@@ -62,9 +63,12 @@ class NetworkRows:
         left = total(terms + [self.rhs(each, forecast=False) for each in cut.multipliers])
         # A schedule that a solver has made meets its cuts exactly, and then only up to rounding.
         left += cut.constant + self._is_given * self._system.case.period_tolerance_mw / 4
+        left += (cut.share - stage.share[periods[0]]) * cut.exposure_mw
         if cut.lost_unit is not None and self._system.limits.only_in_emergency:
             # The limits in it may not apply while the unit is off.
             is_off = 1 - stage.status.on[cut.lost_unit, periods[0]]
+            is_lost = self._system.quick_starts.units == cut.lost_unit
+            is_off -= stage.standby.stands_by[:, periods[0]].dot(is_lost * 1.0)
             left += is_off * max(-self.master.least(left), 0)
         restriction = restriction or ("affine" if cut.errors is None else None)
         return Row(left, cut.multipliers, True, False, restriction, cut.errors, cut.lost_unit)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..algebra import Expression, total
 from ..arrays import Bools, Floats
 from ..case.units import Units
-from .algebra import Expression, total
 from .statement import Statement
 from .status import Status
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from ..algebra import Expression
 from ..arrays import Bools
 from ..case.units import Units, before
-from .algebra import Expression
 from .statement import Model, Restriction
 
 

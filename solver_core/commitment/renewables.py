@@ -1,7 +1,7 @@
 """Renewables in the forecast case. The security checks treat them in scenarios."""
 
+from ..algebra import Expression
 from ..case.indexed import Case
-from .algebra import Expression
 from .statement import Statement
 
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..algebra import Expression
 from ..case.indexed import Case
-from .algebra import Expression
 from .statement import Statement
 
 

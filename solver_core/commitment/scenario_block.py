@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..algebra import Expression
 from ..arrays import Floats, Ints
 from ..recourse.window import Window
-from .algebra import Expression
 from .network import LazyLimits, NetworkRows
 
 
@@ -16,7 +16,8 @@ class ScenarioBlock:
         system, stage = master.system, master.first_stage
         inside, actual = np.isin(day.periods, periods), day.actual(errors.ravel())
         moves = np.broadcast_to(inside, stage.low.constant.shape).copy()
-        moves[system.sources.storage] = moves[system.sources.responsive] = False
+        moves[system.sources.storage] &= system.stores.reacts
+        moves[system.sources.flexible] &= system.flexible.reach > 0
         free = master.variable("redispatch", -np.inf, np.full(moves.shape, np.inf), where=moves)
         scheduled = stage.low * ~moves + free
         least = actual * system.case.series.least_share
@@ -26,7 +27,10 @@ class ScenarioBlock:
         """(source, period). It means nothing outside `periods`."""
         self.limits = LazyLimits(network, self.dispatch, periods, errors)
 
-        master.require("above_low", scheduled >= stage.low, moves)
+        # Which turbines must run is for the cuts to say, and so are the stores' levels.
+        has_floor = np.ones_like(moves)
+        has_floor[system.sources.standby] = False
+        master.require("above_low", scheduled >= stage.low * has_floor, moves)
         master.require("below_high", scheduled <= stage.high, moves)
         power, follows = scheduled[system.sources.units], inside & np.append(True, inside[:-1])
         stage.ramps.limit_band(master, power, power, None, follows)

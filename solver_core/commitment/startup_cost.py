@@ -5,10 +5,10 @@ Equations 59 and 60. Every start pays the coldest price, and a match refunds the
 
 import numpy as np
 
+from ..algebra import total
 from ..arrays import Floats
 from ..case.indexed import Case
 from ..case.network import StartupTier
-from .algebra import total
 from .statement import Statement
 from .status import Status
 

@@ -11,12 +11,19 @@ import scipy.sparse as sp
 import xarray as xr
 from linopy.csr import Grid
 
+from ..algebra import ABSENT, ONE, Expression, Relation, entries
 from ..arrays import Bools, Floats, Ints
 from ..grid.system import Multipliers
-from .algebra import ABSENT, ONE, Expression, Relation
 
-Restriction: TypeAlias = Literal["ramp_safe", "affine", "fixed_band", "moving_band"]
+Restriction: TypeAlias = Literal[
+    "ramp_safe", "level_safe", "standby", "affine", "fixed_band", "moving_band"
+]
 """A family of rows that may cut off secure schedules. No bound is taken while one is in force."""
+
+NON_ANTICIPATIVE: tuple[Restriction, ...] = ("ramp_safe", "level_safe")
+"""What a request for `bands` asks for."""
+PROVABLE: tuple[Restriction, ...] = ("affine", "standby", "level_safe")
+"""What any proof by single periods relies on."""
 
 
 @dataclass(frozen=True)
@@ -49,14 +56,6 @@ class Model(Protocol):
         restriction: Restriction | None = None,
     ) -> Ints:
         """Returns the rows."""
-
-
-def entries(
-    lower: Floats | float, upper: Floats, where: Bools | bool
-) -> tuple[Bools, Floats, Floats]:
-    """Which entries of a table of variables exist, and their bounds."""
-    present = np.broadcast_to(where, upper.shape)
-    return present, np.broadcast_to(lower, upper.shape)[present] * 1.0, upper[present]
 
 
 class Statement:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..algebra import Expression
 from ..case.units import Units
-from .algebra import Expression
 from .statement import Statement
 
 

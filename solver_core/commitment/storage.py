@@ -1,12 +1,12 @@
-"""Storage. It keeps its schedule in a scenario, so its level is safe in all of them."""
+"""Storage, and the band within which a scenario may move it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
-from ..case.indexed import Case
-from .algebra import Expression
+from ..algebra import Expression
+from ..case.stores import StoreLimits
+from .band import Banded
 from .statement import Statement
 
 
@@ -14,40 +14,68 @@ class Stores(NamedTuple):
     charge: Expression
     discharge: Expression
     level: Expression
-    cost: Expression
+    charging: Expression
+    """The modes, for the stores that need them."""
+    discharging: Expression
 
 
-def add_storage(model: Statement, case: Case) -> Stores:
-    stores, state = case.network.storage, case.request.initial_state
-
-    def table(field: str, none: float = 0.0) -> Floats:
-        return case.table((getattr(store, field) for store in stores), none)
-
-    lowest, highest = table("min_level_mwh"), table("max_level_mwh")
-    lowest[:, -1] = np.maximum(lowest, table("final_min_level_mwh"))[:, -1]
-    highest[:, -1] = np.minimum(highest, table("final_max_level_mwh", np.inf))[:, -1]
+def add_storage(model: Statement, limits: StoreLimits) -> Stores:
+    lowest, highest = limits.min_level.copy(), limits.max_level.copy()
+    lowest[:, -1] = np.maximum(lowest, limits.table("final_min_level_mwh"))[:, -1]
+    highest[:, -1] = np.minimum(highest, limits.table("final_max_level_mwh", np.inf))[:, -1]
     level = model.variable("level", lowest, highest)
-    charge = model.variable("charge", 0, table("max_charge_mw"))
-    discharge = model.variable("discharge", 0, table("max_discharge_mw"))
+    charge = model.variable("charge", 0, limits.max_charge)
+    discharge = model.variable("discharge", 0, limits.max_discharge)
+    kept = level.earlier(initial=limits.initial) * limits.kept
+    gained = charge * limits.stored - discharge * limits.drawn
+    model.require("level_balance", level.equals(kept + gained))
 
-    given = state.storage_levels_mwh if state else {}
-    initial = np.array([given.get(store.id, store.initial_level_mwh) for store in stores])
-    kept = level.earlier(initial=initial) * table("retention_per_h") ** case.hours
-    gained = charge * table("charge_efficiency") - discharge * (1 / table("discharge_efficiency"))
-    model.require("level_balance", level.equals(kept + gained * case.hours))
-
-    exclusive = table("simultaneous") == 0
-    modes = []
-    for name, power in (("charge", charge), ("discharge", discharge)):
-        least, most = table(f"min_{name}_mw"), table(f"max_{name}_mw")
-        switched = exclusive | (least > 0)
-        mode = model.variable(f"{name}_on", 0, np.ones_like(most), integer=True, where=switched)
+    modes, switched = [], limits.exclusive | limits.has_minimum
+    for name, power, least, most in (
+        ("charge", charge, limits.min_charge, limits.max_charge),
+        ("discharge", discharge, limits.min_discharge, limits.max_discharge),
+    ):
+        # One for every period of a store, so that the search can tell whose each integer is.
+        where = np.asarray(switched.any(axis=1, keepdims=True))
+        mode = model.variable(f"{name}_on", 0, np.ones_like(most), integer=True, where=where)
         model.require(f"most_{name}", power <= mode * most, where=switched)
         model.require(f"least_{name}", power >= mode * least, where=least > 0)
         modes.append(mode)
-    model.require("one_direction", modes[0] + modes[1] <= 1, where=exclusive)
+    model.require("one_direction", modes[0] + modes[1] <= 1, where=limits.exclusive)
+    return Stores(charge, discharge, level, *modes)
 
-    per_h = charge * table("charge_cost_per_mwh") + discharge * table("discharge_cost_per_mwh")
-    cost = per_h * case.hours
-    model.pay(cost)
-    return Stores(charge, discharge, level, cost)
+
+def add_store_band(model: Statement, limits: StoreLimits, stores: Stores, *, lasts: bool) -> Banded:
+    """Level-safe if each edge, held all day, keeps the level. Unless errors last: for a period."""
+    charge, discharge, level, charging, discharging = stores
+    base, reach, reacts = discharge - charge, limits.reach, limits.reacts
+    up = model.variable("store_up", 0, reach, where=reacts)
+    # To discharge less spares more energy than to charge more stores.
+    spared = model.variable("store_spared", 0, reach, where=reacts)
+    added = model.variable("store_added", 0, reach, where=reacts)
+    low, high = base - spared - added, base + up
+    model.require("store_reach", spared + added <= reach, reacts)
+    model.require("store_lowest", low >= -limits.max_charge, reacts)
+    model.require("store_highest", high <= limits.max_discharge, reacts)
+
+    lowest = model.variable("lowest_level", limits.min_level, limits.max_level, where=reacts)
+    start = (lowest if lasts else level).earlier(initial=limits.initial) * limits.kept
+    for rate in (limits.drawn, limits.stored):
+        drained = lowest <= start - high * rate
+        model.require("lowest_level", drained, reacts, "level_safe" if lasts else None)
+    surplus = model.variable("level_surplus", 0, limits.max_level, where=reacts)
+    gained = (
+        surplus.earlier() * (limits.kept * lasts) + spared * limits.drawn + added * limits.stored
+    )
+    model.require("level_surplus", surplus >= gained, reacts, "level_safe")
+    model.require("highest_level", level + surplus <= limits.max_level, reacts)
+    model.require("adds_charge", added <= limits.max_charge - charge, reacts)
+    model.require("adds_charging", added <= (1 - discharging) * reach, reacts & limits.exclusive)
+
+    # A band may not span a power that a minimum forbids, so such a store keeps its mode.
+    stepped = reacts & limits.has_minimum
+    most = discharging * limits.max_discharge - charging * limits.min_charge
+    least = discharging * limits.min_discharge - charging * limits.max_charge
+    model.require("highest_in_mode", high <= most, stepped, "level_safe")
+    model.require("lowest_in_mode", low >= least, stepped, "level_safe")
+    return Banded(base, low, high)

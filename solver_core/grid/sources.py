@@ -22,6 +22,11 @@ class Sources:
         self.storage = self._add([{store.bus: 1} for store in network.storage])
         self.responsive = self._add([{load.bus: -1} for load in network.responsive_loads])
         self.hvdc = self._add([{link.from_bus: -1, link.to_bus: 1} for link in network.hvdc_links])
+        self.flexible = slice(self.responsive.start, self.hvdc.stop)
+        """These move within their reach, whatever they did in the period before."""
+        self._quick = case.units.quick_start.tolist()
+        self.standby = self._add([{network.thermal_units[unit].bus: 1} for unit in self._quick])
+        """What each quick-start unit gives because a redispatch has started it."""
         self.unserved = self._add([{case.bus_ids[bus]: 1} for bus in self.unserved_buses])
         self.surplus = self._add([{case.bus_ids[bus]: -1} for bus in self.surplus_buses])
 
@@ -35,6 +40,14 @@ class Sources:
             sp.hstack([case.placement(self._shares), case.series.placement])
         )
         """(bus, source): the injection that one MW of each source makes."""
+
+    def of_unit(self, unit: int | None) -> list[int]:
+        """The sources that are gone when a unit is lost."""
+        if unit is None:
+            return []
+        return (
+            [unit, self.standby.start + self._quick.index(unit)] if unit in self._quick else [unit]
+        )
 
     def _add(self, shares: list[dict[str, float]]) -> slice:
         self._shares += shares

@@ -1,11 +1,14 @@
 """The case placed on its grid, and weighted sums of one period's network constraints."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..case.indexed import Case
+from ..case.quick_start import QuickStarts
+from ..case.stores import StoreLimits
 from .limits import Limit, Limits, PaidOverloads
 from .power_flow import Grid
 from .sources import Sources
@@ -27,6 +30,14 @@ class Multipliers:
     limits: dict[Limit, float] = field(default_factory=dict)
 
 
+class FlexibleLimits(NamedTuple):
+    """(responsive load or HVDC link, period)."""
+
+    min_mw: Floats
+    max_mw: Floats
+    reach: Floats
+
+
 class System:
     """What the master and the security checks both know about the network."""
 
@@ -34,6 +45,15 @@ class System:
         self.case = case
         self.grid = grid or Grid(case)
         self.sources = Sources(case)
+        self.quick_starts, self.stores = QuickStarts(case), StoreLimits(case)
+        loads, links = case.network.responsive_loads, case.network.hvdc_links
+        self.flexible = FlexibleLimits(
+            case.table([*(0.0 for _ in loads), *(link.min_mw for link in links)]),
+            case.table([*(load.max_mw for load in loads), *(link.max_mw for link in links)]),
+            case.table(
+                [*(load.corrective_mw for load in loads), *(k.corrective_mw for k in links)]
+            ),
+        )
         self.limits = Limits(case, self.grid, self.sources)
         self.balance: Floats = (self.grid.island_sums @ self.sources.placement).toarray()
         """(island, source): balance is `balance @ dispatch == 0`."""

@@ -30,6 +30,10 @@ class Cut:
     normal: Floats = field(default_factory=lambda: np.zeros(0))
     """The violation grows this way, and the set ends at `normal @ point = bound`."""
     bound: float = 0.0
+    share: float = 1.0
+    """Of the set, in a cut of one period. For another share, `constant` is another too:"""
+    exposure_mw: float = 0.0
+    """It falls by this from none of the set to all of it."""
 
     @property
     def periods(self) -> Ints:

@@ -29,6 +29,10 @@ class Instance:
         self.periods = [Window(case.series, errors, period) for period in range(case.periods)]
         self.day = Window(case.series, errors, None)
         self.has_scenarios = self.is_uncertain or bool(self.system.losable_units.size)
+        self.has_bands = self.has_scenarios or request.scenarios is not None
+        varies = self.is_uncertain or request.scenarios
+        self.objective = request.options.objective if varies else "forecast_cost"
+        """With nothing uncertain, all objectives are the same."""
         self.has_few_dimensions = bool((upper > lower).sum() <= FEW_DIMENSIONS)
 
     @property

@@ -25,6 +25,8 @@ class Recourse:
 
     def hold(self, schedule: Schedule, lost_unit: int | None = None) -> None:
         self.schedule, self.lost_unit = schedule, lost_unit
+        if not self.window.is_day:
+            self.window = self.window.scaled(schedule.share_in(self.period))
         self.redispatch.hold(schedule, lost_unit)
 
     def respond(self, point: Floats) -> Response:
@@ -38,6 +40,8 @@ class Recourse:
         Each run has the whole set to itself, so together they are deeper than their sum would be.
         """
         multipliers, ramp_prices = self.redispatch.multipliers(), self.redispatch.ramp_prices()
+        if (levels := self.redispatch.levels) and (store_prices := levels.prices()).any():
+            return [self.cut(multipliers, ramp_prices, store_prices)]
         firsts = [0, *1 + np.flatnonzero(~ramp_prices[:, 1:].any(axis=0))]
         runs = map(slice, firsts, [*firsts[1:], None])
         return [
@@ -52,7 +56,12 @@ class Recourse:
         balances = (self.system.on_balance(self.period, i, s) for i in islands for s in (1, -1))
         return [self.cut([balance]) for balance in balances]
 
-    def cut(self, multipliers: list[Multipliers], ramp_prices: Floats | None = None) -> Cut:
+    def cut(
+        self,
+        multipliers: list[Multipliers],
+        ramp_prices: Floats | None = None,
+        store_prices: Floats | None = None,
+    ) -> Cut:
         """The deepest cut with these duals. It is linear in the errors, so one support finds it."""
         system, window, sources = self.system, self.window, self.system.sources
         units, series = system.case.units, system.case.series
@@ -61,9 +70,14 @@ class Recourse:
         if ramp_prices is None:
             ramp_prices = np.zeros_like(prices[sources.units])
         prices[sources.units] += ramp_prices - after(ramp_prices, 0.0)
+        stored = 0.0
+        if store_prices is not None:
+            # No path of the stores' levels makes more of these prices than the one just found.
+            power = self.redispatch.lp.values[self.redispatch.columns[sources.storage]]
+            prices[sources.storage] += store_prices
+            stored = float(np.vdot(store_prices, power))
         prices[abs(prices) < NO_PRICE] = 0
-        if self.lost_unit is not None:
-            prices[self.lost_unit] = 0
+        prices[sources.of_unit(self.lost_unit)] = 0
         value, prices = (
             series.dual_value(prices[sources.series], periods),
             prices[sources.scheduled],
@@ -76,13 +90,16 @@ class Recourse:
         normal[:, periods - self.period] = -value[window.series] - on_shift
         day, bound = window.support(normal.ravel())
 
-        constant = np.vdot(value, series.forecast[:, periods])
+        constant = np.vdot(value, series.forecast[:, periods]) - stored
         constant += np.vdot(value[window.series], day[:, periods])
         constant -= ramp_prices[:, 0] @ units.initial_mw * (periods[0] == 0)
         on_band = np.maximum(prices, 0), np.minimum(prices, 0)
         on_ramps = np.maximum(-ramp_prices, 0), np.maximum(ramp_prices, 0)
         cut = Cut(multipliers, *on_band, *on_ramps, float(constant), self.lost_unit)
         shortfall = -self.left_side(cut) - float(np.vdot(on_shift, day[:, periods]))
+        if not window.is_day:
+            exposure = window.whole.support(normal.ravel()).bound
+            cut = replace(cut, share=window.share, exposure_mw=exposure)
         return replace(cut, shortfall_mw=shortfall, errors=day, normal=normal.ravel(), bound=bound)
 
     def left_side(self, cut: Cut) -> float:

@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from ..algebra import Expression, Tables
 from ..arrays import Floats, Ints
 from ..grid.limits import Limit, Overloads, PaidOverloads
 from ..grid.system import NO_PRICE, Multipliers, System
 from ..linear_program import LinearProgram, SolverError
 from ..schedule import Schedule, ramp_limits
+from .levels import StoreLevels
 
 NEW_LIMITS_AT_ONCE = 10
 
@@ -52,6 +54,8 @@ class Redispatch:
         self._paid = PaidOverloads()
 
         slack = lp.add_columns(np.ones((span * islands, 2)), 0, np.inf)
+        self.slack, self._most_slack = slack.ravel(), np.inf
+        """The columns of the violations."""
         values = np.hstack([system.balance, np.tile([1.0, -1.0], (islands, 1))])
         columns = np.hstack([self.columns.T.repeat(islands, axis=0), slack])
         rows = lp.add_dense_rows(np.tile(values, (span, 1)), columns, 0, 0)
@@ -59,12 +63,32 @@ class Redispatch:
         if ramped:
             steps = sp.kron(sp.eye_array(units), sp.eye_array(span) - sp.eye_array(span, k=-1))
             self._ramp_rows = lp.add_rows(sp.csr_array(steps), 0, 0).reshape(units, span)
+        self.levels: StoreLevels | None = None
+        if ramped:
+            self.track_levels()
+
+    def track_levels(self) -> None:
+        """Within level-safe bands there is no need to."""
+        if self.system.stores.reacts.any() and not self.levels:
+            power = Expression.of(self.columns[self.system.sources.storage])
+            self.levels = StoreLevels(Tables(self.lp), self.system.stores, power, self.periods)
+
+    def minimise(self, cost: Expression) -> None:
+        """Besides the violations, which cost 1 a MW."""
+        Tables(self.lp).minimise(cost.sum() + Expression.of(self.slack).sum())
+
+    def cap_violations(self, values: Floats | None) -> None:
+        """At those of a solution, until None lifts the cap."""
+        self._most_slack = np.inf if values is None else 0.0
+        self.lp.bound_columns(
+            self.slack, 0, np.inf if values is None else values[self.slack].clip(0)
+        )
 
     def hold(self, schedule: Schedule, lost_unit: int | None = None) -> None:
         """Take the schedule's bands as they are, and the ramps that its commitment allows."""
         self.low, self.high = schedule.low[:, self.periods], schedule.high[:, self.periods]
-        if lost_unit is not None:
-            self.low[lost_unit] = self.high[lost_unit] = 0
+        lost = self.system.sources.of_unit(lost_unit)
+        self.low[lost] = self.high[lost] = 0
         self.shift_bands(0.0)
         changed, self._paid = schedule.overloads.mw or self._paid.mw, schedule.overloads
         if changed:
@@ -82,12 +106,18 @@ class Redispatch:
 
     def solve(self, series: Floats) -> Response:
         """`series` is (series, period): available renewable output and load."""
+        if (response := self.attempt(series)) is None:
+            raise SolverError("the redispatch has no solution, even with violations")
+        return response
+
+    def attempt(self, series: Floats) -> Response | None:
+        """None if a cap or a switch leaves no solution."""
         system = self.system
         least = series * system.case.series.least_share[:, self.periods]
         self.lp.bound_columns(self.columns[system.sources.series], least, series)
         while True:
             if self.lp.solve() != "optimal":
-                raise SolverError("the redispatch has no solution, even with violations")
+                return None
             dispatch = self.lp.values[self.columns]
             overloads = system.limits.overloads(
                 dispatch, self.periods, self._paid, unit_lost=self._unit_lost
@@ -121,7 +151,8 @@ class Redispatch:
         keys = overloads.worst(NEW_LIMITS_AT_ONCE, known=self._limits)
         if not keys:
             return False
-        slack = self.lp.add_columns(np.ones(len(keys)), 0, np.inf)
+        slack = self.lp.add_columns(np.ones(len(keys)), 0, self._most_slack)
+        self.slack = np.append(self.slack, slack)
         factors = self.system.limits.factors([limit for limit, _ in keys])
         values = np.column_stack([factors, -np.ones(len(keys))])
         columns = np.column_stack([self.columns.T[[column for _, column in keys]], slack])

@@ -10,8 +10,9 @@ from ..arrays import Floats, Ints
 from ..grid.limits import PaidOverloads
 from ..grid.system import System
 from ..result import ScenarioCheck, Violation
-from ..schedule import Schedule, with_full_reach
+from ..schedule import Schedule, with_full_reach, with_store_reach
 from .redispatch import Redispatch, Response
+from .switches import Switches
 from .unit_loss import UnitLosses
 
 VISIBLE_MW = 1e-6
@@ -27,10 +28,8 @@ class Outcome(NamedTuple):
 
 def without_slack(system: System, schedule: Schedule) -> Schedule:
     """A limit that is broken at a penalty is still broken, so a trial may use no slack."""
-    low, high = schedule.low.copy(), schedule.high.copy()
-    for slack in (system.sources.unserved, system.sources.surplus):
-        low[slack] = high[slack] = 0
-    return replace(schedule, low=low, high=high, overloads=PaidOverloads())
+    slack = slice(system.sources.unserved.start, system.sources.surplus.stop)
+    return replace(schedule.with_band(slack, 0, 0), overloads=PaidOverloads())
 
 
 class Trial:
@@ -43,9 +42,13 @@ class Trial:
         self, system: System, schedule: Schedule, should_stop: Callable[[], bool] = lambda: False
     ) -> None:
         self.system, self._should_stop = system, should_stop
-        self.schedule = with_full_reach(system, without_slack(system, schedule))
-        self._day = Redispatch(system, np.arange(system.case.periods), ramped=True)
-        self._day.hold(self.schedule)
+        bare = replace(without_slack(system, schedule), standby=None, share=None)
+        self.schedule = with_store_reach(system, with_full_reach(system, bare))
+        """Its bands are a relaxation: what fails within them fails the trial."""
+        day = Redispatch(system, np.arange(system.case.periods), ramped=True)
+        day.hold(self.schedule)
+        self._day = Switches(day)
+        self._day.link_periods(self.schedule)
         self._losses = UnitLosses(system, self.schedule)
 
     def run(self, errors: Floats) -> Outcome | None:

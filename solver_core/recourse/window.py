@@ -1,5 +1,7 @@
 """The uncertainty set as one period, or the whole day, sees it."""
 
+import copy
+
 import numpy as np
 
 from ..arrays import Floats, Ints
@@ -23,6 +25,15 @@ class Window:
         self.harmless = series.least_share[entries].ravel() == 0
         """Entries that can be curtailed to nothing, so that more of them never hurts."""
         self._known: dict[bytes, Support] = {}
+        self.share, self.whole = 1.0, self
+
+    def scaled(self, share: float) -> "Window":
+        """With the set scaled about the forecast."""
+        if share == self.share:
+            return self
+        window = copy.copy(self.whole)
+        window.share, window.lower, window.upper = share, share * window.lower, share * window.upper
+        return window
 
     def point(self, day: Floats) -> Floats:
         return day[:, self.periods].ravel()
@@ -43,13 +54,14 @@ class Window:
             direction = np.zeros((len(self.series), self.errors.periods))
             direction[:, self.periods] = normal.reshape(len(self.series), len(self.periods))
             self._known[key] = self.errors.support(direction)
-        return self._known[key]
+        point, bound = self._known[key]
+        return Support(self.share * point, self.share * bound)
 
     def quick_bounds(self, normals: Floats) -> Floats:
         """An upper bound on each row's support, in a window of one period."""
         if not normals.size:
             return np.zeros(len(normals))
-        return self.errors.quick_bounds(self.periods.item(), normals)
+        return self.share * self.errors.quick_bounds(self.periods.item(), normals)
 
     def box_bounds(self, normals: Floats) -> Floats:
         """Looser still, and quicker."""

@@ -39,7 +39,8 @@ def dive(
         stretches = sorted(open_stretches(master, levels), key=lambda s: -_weight(s, weights))
         if stretches:
             if random is None:
-                bounds = Bounds(np.where(levels > 1 - INTEGRALITY, 1, bounds.lower), bounds.upper)
+                is_on = (levels > 1 - INTEGRALITY) & ~master.is_standby
+                bounds = Bounds(np.where(is_on, 1, bounds.lower), bounds.upper)
             deeper, bounds = _settle(benders, point, bounds, stretches, effort)
         elif effort == Effort.PROVE:
             return levels.round()
@@ -70,6 +71,7 @@ def _settle(
 ) -> tuple[Point | None, Bounds]:
     """Round the first stretch the likelier way. If that is dear, try the other way too."""
     first = stretches[0]
+    dear = max(benders.run.options.relative_gap / 10, 5e-5) * abs(point.objective)
     on, off = (Bounds(bounds.lower.copy(), bounds.upper.copy()) for _ in range(2))
     # The lightest stretches matter little, so those that are nearly on go along with the step.
     light = stretches[1 + len(stretches) // 2 :]
@@ -77,9 +79,15 @@ def _settle(
         on.lower[stretch.entries[stretch.levels >= 0.9 * stretch.levels.max()]] = 1
     off.upper[first.entries] = 0
     likelier, other = (off, on) if first.levels.max() < MOSTLY_OFF else (on, off)
+    if (is_standby := benders.master.is_standby)[first.entries[0]]:
+        # Only the standby is left, and to round it all up seldom costs anything.
+        everything = Bounds(
+            np.where(is_standby & (point.levels > 1e-9), 1, bounds.lower), bounds.upper
+        )
+        if found := _solve(benders, everything, effort, point.objective + dear):
+            return found, everything
 
     found = _solve(benders, likelier, effort)
-    dear = max(benders.run.options.relative_gap / 10, 5e-5) * abs(point.objective)
     if found and found.objective <= point.objective + dear:
         return found, likelier
     rival = _solve(benders, other, effort, found.objective if found else np.inf)

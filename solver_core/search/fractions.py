@@ -31,5 +31,8 @@ def initial_pseudocosts(master: Master) -> Floats:
     idling = 0.3 * abs(units.cost_at_min).mean(axis=1) * case.hours
     starting = np.array([tiers[-1].cost for tiers in units.startup_tiers]) / 10
     of_units = idling + starting + 1e-3 * (1 + units.max_mw.max(axis=1))
-    storage_modes = -(-len(master.integers) // case.periods) - len(of_units)
-    return np.append(of_units, np.full(storage_modes, of_units.min(initial=1.0)))
+    weights = np.full(len(master.integers) // case.periods, of_units.min(initial=1.0))
+    if master.first_stage.balance_rows.size:
+        weights[: len(of_units)] = of_units
+    # Standing by costs nothing, so it is settled last.
+    return np.where(master.is_standby[:: case.periods], 1e-6 * weights, weights)

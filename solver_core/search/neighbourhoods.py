@@ -27,9 +27,11 @@ class Neighbourhoods:
         master = self._master
         if not self._rounded:
             self._rounded = True
-            return Bounds(
-                np.floor(self._relaxed + INTEGRALITY), np.ceil(self._relaxed - INTEGRALITY)
+            floor, ceiling = (
+                np.floor(self._relaxed + INTEGRALITY),
+                np.ceil(self._relaxed - INTEGRALITY),
             )
+            return master.freeing_standby(Bounds(floor, ceiling))
         if not self._run.best:
             return None
         best, free = self._best(), np.ones(len(master.integers), dtype=bool)

@@ -6,6 +6,7 @@ from ..arrays import Floats
 from ..benders.loop import Benders, Priced
 from ..commitment.master import Bounds, Setting
 from ..security.finding import Effort
+from .dive import dive
 
 
 class Repair:
@@ -34,15 +35,29 @@ class Repair:
     def _prove(self, commitment: Bounds) -> Priced | None:
         run, floor, found = self._run, -np.inf, None
         if self.relaxation:
-            relaxed = self.relaxation.converge(Effort.RECHECK, Setting(commitment), run.cutoff)
+            setting = Setting(self.relaxation.master.freeing_standby(commitment))
+            relaxed = self.relaxation.converge(Effort.RECHECK, setting, run.cutoff)
             floor = relaxed.objective if relaxed else np.inf
         for prover in self.provers:
             if floor < run.cutoff:
-                found = prover.prove(commitment) or found
+                found = _with_standby(prover, commitment) or found
         if self.relaxation and not run.best and floor < np.inf:
-            found = self.relaxation.prove(commitment)
+            found = _with_standby(self.relaxation, commitment)
         return found
 
     def _key(self, commitment: Bounds) -> tuple[bytes, int, int]:
         packed = np.packbits(commitment.lower > 0).tobytes()
         return packed, len(self.provers), self.newest.objective.revision
+
+
+def _with_standby(prover: Benders, commitment: Bounds) -> Priced | None:
+    """A commitment from a relaxation has no standby yet, and a rounded one may not do."""
+    master = prover.master
+    if not master.is_standby.any():
+        return prover.prove(commitment)
+    if commitment.lower[master.is_standby].any() and (found := prover.prove(commitment)):
+        return found
+    within = master.freeing_standby(commitment)
+    point = prover.converge(Effort.RECHECK, Setting(within), prover.run.cutoff)
+    levels = dive(prover, point, within) if point else None
+    return None if levels is None else prover.prove(Bounds.at(levels))

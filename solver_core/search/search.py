@@ -10,7 +10,7 @@ from ..benders.inner_band import InnerBandSeparator
 from ..benders.loop import Benders, Point
 from ..benders.periods import PeriodSeparator
 from ..commitment.master import Bounds, Setting
-from ..commitment.statement import Restriction
+from ..commitment.statement import PROVABLE, Restriction
 from ..recourse.instance import Instance
 from ..security.days import DayChecker
 from ..security.finding import Effort
@@ -33,10 +33,11 @@ class Search:
         """`relaxed` separates by `periods`, under no restriction."""
         self._instance, self._relaxed, self._periods = instance, relaxed, periods
         self._run, self._master = relaxed.run, relaxed.master
-        requested = self._run.requested if instance.case.request.uncertainty else frozenset()
+        request = instance.case.request
+        requested = self._run.requested if request.uncertainty or request.scenarios else frozenset()
         self._bounding = relaxed.using(periods.under(*requested))
-        ramp_safe: list[Restriction] = ["ramp_safe"] if instance.is_uncertain else [*requested]
-        self._banded = relaxed.using(periods.under(*ramp_safe, "affine"))
+        ramp_safe: list[Restriction] = ["ramp_safe"] * instance.is_uncertain
+        self._banded = relaxed.using(periods.under(*requested, *ramp_safe, *PROVABLE))
         self._repair = Repair(self._banded)
         self._accepts_foresight = instance.is_uncertain and not requested
 
@@ -65,19 +66,24 @@ class Search:
     def _relax(self) -> Point | None:
         """The first lower bound: the linear relaxation, with its lines and then with its cuts."""
         network, point = self._relaxed.network, self._relaxed.converge(None)
-        if point and self._instance.is_uncertain:
+        if point and self._instance.is_uncertain and self._instance.objective == "forecast_cost":
             self._run.deterministic_bound = point.objective
-        if point and (checker := self._periods.checker):
+        if point and self._instance.is_uncertain and (checker := self._periods.checker):
             self._master.add([network.cut_row(cut) for cut in checker.reserve_cuts(point.schedule)])
+        if point and self._instance.has_bands:
             point = self._relaxed.converge(Effort.EXPLORE)
         return point
 
     def _restrict(self, relaxed: Point) -> Point | None:
         checker = self._periods.checker
-        if not checker or "ramp_safe" not in self._banded.separator.restrictions:
+        system, restrictions = self._instance.system, self._banded.separator.restrictions
+        reacts = checker and (system.quick_starts.units.size or system.stores.reacts.any())
+        if not reacts and "ramp_safe" not in restrictions:
             return relaxed
         # A dive that knew nothing of the rules' cuts would commit the wrong units.
-        return self._banded.converge(Effort.PROVE if checker.needs_rules else Effort.EXPLORE)
+        return self._banded.converge(
+            Effort.PROVE if checker and checker.needs_rules else Effort.EXPLORE
+        )
 
     def _try_warm_start(self) -> None:
         """Keep on the units that the given commitment has on, and dive on the others."""
@@ -130,7 +136,7 @@ class Search:
             self._raise_linear_bound(bounding, days.checker)
         run.stop_if_due()
 
-        repair.relaxation = self._relaxed.using(days.under("affine"))
+        repair.relaxation = self._relaxed.using(days.provable(instance.system))
         repair.provers += [repair.relaxation] * instance.has_few_dimensions
         nearby = self._dive_in_inner_band(None)
         if totals := moving_totals(instance):

@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..recourse.cut import Cut
 from ..recourse.instance import Instance
 from ..recourse.problem import Recourse
-from ..schedule import Schedule
+from ..schedule import Schedule, calls, with_started
 from .finding import Effort, Finding
 from .scenario_pool import ScenarioPool
 from .vertices import prove_by_vertices
@@ -47,6 +47,9 @@ class DayChecker:
         def deep(cuts: list[Cut]) -> list[Cut]:
             return [cut for cut in cuts if cut.shortfall_mw > least_mw]
 
+        if schedule.standby is not None:  # With foresight, no start is late.
+            system = self._instance.system
+            schedule = with_started(system, schedule, calls(system, schedule)[0])
         self.recourse.hold(schedule)
         cuts = deep(self.pool.recheck(MOST_CUTS))
         if not cuts and effort == Effort.PROVE and self._instance.has_few_dimensions:

@@ -1,11 +1,15 @@
 """Checking a schedule's bands, period by period, with the cheapest method that settles each."""
 
-from collections.abc import Callable, Iterator
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
 
 from ..recourse.cut import Cut
 from ..recourse.instance import Instance
 from ..recourse.problem import Recourse
-from ..schedule import Schedule, losses_to_check
+from ..recourse.window import Window
+from ..schedule import Schedule, called_states, losses_to_check, with_started
 from .affine.proof import AffineProof
 from .dual_pool import DualPool
 from .finding import Effort, Finding, cuts_of
@@ -18,6 +22,7 @@ POOL_SIZE = 24
 SOLVES_TO_EXPLORE = 25
 SOLVES_BEFORE_AFFINE = 300
 SOLVES_TO_PROVE = 4000
+SETTLED_KEPT = 8
 
 
 class PeriodChecker:
@@ -29,7 +34,8 @@ class PeriodChecker:
         self._instance, self._should_stop, self._unit_losses = instance, should_stop, unit_losses
         self._provers: dict[tuple[int, bool], _PeriodProver] = {}
         self._duals = DualPool(instance.system)
-        self._settled: dict[int, tuple[Schedule, Effort, Finding]] = {}
+        self._settled: dict[tuple[int, bool], deque[tuple[Schedule, Effort, Finding]]]
+        self._settled = defaultdict(lambda: deque(maxlen=SETTLED_KEPT))
         self.needs_rules = len(instance.errors.series) > FEW_SERIES
         """Whether the series are so many that proofs will mostly be by affine rules."""
 
@@ -44,52 +50,83 @@ class PeriodChecker:
         is_done = effort == Effort.RECHECK or cuts_of(findings)
         return findings if is_done else self.check(schedule, effort)
 
-    def check(self, schedule: Schedule, effort: Effort) -> list[Finding]:
-        """One finding a period, covering the loss of each listed unit too."""
-        findings = [self._check(schedule, t, effort) for t in range(len(self._instance.periods))]
+    def check(
+        self, schedule: Schedule, effort: Effort, periods: Iterable[int] | None = None
+    ) -> list[Finding]:
+        """One finding a period, covering every call of the standby and each listed unit's loss."""
+        instance = self._instance
+        # With no errors the forecast case is the intact one, and no unit need be started for it.
+        states = called_states(instance.system, schedule) if instance.is_uncertain else []
+        has_losses = self._unit_losses and instance.system.losable_units.size
+        checks = [(state, False) for state in states] + [(schedule, True)] * bool(has_losses)
+        findings = [
+            _joined(t, (self._check(state, t, effort, losses) for state, losses in checks))
+            for t in (range(len(instance.periods)) if periods is None else periods)
+        ]
         self._duals.learn(cuts_of(findings))
-        for finding in (finding for finding in findings if finding.cuts):
+        for finding in (finding for finding in findings if finding.cuts and states):
             known = {round(cut.shortfall_mw, 6) for cut in finding.cuts}
             borrowed = self._duals.cuts(self._intact(schedule, finding.period), MOST_CUTS)
             finding.cuts += [cut for cut in borrowed if round(cut.shortfall_mw, 6) not in known]
         return findings
 
-    def _check(self, schedule: Schedule, period: int, effort: Effort) -> Finding:
-        if period in self._settled:
-            earlier, spent, finding = self._settled[period]
+    def _check(self, schedule: Schedule, period: int, effort: Effort, losses: bool) -> Finding:
+        settled = self._settled[period, losses]
+        for earlier, spent, finding in settled:
             enough = finding.proved or (effort <= spent < Effort.PROVE)
             if enough and schedule.covers(earlier, period):
                 return finding
-        findings: list[Finding] = []
-        for prover in self._states(schedule, period):
-            if self._should_stop():
-                return Finding(period)
-            findings.append(prover.check(effort))
-            if len(cuts_of(findings)) >= MOST_CUTS:
-                break
-        finding = Finding(period, cuts_of(findings), checks=sum(each.checks for each in findings))
-        if all(each.proved for each in findings):
-            affine = any(each.method == "affine" for each in findings)
-            finding.method = "affine" if affine else "vertices"
-            finding.violation_bound_mw = max(each.violation_bound_mw for each in findings)
+        finding = _joined(period, self._each(schedule, period, effort, losses))
         if not finding.cuts:
-            self._settled[period] = schedule, effort, finding
+            settled.appendleft((schedule, effort, finding))
         return finding
 
-    def _intact(self, schedule: Schedule, period: int) -> Recourse:
-        return next(self._states(schedule, period)).recourse
+    def _each(
+        self, schedule: Schedule, period: int, effort: Effort, losses: bool
+    ) -> Iterator[Finding]:
+        system, standby = self._instance.system, schedule.standby
+        for lost in losses_to_check(system, schedule, period).tolist() if losses else [None]:
+            if self._should_stop():
+                yield Finding(period)
+                return
+            finding = self._held(schedule, period, lost).check(effort)
+            if losses and not finding.proved and standby is not None and standby[:, period].any():
+                # A small loss may leave no room for the turbines' minimum, and need none of them.
+                idle = with_started(system, schedule, np.zeros_like(standby))
+                alone = self._held(idle, period, lost).check(effort)
+                finding = (
+                    finding
+                    if alone.cuts or (effort == Effort.PROVE and not alone.proved)
+                    else alone
+                )
+            yield finding
 
-    def _states(self, schedule: Schedule, period: int) -> Iterator["_PeriodProver"]:
-        """The intact period, and then the loss of each unit."""
-        system, window = self._instance.system, self._instance.periods[period]
-        losses = losses_to_check(system, schedule, period).tolist() if self._unit_losses else []
-        for lost in [None, *losses]:
-            key = period, lost is not None
-            if key not in self._provers:
-                recourse = Recourse(system, window, unit_lost=key[1])
-                self._provers[key] = _PeriodProver(recourse, self._should_stop)
-            self._provers[key].recourse.hold(schedule, lost)
-            yield self._provers[key]
+    def _intact(self, schedule: Schedule, period: int) -> Recourse:
+        return self._held(schedule, period, None).recourse
+
+    def _held(self, schedule: Schedule, period: int, lost: int | None) -> "_PeriodProver":
+        key = period, lost is not None
+        if key not in self._provers:
+            system, window = self._instance.system, self._instance.periods[period]
+            recourse = Recourse(system, window, unit_lost=key[1])
+            self._provers[key] = _PeriodProver(recourse, self._should_stop)
+        self._provers[key].recourse.hold(schedule, lost)
+        return self._provers[key]
+
+
+def _joined(period: int, parts: Iterable[Finding]) -> Finding:
+    """Proved if all are. It takes no more once it has cuts enough."""
+    joined = Finding(period, method="vertices")
+    for part in parts:
+        known = {(cut.key, cut.lost_unit) for cut in joined.cuts}
+        joined.cuts += [cut for cut in part.cuts if (cut.key, cut.lost_unit) not in known]
+        joined.checks += part.checks
+        joined.violation_bound_mw = max(joined.violation_bound_mw, part.violation_bound_mw)
+        if joined.proved and part.method != "vertices":
+            joined.method = part.method
+        if len(joined.cuts) >= MOST_CUTS:
+            break
+    return joined
 
 
 class _PeriodProver:
@@ -97,15 +134,17 @@ class _PeriodProver:
         self.recourse, self._should_stop = recourse, should_stop
         self._pool = ScenarioPool(recourse, should_stop, size=POOL_SIZE)
         self._affine: AffineProof | None = None
-        self._seeded = False
+        self._seeded_for: Window | None = None
         self._has_few_series = len(recourse.window.series) <= FEW_SERIES
         self._vertices_may_end = len(recourse.window.series) <= 2 * FEW_SERIES
 
     def check(self, effort: Effort) -> Finding:
         # Bands that move with the errors have other extremes each time, and take no second rule.
         moves = self.recourse.schedule.participation is not None
-        if moves or not self._seeded:
-            self._seeded = True
+        if is_rescaled := self._seeded_for is not self.recourse.window:
+            self._seeded_for, self._affine = self.recourse.window, None
+            self._pool.forget()
+        if moves or is_rescaled:
             self._pool.learn(self.recourse.reserve_cuts())
         finding = Finding(self.recourse.period, self._pool.recheck(MOST_CUTS))
         if not finding.cuts and effort == Effort.PROVE:

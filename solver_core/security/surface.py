@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from ..grid.system import System
 from ..recourse.problem import Recourse
-from ..recourse.running_cost import RunningCost
+from ..recourse.running_cost import PricedEnergy
 from ..recourse.window import Window
 from ..schedule import Schedule
 from .outer_approximation import OuterApproximation, Plane
@@ -33,26 +33,15 @@ class CostSurface:
     def __init__(self, system: System, window: Window) -> None:
         self._system, self.window = system, window
         self._priced, self._plain = Recourse(system, window), Recourse(system, window)
-        self._cost = RunningCost(system, window.periods)
+        self._energy = PricedEnergy(self._priced.redispatch)
+        self._cost = self._energy.rates
         self._weight = 1 / (VIOLATION_PRICE * max(self._cost.steepest, 1e-6))
-        self._corner_rows = self._price_energy()
-
-    def _price_energy(self) -> Ints:
-        lp, dispatch, cost = self._priced.redispatch.lp, self._priced.redispatch.columns, self._cost
-        lp.set_costs(dispatch, cost.linear * self._weight)
-        unit, period, _ = np.nonzero(cost.bends)
-        beyond = lp.add_columns(cost.rises[cost.bends] * self._weight, 0, np.inf)
-        if not beyond.size:
-            return beyond
-        columns = np.column_stack([dispatch[unit, period], beyond])
-        return lp.add_dense_rows(np.tile([1.0, -1.0], (len(beyond), 1)), columns, -np.inf, np.inf)
+        self._priced.redispatch.minimise(self._energy.cost * self._weight)
 
     def hold(self, schedule: Schedule) -> None:
         self._on = schedule.on[:, self.window.periods]
-        self._priced.hold(schedule)
-        self._plain.hold(schedule)
-        corners = self._cost.corners * self._on[:, :, None]
-        self._priced.redispatch.lp.bound_rows(self._corner_rows, -np.inf, corners[self._cost.bends])
+        for held in (self._priced, self._plain, self._energy):
+            held.hold(schedule)
 
     def sample(self, point: Floats) -> CostSample:
         """The cost is that of a redispatch that passes, so it is never below the least."""

@@ -116,8 +116,8 @@ class MixedDraw(Draw):
         if len(self.buses) > 1 and self.chance(0.2):
             start, end = self.sample(self.buses, 2)
             link = {"id": "tie", "from_bus": start, "to_bus": end, "min_mw": -25, "max_mw": 25}
-            # Beside a coupler, an unlimited link could drive flows that the twin's cannot.
-            if self.huge and all(abs(line["reactance_pu"]) > 1e-3 for line in lines):
+            # Through a coupler or an unlimited line, it could drive flows that the twin's cannot.
+            if self.huge and all(x["limit_mw"] and abs(x["reactance_pu"]) > 1e-3 for x in lines):
                 link |= {"min_mw": -AMPLE_LINK_MW, "max_mw": AMPLE_LINK_MW}
             link |= self.some(0.6, corrective_mw=self.randint(3, 20))
             sections.setdefault("hvdc_links", []).append(link)

@@ -74,6 +74,8 @@ def reference_methods(_: Context, request: Request) -> Findings:
     reacting += [f"reacting store {store.id}" for store in network.storage if store.corrective_mw]
     if reacting and options.search == "kkt":
         yield ("options", "search"), f"kkt cannot model {reacting[0]}: use the fast search"
+    if options.fallback != "none" and options.objective == "worst_case_cost":
+        yield ("options", "fallback"), "needs the objective forecast_cost or expected_cost"
     reacting += [f"reacting load {x.id}" for x in network.responsive_loads if x.corrective_mw]
     if reacting and options.objective == "worst_case_cost":
         cause = f"worst_case_cost cannot price {reacting[0]}: use expected_cost or forecast_cost"

@@ -165,12 +165,16 @@ class RuleProgram:
         on_rest = -self.lp.reduced_costs[self._rest]
         on_high = (on_rest.clip(0) - duals[self._high_rows])[scheduled]
         on_low = (on_rest.clip(None, 0) - duals[self._low_rows])[scheduled]
-        if recourse.lost_unit is not None:
-            on_high[recourse.lost_unit] = on_low[recourse.lost_unit] = 0
+        lost = recourse.system.sources.of_unit(recourse.lost_unit)
+        on_high[lost] = on_low[lost] = 0
         violation, no_ramps = (
             self.lp.objective,
             np.zeros((2, recourse.system.sources.units.stop, 1)),
         )
         cut = Cut([multipliers], on_high[:, None], on_low[:, None], no_ramps[0], no_ramps[1])
         constant = -violation - min(violation + 0.1, MOST_OVERSHOOT_MW) - recourse.left_side(cut)
+        # With none of the set, a rule asks no more than these multipliers do.
+        true, share = recourse.cut([multipliers]), recourse.window.share
+        exposure = true.exposure_mw + (true.constant - constant) / max(share, 1e-6)
+        cut = replace(cut, share=share, exposure_mw=exposure)
         return replace(cut, constant=constant, lost_unit=recourse.lost_unit, shortfall_mw=violation)

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from ..arrays import Bools, Floats, Ints
+from .arrays import Bools, Floats, Ints
+from .linear_program import LinearProgram
 
 ABSENT = -1
 ONE = 0
@@ -158,3 +159,48 @@ class Relation(NamedTuple):
         matrix = sp.csr_array(entries, shape=(len(used), columns))
         matrix.sum_duplicates()
         return matrix, -rows.constant
+
+    def sides(self, rhs: Floats) -> tuple[Floats, Floats]:
+        free = np.full_like(rhs, np.inf)
+        return -free if self.sign == "<=" else rhs, free if self.sign == ">=" else rhs
+
+
+def entries(
+    lower: Floats | float, upper: Floats, where: Bools | bool
+) -> tuple[Bools, Floats, Floats]:
+    """Which entries of a table of variables exist, and their bounds."""
+    present = np.broadcast_to(where, upper.shape)
+    return present, np.broadcast_to(lower, upper.shape)[present] * 1.0, upper[present]
+
+
+class Tables:
+    """States variables and rows in a plain LP."""
+
+    def __init__(self, lp: LinearProgram) -> None:
+        self.lp = lp
+
+    def variable(
+        self, lower: Floats | float, upper: Floats, where: Bools | bool = True
+    ) -> Expression:
+        present, low, high = entries(lower, upper, where)
+        columns = np.full(upper.shape, ABSENT)
+        columns[present] = self.lp.add_columns(np.zeros(len(low)), low, high)
+        return Expression.of(columns)
+
+    def require(self, relation: Relation, where: Bools | bool = True) -> Ints:
+        matrix, rhs = relation.rows(where, self.lp.column_count)
+        return self.lp.add_rows(matrix, *relation.sides(rhs)) if len(rhs) else np.zeros(0, np.int64)
+
+    def bound(self, variable: Expression, lower: Floats | float, upper: Floats | float) -> None:
+        columns = variable.columns[..., 0]
+        present, low, high = entries(
+            lower, np.broadcast_to(upper, columns.shape), columns != ABSENT
+        )
+        self.lp.bound_columns(columns[present], low, high * 1.0)
+
+    def minimise(self, cost: Expression) -> None:
+        """Its constant is left out."""
+        terms, count = cost.sum(), self.lp.column_count
+        self.lp.set_costs(
+            np.arange(count), np.bincount(terms.columns, terms.coefficients, count) * 1.0
+        )

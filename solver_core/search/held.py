@@ -5,10 +5,17 @@ from contextlib import suppress
 
 import numpy as np
 
+from ..benders.days import DaySeparator
+from ..benders.forecast_cost import ForecastCost
+from ..benders.inner_band import InnerBandSeparator
+from ..benders.loop import Benders, Point, Separator
+from ..benders.periods import PeriodSeparator
+from ..benders.run import Run, StoppedError
 from ..case.request import Options
 from ..commitment.formulation import formulate_bands
-from ..commitment.master import Master, Setting
+from ..commitment.master import Bounds, Master, Setting
 from ..commitment.network import NetworkRows
+from ..commitment.statement import PROVABLE
 from ..monitor import Monitor
 from ..recourse.instance import Instance
 from ..schedule import Schedule
@@ -16,12 +23,7 @@ from ..security.days import DayChecker
 from ..security.finding import Effort
 from ..security.periods import PeriodChecker
 from ..security.totals import moving_totals
-from .days import DaySeparator
-from .forecast_cost import ForecastCost
-from .inner_band import InnerBandSeparator
-from .loop import Benders, Point, Separator
-from .periods import PeriodSeparator
-from .run import Run, StoppedError
+from .dive import dive
 
 
 class HeldSchedule:
@@ -43,12 +45,13 @@ class HeldSchedule:
         self._benders = Benders(network, self._periods, ForecastCost(master), run)
 
     def prove_bands(self) -> Point | None:
-        return self._prove(self._periods.under("ramp_safe", "affine"))
+        return self._prove(self._periods.under("ramp_safe", *PROVABLE))
 
     def prove_day(self) -> Point | None:
         instance, periods, should_stop = self._instance, self._periods, self._should_stop
         if instance.has_few_dimensions:
-            return self._prove(DaySeparator(periods, DayChecker(instance, should_stop), "cuts"))
+            days = DaySeparator(periods, DayChecker(instance, should_stop), "cuts")
+            return self._prove(days.provable(instance.system))
         if point := self._prove(InnerBandSeparator(instance, periods, should_stop)):
             return point
         if totals := moving_totals(instance):
@@ -57,8 +60,12 @@ class HeldSchedule:
 
     def _prove(self, separator: Separator) -> Point | None:
         with suppress(StoppedError):
-            setting = Setting(self._benders.master.free)
-            point = self._benders.using(separator).converge(Effort.PROVE, setting)
+            benders = self._benders.using(separator)
+            point = benders.converge(Effort.PROVE, Setting(benders.master.free))
+            if point and benders.master.integers.size:
+                levels = dive(benders, point)
+                whole = None if levels is None else Setting(Bounds.at(levels))
+                point = benders.converge(Effort.PROVE, whole) if whole else None
             if point and all(finding.proved for finding in point.findings):
                 return point
         return None

@@ -1,0 +1,59 @@
+"""Stores as arrays, and the levels that a band of power can lead to."""
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from .indexed import Case
+
+
+class StoreLimits:
+    """Tables are (store, period). Power is discharge minus charge."""
+
+    def __init__(self, case: Case) -> None:
+        self._case, stores, state = case, case.network.storage, case.request.initial_state
+        given = state.storage_levels_mwh if state else {}
+        self.initial = np.array([given.get(store.id, store.initial_level_mwh) for store in stores])
+        table = self.table
+        self.min_level, self.max_level = table("min_level_mwh"), table("max_level_mwh")
+        self.min_charge, self.max_charge = table("min_charge_mw"), table("max_charge_mw")
+        self.min_discharge, self.max_discharge = (
+            table("min_discharge_mw"),
+            table("max_discharge_mw"),
+        )
+        self.kept = table("retention_per_h") ** case.hours
+        self.stored = table("charge_efficiency") * case.hours
+        """MWh for each MW of charge in a period."""
+        self.drawn = case.hours / table("discharge_efficiency")
+        self.exclusive: Bools = table("simultaneous") == 0
+        self.reach = np.minimum(table("corrective_mw"), self.max_charge + self.max_discharge)
+        self.reacts: Bools = table("corrective_mw") > 0
+        self.has_minimum: Bools = self.min_charge + self.min_discharge > 0
+        self.needs_modes: Bools = self.has_minimum | (self.exclusive & (self.stored < self.drawn))
+        """Where a redispatch that may charge and discharge at will is not a true one."""
+
+    def table(self, field: str, none: float = 0.0) -> Floats:
+        return self._case.table((getattr(s, field) for s in self._case.network.storage), none)
+
+    def gain(self, power: Floats) -> Floats:
+        return np.asarray(-np.maximum(power * self.drawn, power * self.stored))
+
+    def safe_levels(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """(store, period + 1): from these levels, any later power within the band is possible."""
+        spare = np.minimum(self.max_charge - (-low).clip(0), self.max_discharge - low.clip(0))
+        waste = spare.clip(0) * (self.drawn - self.stored) * ~self.exclusive * ~self.has_minimum
+        most_gain, least_gain = self.gain(low) - waste, self.gain(high)
+        least = np.column_stack([np.full(len(low), -np.inf), self.min_level])
+        most = np.column_stack([np.full(len(low), np.inf), self.max_level])
+        for t in reversed(range(low.shape[1])):
+            least[:, t] = least[:, t].clip((least[:, t + 1] - least_gain[:, t]) / self.kept[:, t])
+            most[:, t] = most[:, t].clip(None, (most[:, t + 1] - most_gain[:, t]) / self.kept[:, t])
+        return least, most
+
+    def is_level_safe(self, low: Floats, high: Floats) -> bool:
+        """Whether every path within the band keeps the limits on level and on least power."""
+        least, most = self.safe_levels(low, high)
+        excess = np.maximum(least[:, 0] - self.initial, self.initial - most[:, 0])[:, None]
+        for start, end in ((0.0, self.min_discharge), (-self.min_charge, 0.0)):
+            excess = np.maximum(excess, np.minimum(high, end) - np.maximum(low, start))
+        moves = (high > low).any(axis=1)
+        return bool((excess[moves] <= self._case.period_tolerance_mw).all())

@@ -1,0 +1,148 @@
+"""From a schedule and the errors that came to what each unit should do."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from time import monotonic
+from typing import Any
+
+import numpy as np
+
+from ..answer.carry import end_state, startup_cost
+from ..answer.tables import store_tables
+from ..arrays import Floats
+from ..case.indexed import by_id, ids_of
+from ..case.size import PowerUnit
+from ..case.uncertainty import Errors
+from ..case.validation import parse
+from ..check.forecast_case import admit
+from ..check.given import given_bands, refuse_misfits
+from ..check.replay import lie_in, possible_days
+from ..check.schema import DispatchedDay, DispatchRequest, DispatchResult
+from ..grid.limits import NO_OUTAGE
+from ..grid.system import System
+from ..monitor import Monitor, Progress
+from ..recourse.instance import Instance
+from ..recourse.trial import violations
+from ..result import Cost, Violation
+from ..schedule import switches
+from .day import Course, Dispatcher
+
+
+def dispatch_schedule(
+    request: DispatchRequest | Mapping[str, Any], monitor: Monitor | None = None
+) -> DispatchResult:
+    """Run any schedule through days of errors. Once stopped, it returns the days done."""
+    given = parse(DispatchRequest, request)
+    refuse_misfits(given)
+    unit = PowerUnit.suiting(given.request)
+    return unit.in_mw(_dispatch(unit.restate(given), monitor or Monitor()))
+
+
+def _dispatch(given: DispatchRequest, monitor: Monitor) -> DispatchResult:
+    began, instance, uses = monotonic(), Instance(given.request), given.schedule.storage
+    system, case = instance.system, instance.case
+    admitted = admit(system, given.schedule)
+    share = np.array(given.schedule.secured_share) if given.schedule.secured_share else None
+    schedule = replace(admitted.schedule, share=share)
+    banded = given_bands(system, schedule, given.schedule)
+    stores = [
+        case.table(getattr(uses[s.id], name) for s in case.network.storage)
+        for name in ("charge_mw", "discharge_mw")
+    ]
+    dispatcher = Dispatcher(instance, schedule, banded, np.array([*stores, schedule.level]))
+
+    errors, periods = _padded(given.errors, case.periods)
+    days, warnings = possible_days(system, errors)
+    if admitted.faults:
+        warnings.append("The schedule breaks limits before any error: see schedule_faults.")
+    if instance.is_uncertain and not banded:
+        warnings.append("The schedule has no non-anticipative bands, so a day in the set may fail.")
+    result = DispatchResult(
+        name=given.request.name, days=[], schedule_faults=admitted.faults, warnings=warnings
+    )
+    is_judged = given.request.uncertainty and periods == case.periods
+    inside = lie_in(instance.errors, days).tolist() if is_judged else [None] * len(days)
+    for number, day in enumerate(days):
+        if monitor.stopped:
+            result.stop_reason = "cancelled"
+            break
+        done = _tables(system, dispatcher.run((case.series.forecast + day)[:, :periods]))
+        done.date, done.in_set = errors.dates[number] if errors.dates else None, inside[number]
+        result.days.append(done)
+        elapsed_s = round(monotonic() - began, 3)
+        monitor.report(
+            Progress(phase="day", iteration=number + 1, total=len(days), elapsed_s=elapsed_s)
+        )
+    return result
+
+
+def _padded(errors: Errors, periods: int) -> tuple[Errors, int]:
+    """With no error in the periods that have not come, and how many have."""
+    groups = {"renewables": errors.renewables, "loads": errors.loads}
+    known = max(len(days[0]) for group in groups.values() for days in group.values())
+    rest = [0.0] * (periods - known)
+    whole = {
+        name: {series: [day + rest for day in days] for series, days in group.items()}
+        for name, group in groups.items()
+    }
+    return errors.model_copy(update=whole), known
+
+
+def _tables(system: System, course: Course) -> DispatchedDay:
+    case, sources, network = system.case, system.sources, system.case.network
+    units, periods = case.units, len(course.responses)
+    dispatch = np.hstack([response.dispatch for response in course.responses])
+    on, power, stores = (
+        course.on[:, :periods],
+        course.power[:, :periods],
+        course.stores[..., :periods],
+    )
+    broken = [
+        v
+        for t, done in enumerate(course.responses)
+        for v in violations(system, done, np.array([t]))
+    ]
+    if sum(violation.mw for violation in broken) <= case.period_tolerance_mw * periods:
+        broken = []
+
+    def priced(prices: Floats, table: Floats) -> float:
+        return float(np.vdot(prices[:, :periods], table)) * case.hours
+
+    charging, discharging = (
+        system.stores.table(f"{way}_cost_per_mwh") for way in ("charge", "discharge")
+    )
+    costs = {
+        "energy": units.hourly_cost(course.on, course.power)[:, :periods].sum() * case.hours,
+        "startup": startup_cost(case, on),
+        "shutdown": units.shutdown_cost @ switches(units, on)[1].sum(axis=1),
+        "renewables": priced(
+            case.table(f.cost_per_mwh for f in network.renewables), dispatch[sources.farms]
+        ),
+        "storage": priced(charging, stores[0]) + priced(discharging, stores[1]),
+        "responsive_load": -priced(
+            case.table(x.value_per_mwh for x in network.responsive_loads),
+            dispatch[sources.responsive],
+        ),
+        "penalties": sum(_penalty(system, v) * v.mw for v in broken) * case.hours,
+    }
+    return DispatchedDay(
+        commitment=dict(zip(units.ids, on.round().astype(int).tolist(), strict=True)),
+        dispatch_mw=by_id(units.ids, power * on),
+        renewable_dispatch_mw=by_id(ids_of(network.renewables), dispatch[sources.farms]),
+        responsive_load_mw=by_id(ids_of(network.responsive_loads), dispatch[sources.responsive]),
+        hvdc_flows_mw=by_id(ids_of(network.hvdc_links), dispatch[sources.hvdc]),
+        storage=store_tables(ids_of(network.storage), *stores),
+        cost=Cost(total=sum(costs.values()), **costs),
+        violation_mwh=round(sum(violation.mw for violation in broken) * case.hours, 9),
+        violations=broken,
+        end_state=end_state(case, on, power * on, stores[2]),
+    )
+
+
+def _penalty(system: System, violation: Violation) -> float:
+    penalties, limits = system.case.request.penalties, system.limits
+    if violation.kind in ("unserved_load", "surplus"):
+        return getattr(penalties, f"{violation.kind}_per_mwh") or 0.0
+    first = 0 if violation.kind == "overload" else len(system.grid.line_ids)
+    outage = NO_OUTAGE if violation.outage is None else limits.ids.index(violation.outage)
+    return limits.penalty(limits.account(limits.ids.index(violation.id, first), outage)) or 0.0
