@@ -202,5 +202,5 @@ class Tables:
         """Its constant is left out."""
         terms, count = cost.sum(), self.lp.column_count
         self.lp.set_costs(
-            np.arange(count), np.bincount(terms.columns, terms.coefficients, count) * 1.0
+            np.arange(count), np.bincount(terms.columns, terms.coefficients, count).astype(float)
         )

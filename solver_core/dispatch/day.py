@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..answer.carry import status_hours
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..case.units import after, before
 from ..commitment.startup_cost import startup_price
 from ..recourse.instance import Instance
@@ -167,7 +167,7 @@ class Dispatcher:
         safe = Range(self._safe.low[:, t], self._safe.high[:, t])
         return Situation(schedule, safe, level, running, np.array(switching))
 
-    def _starts(self, course: Course, t: int, last: Floats, was_on: Floats) -> tuple[Range, Range]:
+    def _starts(self, course: Course, t: int, last: Floats, was_on: Bools) -> tuple[Range, Range]:
         """Which quick-start units must and may run beyond the schedule, and at what output."""
         quick, schedule, units = self._quick, self._schedule, self._system.case.units
         held, resting = (table[:, t] for table in self._duties(course.on, t))

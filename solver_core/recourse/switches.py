@@ -5,7 +5,7 @@ import numpy as np
 from ..algebra import Expression, Tables
 from ..arrays import Floats
 from ..case.units import before
-from ..linear_program import SolverError, spare_cores
+from ..linear_program import SolverError
 from ..schedule import Schedule
 from .redispatch import Redispatch, Response
 
@@ -114,7 +114,7 @@ class Switches:
             "mip_abs_gap": noise,
             "mip_feasibility_tolerance": 1e-9,
         }
-        mip = self._redispatch.lp.copy(threads=spare_cores(), **options)
+        mip = self._redispatch.lp.copy(**options)
         mip.require_integers(self._columns)
         if mip.solve(confirm=True) != "optimal":
             raise SolverError("the redispatch has no solution with whole starts")

@@ -58,7 +58,7 @@ def _conditioned(case: Case) -> Floats:
 def _merged(actual: Floats, weights: Floats, net_load_sign: Floats) -> Points:
     """The means of groups of like net load, by k-means, which keeps the dear tail apart."""
     actual, same = np.unique(actual, axis=0, return_inverse=True)
-    weights, net = np.bincount(same.ravel(), weights), actual @ net_load_sign
+    weights, net = np.bincount(same.ravel(), weights).astype(float), actual @ net_load_sign
     group = np.argsort(np.argsort(net))
     if len(net) > MOST_POINTS:
         group = group * MOST_POINTS // len(net)
