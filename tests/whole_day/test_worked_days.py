@@ -5,8 +5,8 @@ import copy
 import pytest
 
 from solver_core import Monitor, parse_request, solve
-from solver_core.benders.held import HeldSchedule
 from solver_core.case.reading import read_json_file
+from solver_core.search.held import HeldSchedule
 from solver_core.security import totals
 from solver_core.security.periods import PeriodChecker
 from tests.builders import edit
