@@ -204,6 +204,21 @@ def test_a_replay_on_a_stored_history(http):
     ]
 
 
+def test_a_dispatch_of_the_first_hour_is_listed_apart(http, solved):
+    job_id = http.submit({"job_id": solved, "errors": sample.DISPATCH["errors"]}, "/v1/dispatches")
+    # Steam alone gives the 140 - 45 MW of the forecast, and the 4 MW more that came.
+    (day,) = http.result(job_id)["days"]
+    assert (day["dispatch_mw"]["steam"], day["violation_mwh"]) == ([pytest.approx(99)], 0)
+    assert "no limit is broken on 1 of 1 day" in http.get(f"/jobs/{job_id}").text
+    assert http.get("/v1/jobs?kind=dispatch").json()["items"][0]["id"] == job_id
+    assert [job["kind"] != "dispatch" for job in http.get("/v1/jobs?limit=1").json()["items"]] == [
+        True
+    ]
+    assert "$.errors" in faults(http.post("/v1/dispatches", json={"job_id": solved}))
+    too_long = {"job_id": solved, "errors": {"loads": {"demand": [[1, 2, 3]]}}}
+    assert faults(http.post("/v1/dispatches", json=too_long))
+
+
 def test_a_study_and_its_files(real, http):
     if not real.database.is_sqlite:
         pytest.skip("slow, and the backtest stores files on this database too")

@@ -1,4 +1,4 @@
-"""`scuc check` and `scuc replay`, and the real 118-bus day."""
+"""`scuc check`, `scuc replay` and `scuc dispatch`, and the real 118-bus day."""
 
 import json
 
@@ -22,6 +22,7 @@ def scuc(tmp_path, monkeypatch):
         "schedule": running(G=[50]),
         "stray": running(G=[50], H=[1]),
         "calm": {"loads": {"A": [[1], [-5]]}},
+        "high": {"loads": {"A": [[7]]}},
         "days": {"loads": {"A": [[1], [7], [0], [2]]}},
     }
     for name, content in files.items():
@@ -42,6 +43,25 @@ def test_replay_prints_the_share_and_the_cause(scuc):
     assert "Survived 3 of 4 days: 75.0%" in shown
     assert "period 0: the island of bus A is 2.0 MW short" in shown
     assert json.loads(scuc("replay request schedule --errors days -o -").stdout)["days"] == 4
+
+
+def test_dispatch_prints_the_cost_the_cause_and_the_moves(scuc):
+    shown = scuc("dispatch request schedule --errors days").stdout
+    assert "Dispatched 4 days: 3 with no limit broken" in shown
+    assert "Cost: 520.00 a day, from 500.00 to 550.00" in shown
+    assert "day 1 (in the set): costs 550.00, breaks limits by 2.000 MWh" in shown
+    assert "unit G: 55.0 MW (+5.0)" in scuc("dispatch request schedule --errors high").stdout
+    written = json.loads(scuc("dispatch request schedule --errors calm -o -").stdout)
+    assert [day["dispatch_mw"]["G"] for day in written["days"]] == [[51], [45]]
+
+
+def test_solve_falls_back_on_request(scuc):
+    assert '`options.fallback` to "safest"' in " ".join(scuc("solve request").stdout.split())
+    result = json.loads(
+        scuc("solve request --fallback safest --objective expected_cost -o -").stdout
+    )
+    assert result["objective"] == "expected_cost"
+    assert result["security"]["secured_share"] == [pytest.approx(5 / 8, abs=0.01)]
 
 
 def test_a_fault_names_its_file(scuc):

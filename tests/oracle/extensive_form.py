@@ -3,6 +3,9 @@
 It is kept unlike the solver on purpose: one binary a unit and period, big-M ramps, bus angles,
 and a fresh set of angles for each outage. It imports nothing from the solver. Its big-M terms
 suit systems of about 100 MW, so give it no other size.
+
+Each day's redispatch has binaries of its own, for quick starts and for stores' modes. That makes it
+non-convex, so a set's vertices then give only a relaxation.
 """
 
 from collections import defaultdict
@@ -37,19 +40,21 @@ class ExtensiveForm:
         self.costs, self.slack, self.checked_losses = [], {}, set()
         self.radial = {line.id for line in self.network.lines if is_radial(self.network, line)}
         self.on, self.output, self.spare, self.transfer = {}, {}, {}, {}
-        self.scheduled = defaultdict(list)
+        self.stored, self.levels, self.served = {}, {}, {}
         self.worst_imbalance = self.variable()
         for unit in self.network.thermal_units:
-            self._commit(unit)
+            self.on |= self._commit(unit, scheduled=True)
             self._price_switching(unit)
             self._run(unit)
         self._hold_reserves()
         for store in self.network.storage:
             self._cycle(store)
         self._trade()
-        self.bands = self._bands() if error_days else {}
+        self.bands = {}
+        if error_days:
+            self.bands = self._bands()
         for period in self.periods:
-            self._balance(period, {}, self.output, forecast_case=True)
+            self._balance(period, {}, self.output, self.stored, forecast_case=True)
         for errors in [{}, *error_days]:
             self._redispatch(errors)
 
@@ -91,13 +96,14 @@ class ExtensiveForm:
     def slack_mwh(self):
         return self.hours * sum(map(self.mip.val, self.slack.values()))
 
-    def _commit(self, unit):
+    def _commit(self, unit, *, scheduled):
         name, spent = unit.id, abs(unit.initial_status_h)
         was_on = int(unit.initial_status_h > 0)
         on = {-1: self.variable(was_on, was_on)}
         rests_until = 0 if was_on else unit.min_down_h - spent
         for t in self.periods:
-            on[t] = self.variable(0, 1, binary=True, held_at=lambda r, t=t: r.commitment[name][t])
+            held_at = scheduled and (lambda r, t=t: r.commitment[name][t])
+            on[t] = self.variable(0, 1, binary=True, held_at=held_at)
             now = t * self.hours + 1e-9
             minimum_h = unit.min_up_h if was_on else unit.min_down_h
             if spent + now < minimum_h and not (was_on and _is_out(unit, range(t + 1))):
@@ -116,7 +122,37 @@ class ExtensiveForm:
                     self.require(on[t] >= on[s] - on[s - 1])
                 if (t - s) * self.hours + 1e-9 < unit.min_down_h:
                     self.require(1 - on[t] >= on[s - 1] - on[s])
-        self.on.update({(name, t): variable for t, variable in on.items()})
+        return {(name, t): variable for t, variable in on.items()}
+
+    def _recommit(self, unit):
+        """One day's commitment: the schedule's with more runs, none of which puts off a stop."""
+        name, on = unit.id, self._commit(unit, scheduled=False)
+        for t in self.periods:
+            now, before = self.on[name, t], self.on[name, t - 1]
+            self.require(on[name, t] >= now, on[name, t] <= 1 + now - before)
+            if not self._standby(unit, t):
+                self.require(on[name, t] <= on[name, t - 1] + now)
+        return on
+
+    def _standby(self, unit, t):
+        """A held result that gives a guarantee must do with the units that it names."""
+        if not (self.held and self.held.security.guarantee):
+            return BIG_MW
+        return at(self.held.standby_mw.get(unit.id), t, 0)
+
+    def _started_after_a_loss(self, unit, t):
+        rested_h = abs(unit.initial_status_h) + t * self.hours + 1e-9
+        resting = unit.initial_status_h < 0 and rested_h < unit.min_down_h
+        barred = resting or at(unit.fixed_commitment, t) == 0 or not self._standby(unit, t)
+        if barred or not unit.quick_start:
+            return 0
+        started, output = self.variable(0, 1, binary=True), self.variable()
+        for s in range(-1, t + 1):
+            if s >= t - 1 or (t - 1 - s) * self.hours + 1e-9 < unit.min_down_h:
+                self.require(started <= 1 - self.on[unit.id, s])
+        most = min(at(unit.max_mw, t), at(unit.startup_limit_mw, t, inf), self._standby(unit, t))
+        self.require(output >= at(unit.min_mw, t) * started, output <= most * started)
+        return output
 
     def _price_switching(self, unit):
         on = {t: self.on[unit.id, t] for t in [-1, *self.periods]}
@@ -140,25 +176,32 @@ class ExtensiveForm:
             output = self.variable(held_at=lambda r, t=t: r.dispatch_mw[name][t])
             spare = self.variable(0, at(unit.reserve_limit_mw, t, inf))
             self.output[name, t], self.spare[name, t] = output, spare
-            self._limit(unit, t, output, output + spare)
+            self._limit(unit, t, output, output + spare, self.on)
             before = self.output[name, t - 1]
-            self._ramp(unit, t, rise=output + spare - before, fall=before - output)
-            cost, on = self.variable(-inf), self.on[name, t]
-            points = [(at(point.mw, t), at(point.cost_per_h, t)) for point in unit.cost_curve]
-            for (x0, y0), (x1, y1) in list(pairwise(points)) or [points * 2]:
-                slope = (y1 - y0) / (x1 - x0) if x1 > x0 else 0
-                self.require(cost >= (y0 - slope * x0) * on + slope * output)
-            self.costs.append(self.hours * cost)
+            self._ramp(unit, t, self.on, rise=output + spare - before, fall=before - output)
+            self._pay(self._fuel(unit, t, output))
 
-    def _limit(self, unit, t, low, high):
-        on = self.on[unit.id, t]
-        self.require(low >= at(unit.min_mw, t) * on, high <= at(unit.max_mw, t) * on)
+    def _pay(self, cost_per_h):
+        """For running the forecast case."""
+        self.costs.append(self.hours * cost_per_h)
+
+    def _fuel(self, unit, t, output):
+        cost, on = self.variable(-inf), self.on[unit.id, t]
+        points = [(at(point.mw, t), at(point.cost_per_h, t)) for point in unit.cost_curve]
+        for (x0, y0), (x1, y1) in list(pairwise(points)) or [points * 2]:
+            slope = (y1 - y0) / (x1 - x0) if x1 > x0 else 0
+            self.require(cost >= (y0 - slope * x0) * on + slope * output)
+        return cost
+
+    def _limit(self, unit, t, low, high, on):
+        now = on[unit.id, t]
+        self.require(low >= at(unit.min_mw, t) * now, high <= at(unit.max_mw, t) * now)
         for limit, neighbour in ((unit.startup_limit_mw, t - 1), (unit.shutdown_limit_mw, t + 1)):
-            if limit is not None and (unit.id, neighbour) in self.on:
-                self.require(high <= at(limit, t) + BIG_MW * self.on[unit.id, neighbour])
+            if limit is not None and (unit.id, neighbour) in on:
+                self.require(high <= at(limit, t) + BIG_MW * on[unit.id, neighbour])
 
-    def _ramp(self, unit, t, rise, fall):
-        excused = BIG_MW * (2 - self.on[unit.id, t] - self.on[unit.id, t - 1])
+    def _ramp(self, unit, t, on, rise, fall):
+        excused = BIG_MW * (2 - on[unit.id, t] - on[unit.id, t - 1])
         for change, rate in ((rise, unit.ramp_up_mw_per_h), (fall, unit.ramp_down_mw_per_h)):
             if rate is not None:
                 self.require(change <= rate * self.hours + excused)
@@ -183,35 +226,52 @@ class ExtensiveForm:
         for t in self.periods:
             charge = self.variable(held_at=lambda r, t=t: r.storage[store.id].charge_mw[t])
             discharge = self.variable(held_at=lambda r, t=t: r.storage[store.id].discharge_mw[t])
-            filling, emptying = (self.variable(0, 1, binary=True) for _ in range(2))
-            stored = at(store.charge_efficiency, t) * charge
-            drawn = discharge * (1 / at(store.discharge_efficiency, t))
-            kept = level * at(store.retention_per_h, t) ** self.hours
-            level = self.variable(at(store.min_level_mwh, t), at(store.max_level_mwh, t))
-            self.require(
-                level == kept + self.hours * (stored - drawn),
-                charge >= at(store.min_charge_mw, t) * filling,
-                charge <= at(store.max_charge_mw, t) * filling,
-                discharge >= at(store.min_discharge_mw, t) * emptying,
-                discharge <= at(store.max_discharge_mw, t) * emptying,
-                filling + emptying <= 1 + store.simultaneous,
-            )
-            self.costs.append(self.hours * at(store.charge_cost_per_mwh, t) * charge)
-            self.costs.append(self.hours * at(store.discharge_cost_per_mwh, t) * discharge)
-            self.scheduled[t].append((store.bus, discharge - charge))
+            self.levels[store.id, t], self.stored[store.id, t] = level, discharge - charge
+            level, _ = self._use(store, t, level, charge, discharge)
+            self._pay(at(store.charge_cost_per_mwh, t) * charge)
+            self._pay(at(store.discharge_cost_per_mwh, t) * discharge)
         self.require(level >= at(store.final_min_level_mwh, 0, 0))
         self.require(level <= at(store.final_max_level_mwh, 0, BIG_MW))
+
+    def _use(self, store, t, before, charge, discharge):
+        """The level after one period, and the two modes."""
+        filling, emptying = (self.variable(0, 1, binary=True) for _ in range(2))
+        stored = at(store.charge_efficiency, t) * charge
+        drawn = discharge * (1 / at(store.discharge_efficiency, t))
+        kept = before * at(store.retention_per_h, t) ** self.hours
+        level = self.variable(at(store.min_level_mwh, t), at(store.max_level_mwh, t))
+        self.require(
+            level == kept + self.hours * (stored - drawn),
+            charge >= at(store.min_charge_mw, t) * filling,
+            charge <= at(store.max_charge_mw, t) * filling,
+            discharge >= at(store.min_discharge_mw, t) * emptying,
+            discharge <= at(store.max_discharge_mw, t) * emptying,
+            filling + emptying <= 1 + store.simultaneous,
+        )
+        return level, (filling, emptying)
+
+    def _react(self, store, t, before):
+        """A power within the store's reach and any band, the level after it, and its modes."""
+        if not store.corrective_mw:
+            return self.stored[store.id, t], before, None
+        charge, discharge = self.variable(), self.variable()
+        self._near(discharge - charge, self.stored[store.id, t], store.corrective_mw)
+        if band := self.bands.get((store.id, "store", t)):
+            self.require(band[0] <= discharge - charge, discharge - charge <= band[1])
+        return discharge - charge, *self._use(store, t, before, charge, discharge)
+
+    def _near(self, moved, base, step):
+        self.require(moved - base <= step, moved - base >= -step)
 
     def _trade(self):
         for t in self.periods:
             for load in self.network.responsive_loads:
-                served = self.variable(
+                served = self.served[load.id, t] = self.variable(
                     0,
                     at(load.max_mw, t),
                     held_at=lambda r, k=load.id, t=t: r.responsive_load_mw[k][t],
                 )
-                self.costs.append(-self.hours * at(load.value_per_mwh, t) * served)
-                self.scheduled[t].append((load.bus, -served))
+                self._pay(-at(load.value_per_mwh, t) * served)
             for link in self.network.hvdc_links:
                 limits = at(link.min_mw, t), at(link.max_mw, t)
                 self.transfer[link.id, t] = self.variable(
@@ -219,7 +279,7 @@ class ExtensiveForm:
                 )
 
     def _bands(self):
-        """Ramp-safe ranges, where the request asks for them or the held result promises them."""
+        """Ramp-safe and level-safe ranges, where the request or the held result has them."""
         promised = self.held.security.guarantee if self.held else self.request.options.redispatch
         if promised != "bands":
             return {}
@@ -230,48 +290,95 @@ class ExtensiveForm:
                 low = self.variable(held_at=lambda r, k=unit.id, t=t: r.band_mw[k].low[t])
                 high = self.variable(held_at=lambda r, k=unit.id, t=t: r.band_mw[k].high[t])
                 self.require(low <= self.output[unit.id, t], self.output[unit.id, t] <= high)
-                self._ramp(unit, t, rise=high - before[0], fall=before[1] - low)
+                self._ramp(unit, t, self.on, rise=high - before[0], fall=before[1] - low)
                 before = bands[unit.id, t] = low, high
+        for store in (store for store in self.network.storage if store.corrective_mw):
+            bands |= self._store_band(store)
         return bands
 
-    def _moved(self, unit, t):
+    def _store_band(self, store):
+        """Each edge is itself a day that the store can run, with no forbidden power between."""
+        band, empty, full = {}, store.initial_level_mwh, store.initial_level_mwh
+        for t in self.periods:
+            if self.held:
+                told = self.held.storage[store.id].band_mw
+                band[store.id, "store", t] = told.low[t] - 1e-5, told.high[t] + 1e-5
+                continue
+            low, full, low_modes = self._react(store, t, full)
+            high, empty, high_modes = self._react(store, t, empty)
+            self.require(low <= self.stored[store.id, t], self.stored[store.id, t] <= high)
+            minimums = store.min_charge_mw, store.min_discharge_mw
+            for least, one, other in zip(minimums, low_modes, high_modes, strict=True):
+                if at(least, t) and not store.simultaneous:
+                    self.require(one == other)
+            band[store.id, "store", t] = low, high
+        return band
+
+    def _moved(self, unit, t, on):
         """An output within the unit's limits, its reach of the base dispatch and any band."""
         moved, base = self.variable(), self.output[unit.id, t]
-        self._limit(unit, t, moved, moved)
+        self._limit(unit, t, moved, moved, on)
+        added = on[unit.id, t] - self.on[unit.id, t]
+        excused = (
+            0
+            if on[unit.id, t] is self.on[unit.id, t]
+            else added * (self._standby(unit, t) or BIG_MW)
+        )
         up = at(unit.corrective_up_mw, t, at(unit.ramp_up_mw_per_h, t, 6 * BIG_MW) / 6)
         down = at(unit.corrective_down_mw, t, at(unit.ramp_down_mw_per_h, t, 6 * BIG_MW) / 6)
-        self.require(moved - base <= up, base - moved <= down)
+        self.require(moved - base <= up + excused, base - moved <= down)
         if self.bands:
             low, high = self.bands[unit.id, t]
-            self.require(low <= moved, moved <= high)
+            self.require(low <= moved, moved <= high + excused)
         return moved
 
     def _redispatch(self, errors):
         units, listed = self.network.thermal_units, self.request.contingencies.units
         output = {(unit.id, -1): self.output[unit.id, -1] for unit in units}
+        on, stored = dict(self.on), {}
+        for unit in (unit for unit in units if unit.quick_start and errors):
+            on |= self._recommit(unit)
+        for store in self.network.storage:
+            level = store.initial_level_mwh
+            for t in self.periods:
+                stored[store.id, t], level, _ = self._react(store, t, level)
         for t in self.periods:
             for unit in units:
-                now = output[unit.id, t] = self._moved(unit, t)
+                now = output[unit.id, t] = self._moved(unit, t, on)
                 before = output[unit.id, t - 1]
-                self._ramp(unit, t, rise=now - before, fall=before - now)
-            self._balance(t, errors, output)
+                self._ramp(unit, t, on, rise=now - before, fall=before - now)
+            self._balance(t, errors, output, stored)
             this_period = (t, *(round(series[t], 9) for series in errors.values()))
             if this_period not in self.checked_losses:
                 self.checked_losses.add(this_period)
                 for lost in (unit for unit in units if listed == "all" or unit.id in listed):
-                    rest = {
-                        (unit.id, t): self._moved(unit, t) for unit in units if unit is not lost
-                    }
-                    self._balance(t, errors, rest, unit_lost=lost)
+                    self._lose(lost, t, errors)
 
-    def _balance(self, t, errors, output, *, forecast_case=False, unit_lost=None):
+    def _lose(self, lost, t, errors):
+        rest = {
+            (unit.id, t): self._moved(unit, t, self.on) + self._started_after_a_loss(unit, t)
+            for unit in self.network.thermal_units
+            if unit is not lost
+        }
+        stored = {
+            (store.id, t): self._react(store, t, self.levels[store.id, t])[0]
+            for store in self.network.storage
+        }
+        self._balance(t, errors, rest, stored, unit_lost=lost)
+
+    def _balance(self, t, errors, output, stored, *, forecast_case=False, unit_lost=None):
         def error(*series):
             return float(errors[series][t]) if series in errors else 0
 
         network, forecast = self.network, self.request.forecast
         injection = {bus.id: self.mip.qsum([]) for bus in network.buses}
-        for bus, power in self.scheduled[t]:
-            injection[bus] += power
+        for store in network.storage:
+            injection[store.bus] += stored[store.id, t]
+        for load in network.responsive_loads:
+            served = self.variable(0, at(load.max_mw, t))
+            self._near(served, self.served[load.id, t], load.corrective_mw * (not forecast_case))
+            injection[load.bus] -= served
+            self._spend(-at(load.value_per_mwh, t) * served)
         for unit in network.thermal_units:
             injection[unit.bus] += output.get((unit.id, t), 0)
         for farm in network.renewables:
@@ -281,20 +388,24 @@ class ExtensiveForm:
             taken = self.variable(available * (share if farm.curtailable else 1), available)
             injection[farm.bus] += taken
             if forecast_case:
-                self.costs.append(self.hours * at(farm.cost_per_mwh, t) * taken)
+                self._pay(at(farm.cost_per_mwh, t) * taken)
+            self._spend(at(farm.cost_per_mwh, t) * taken)
         for bus in injection:
             injection[bus] -= self._load(bus, t, [errors])
+            if unit_lost:  # A unit that is off cannot be lost.
+                anything = self.variable(-inf)
+                self._near(anything, 0, BIG_MW * (1 - self.on[unit_lost.id, t]))
+                injection[bus] += anything
         for link in network.hvdc_links:
             flow = self.variable(at(link.min_mw, t), at(link.max_mw, t))
-            change, step = (
-                flow - self.transfer[link.id, t],
-                link.corrective_mw * (not forecast_case),
-            )
-            self.require(change <= step, change >= -step)
+            self._near(flow, self.transfer[link.id, t], link.corrective_mw * (not forecast_case))
             injection[link.from_bus] -= flow
             injection[link.to_bus] += flow
         self._ease(t, injection, forecast_case=forecast_case)
         self._secure(t, injection, unit_lost=unit_lost)
+
+    def _spend(self, cost_per_h):
+        """What a redispatch spends on farms and loads, for objectives that count it."""
 
     def _load(self, bus, t, days):
         """At a bus, with each load at its highest over the days."""
@@ -321,7 +432,6 @@ class ExtensiveForm:
 
     def _secure(self, t, injection, *, unit_lost):
         network = self.network
-        # Without a unit that is off, the scenario's own redispatch meets all but emergency limits.
         excused = BIG_MW * (1 - self.on[unit_lost.id, t]) if unit_lost else 0
         flows = self._carry(t, injection, emergency=bool(unit_lost), excused=excused)
         self._limit_interfaces(t, flows)
@@ -368,6 +478,10 @@ class ExtensiveForm:
                 total - extra <= at(interface.max_mw, t, 10 * BIG_MW),
                 total + extra >= at(interface.min_mw, t, -10 * BIG_MW),
             )
+
+
+def optimum(form):
+    return inf if (cost := form.solve()) is None else cost
 
 
 def is_radial(network, lost):

@@ -51,6 +51,26 @@ def features(request):
     return {name: bool(present) for name, present in found.items()}
 
 
+def reactions(request):
+    """The same for what reacts. It counts only where there is something to react to."""
+    network, lost = request.network, request.contingencies.units
+    turbines = [unit for unit in network.thermal_units if unit.quick_start]
+    stores = [store for store in network.storage if store.corrective_mw]
+    kinds = {
+        "quick start": turbines,
+        "reacting store": stores,
+        "reacting load": any(load.corrective_mw for load in network.responsive_loads),
+    }
+    found = {f"{name} after a loss": lost and present for name, present in kinds.items()}
+    kinds |= {
+        "quick start with a minimum time": any(u.min_up_h or u.min_down_h for u in turbines),
+        "reacting store with a minimum": any(s.min_charge_mw or s.min_discharge_mw for s in stores),
+        "reacting store in bands": stores and request.options.redispatch == "bands",
+    }
+    found |= {name: request.uncertainty and present for name, present in kinds.items()}
+    return {name: bool(present) for name, present in found.items()}
+
+
 def _rank(network):
     ends = [
         [(bus.id == line.from_bus) - (bus.id == line.to_bus) for bus in network.buses]

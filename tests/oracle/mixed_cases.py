@@ -28,10 +28,10 @@ class MixedCase(NamedTuple):
     scale: float
 
 
-def mixed_case(seed):
+def mixed_case(seed, *, reacting=False):
     """Any thirty seeds in a row pair every set with every size."""
     size = [*SCALES][seed % len(SCALES)]
-    draw, scale = MixedDraw(seed), SCALES[size]
+    draw, scale = (ReactingDraw if reacting else MixedDraw)(seed), SCALES[size]
     while True:
         twin = draw.request(SETS[seed % len(SETS)])
         try:
@@ -195,3 +195,45 @@ class MixedDraw(Draw):
             if link["id"] == "tie" and link["max_mw"] > network["base_mva"]:
                 link |= {"min_mw": -HUGE_MW, "max_mw": HUGE_MW}
         return data
+
+
+class ReactingDraw(MixedDraw):
+    """The same mix, with quick starts, and stores and responsive loads that react."""
+
+    def unit(self, name):
+        return super().unit(name) | self.some(0.25, quick_start=True)
+
+    def importer(self, name, bus):
+        # With no minimum output, one that could start would hide every hole.
+        return super().importer(name, bus) | self.some(0.1, quick_start=True)
+
+    def turbine(self, name):
+        low, high = self.choice([0, 2, 4, 8, 12]), self.randint(15, 45)
+        fields = self.some(
+            0.3,
+            min_up_h=self.choice([1.5, 2, 3]),
+            min_down_h=self.choice([1, 2, 2.5]),
+            initial_status_h=-1,
+            startup_limit_mw=self.profile(max(low, 5), 15),
+            shutdown_limit_mw=self.profile(max(low, 5), 15),
+            **make.ramp(self.randint(4, 20)),
+        )
+        fields |= self.some(
+            0.1, fixed_commitment=[self.choice([0, 1, None]) for _ in range(self.periods)]
+        )
+        costs = {"no_load": self.randint(50, 300), "startup_cost": self.randint(0, 300)}
+        limits = {"min_mw": low, "max_mw": high, "quick_start": True}
+        return make.unit(name, self.randint(30, 70), bus=self.bus(), **limits, **costs, **fields)
+
+    def sections(self, units, lines):
+        units += [self.turbine(f"T{number}") for number in range(self.choice([0, 1, 1, 1, 2]))]
+        sections = super().sections(units, lines)
+        if self.chance(0.4):
+            level = self.some(0.7, initial_level_mwh=self.randint(5, 25))
+            sections["storage"] = [self.store() | level | {"corrective_mw": self.randint(3, 25)}]
+        if self.chance(0.3):
+            buyer = {"id": "R", "bus": self.bus(), "max_mw": self.profile(5, 25)}
+            buyer |= {"value_per_mwh": self.profile(10, 80), "corrective_mw": self.randint(3, 20)}
+            sections["responsive_loads"] = [buyer]
+        sections["contingencies"] |= self.some(0.2, units=[units[0]["id"]])
+        return sections

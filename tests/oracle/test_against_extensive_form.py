@@ -3,24 +3,22 @@
 SCUC_SEEDS=1000 tries more cases, and SCUC_FIRST_SEED=417 SCUC_SEEDS=1 a single one.
 """
 
-import os
 import random
-from collections import Counter
 from math import inf
 
 import pytest
 
-from solver_core import Result, solve
+from solver_core import Result, parse_request, solve
 from solver_core.case.network import Load
-from tests.builders import scaled
-from tests.oracle.extensive_form import ExtensiveForm
-from tests.oracle.features import features
+from tests import builders as make
+from tests.oracle.extensive_form import ExtensiveForm, optimum
+from tests.oracle.features import features, reactions
 from tests.oracle.mixed_cases import SCALES, SETS, mixed_case
-from tests.oracle.vertices import vertices
+from tests.oracle.seeds import run_seeds
+from tests.oracle.vertices import points_inside, vertices
 
-USUAL_SEEDS = 120
-FIRST_SEED = int(os.environ.get("SCUC_FIRST_SEED", 0))
-SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("SCUC_SEEDS", USUAL_SEEDS)))
+USUAL_SEEDS, REACTING_SEEDS = 120, 45
+POINTS_INSIDE = 12
 # No unit's energy is dearer than this a MWh.
 DEAREST = 140
 # A gap this small counts as closed, whatever the cost.
@@ -28,20 +26,14 @@ NO_MONEY = 1e-6
 
 
 def test_the_solver_agrees_with_the_extensive_form():
-    ran, failures = Counter(), {}
-    for seed in SEEDS:
-        trial = Trial(seed)
-        ran.update(trial.kinds())
-        try:
-            ran.update(trial.judge())
-        except Exception as error:  # Go on, to show every seed that fails.
-            error.add_note(f"Seed {seed}: {trial.case.size}, set {trial.kind}")
-            failures[seed] = error
-    print(dict(sorted(ran.items())))
-    if failures:
-        raise ExceptionGroup(f"seeds {list(failures)} fail", list(failures.values()))
-    if len(SEEDS) >= USUAL_SEEDS:
-        assert {kind: ran[kind] for kind, least in least_counts() if ran[kind] < least} == {}
+    run_seeds(Trial, USUAL_SEEDS, dict(least_counts()))
+
+
+def test_a_fleet_that_reacts_is_held_against_integer_recourse():
+    counts = {"feasible": 20, "certified": 12, "ends optimal": 12, "infeasible": 1}
+    counts |= {"stands by": 6, "store moves": 3, "reacting pays": 6}
+    counts |= dict.fromkeys(reactions(mixed_case(0).request), 1)
+    run_seeds(ReactingTrial, REACTING_SEEDS, counts)
 
 
 def least_counts():
@@ -57,8 +49,10 @@ def least_counts():
 class Trial:
     """The optimum lies between `least` and `most`, which differ only for an ellipse."""
 
+    reacting = False
+
     def __init__(self, seed):
-        self.seed, self.case = seed, mixed_case(seed)
+        self.seed, self.case = seed, mixed_case(seed, reacting=self.reacting)
         self.twin = twin = self.case.twin
         self.kind = twin.uncertainty and twin.uncertainty.kind
         self.hours = twin.forecast.period_minutes / 60
@@ -71,6 +65,16 @@ class Trial:
         self.slack_mwh = form.slack_mwh() if self.least < inf else 0
         if not self.exact and self.least < inf:
             self.most = optimum(ExtensiveForm(twin, around, shed_days=self.inside))
+
+    def __iter__(self):
+        yield from self.kinds()
+        yield from self.judge()
+
+    def restricted(self):
+        """Whether the solver proves only a policy, which need not be the best."""
+        network = self.twin.network
+        turbines = any(unit.quick_start for unit in network.thermal_units)
+        return turbines or any(store.corrective_mw for store in network.storage)
 
     def noise(self, cost):
         """The solver may miss a limit by a kilowatt in each period."""
@@ -89,20 +93,27 @@ class Trial:
     def judge(self):
         """Solve at the real size, and judge at the twin's. Yields the checks that applied."""
         real = solve(self.case.request)
-        result = Result.model_validate(scaled(real.model_dump(), 1 / self.case.scale))
+        result = Result.model_validate(make.scaled(real.model_dump(), 1 / self.case.scale))
         assert result.stop_reason == "finished"
         if result.cost is None:
             self.judge_absence(result)
+            yield f"ends {result.outcome}"
             return
         assert self.least < inf, "the oracle has no schedule"
         self.judge_cost(result)
+        yield f"ends {result.outcome}"
         yield from self.judge_security(result)
         # With storage, the solver's prices also fix when it charges.
-        plain = self.exact and not (result.slack or self.twin.network.storage)
+        plain = self.exact and not (result.slack or self.twin.network.storage or self.restricted())
         if plain and len(self.inside) <= 8:
             yield from self.judge_a_price(result)
 
     def judge_absence(self, result):
+        if self.restricted() and result.outcome == "no_schedule":
+            assert result.lower_bound is None or result.lower_bound <= self.most + self.noise(
+                self.most
+            )
+            return
         assert self.most == inf, f"{result.outcome}, but the oracle has a schedule"
         assert result.explanation.summary
         banded = self.kind and self.twin.options.redispatch == "bands"
@@ -123,6 +134,8 @@ class Trial:
         assert cost >= self.least - noise
         assert result.lower_bound <= most + noise
         gap = self.twin.options.relative_gap * abs(cost) + NO_MONEY / self.case.scale
+        if self.restricted() and result.outcome != "optimal":
+            return
         assert cost <= most + gap + noise
         assert result.outcome == "optimal" or (has_scenarios and slack_mwh > 0)
 
@@ -162,8 +175,51 @@ class Trial:
             yield "price"
 
 
-def optimum(form):
-    return inf if (cost := form.solve()) is None else cost
+class ReactingTrial(Trial):
+    """Vertices bound the optimum from below. A schedule must also survive points between them."""
+
+    reacting = True
+
+    def kinds(self):
+        if self.least == inf:
+            yield "infeasible"
+        if self.most < inf:
+            yield "feasible"
+            yield from (name for name, present in reactions(self.twin).items() if present)
+            rigid = self.twin.model_copy(deep=True)
+            for unit in rigid.network.thermal_units:
+                unit.quick_start = False
+            for part in (*rigid.network.storage, *rigid.network.responsive_loads):
+                part.corrective_mw = 0
+            self.rigid = optimum(ExtensiveForm(rigid, self.inside))
+
+    def judge_security(self, result):
+        yield from super().judge_security(result)
+        points = points_inside(self.inside, POINTS_INSIDE, random.Random(self.seed))
+        form = ExtensiveForm(self.twin, points, held=result, shed_days=self.inside)
+        assert optimum(form) <= 2e-3, "the schedule fails a point inside the set"
+        bands = [store.band_mw for store in result.storage.values() if store.band_mw]
+        found = {
+            "stands by": any(map(any, result.standby_mw.values())),
+            "store moves": any(band.low != band.high for band in bands),
+            "reacting pays": self.most < inf
+            and result.cost.total < self.rigid - self.noise(self.most),
+        }
+        yield from (name for name, present in found.items() if present)
+
+
+def test_the_oracle_sees_the_hole_below_a_turbines_minimum():
+    # G cannot rise. T serves 15 MW more, but its 10 MW minimum is too much for 2 MW more.
+    turbine = make.unit("T", 50, min_mw=10, max_mw=20, quick_start=True)
+    data = parse_request(make.request([make.unit("G", 10, **make.reach(0)), turbine], [50]))
+
+    def cost(*errors):
+        return optimum(ExtensiveForm(data, [{("loads", "A"): [mw]} for mw in errors]))
+
+    assert cost(15) == pytest.approx(500)
+    assert cost(15, 2) == pytest.approx(inf)
+    data.network.thermal_units[0].corrective_down_mw = 8
+    assert cost(15, 2) == pytest.approx(500)
 
 
 def load_at(request, bus, period):

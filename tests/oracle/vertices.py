@@ -32,6 +32,16 @@ def vertices(request, *, around=False):
     return [{k: v for part in parts for k, v in part.items()} for parts in product(*corners)]
 
 
+def points_inside(corners, count, draw):
+    """Mixtures of two vertices and the forecast, many of them near the forecast."""
+    points = []
+    for _ in range(count if any(corners) else 0):
+        one, other, size = draw.choice(corners), draw.choice(corners), draw.random()
+        share = draw.choice([1, draw.random()])
+        points.append({k: size * (share * one[k] + (1 - share) * other[k]) for k in one})
+    return points
+
+
 def _group_vertices(request, group, around):
     uncertainty, periods = request.uncertainty, request.forecast.periods
     history = _history(request, group)

@@ -1,10 +1,9 @@
 """The classic objective as one MIP over all the set's vertices. Renewables must be free."""
 
 from collections import defaultdict
-from itertools import pairwise
 from math import inf
 
-from tests.oracle.extensive_form import ExtensiveForm, at
+from tests.oracle.extensive_form import ExtensiveForm
 
 
 class WorstCaseForm(ExtensiveForm):
@@ -27,13 +26,10 @@ class WorstCaseForm(ExtensiveForm):
         super()._run(unit)
         self.costs = first_stage
 
-    def _balance(self, t, errors, output, *, forecast_case=False, unit_lost=False):
-        super()._balance(t, errors, output, forecast_case=forecast_case, unit_lost=unit_lost)
+    def _balance(self, t, errors, output, stored, *, forecast_case=False, unit_lost=False):
+        super()._balance(
+            t, errors, output, stored, forecast_case=forecast_case, unit_lost=unit_lost
+        )
         for unit in () if forecast_case or unit_lost else self.network.thermal_units:
-            cost, on = self.variable(-inf), self.on[unit.id, t]
-            points = [(at(point.mw, t), at(point.cost_per_h, t)) for point in unit.cost_curve]
-            for (x0, y0), (x1, y1) in list(pairwise(points)) or [points * 2]:
-                slope = (y1 - y0) / (x1 - x0) if x1 > x0 else 0
-                self.require(cost >= (y0 - slope * x0) * on + slope * output[unit.id, t])
             day = tuple(float(error) for series in errors.values() for error in series)
-            self.running[day].append(self.hours * cost)
+            self.running[day].append(self.hours * self._fuel(unit, t, output[unit.id, t]))

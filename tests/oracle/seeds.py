@@ -1,0 +1,24 @@
+"""Running one trial on many seeds, and counting what it met."""
+
+import os
+from collections import Counter
+
+
+def run_seeds(trial, usual, least_counts):
+    """`trial(seed)` asserts as it goes, and yields the names of what applied."""
+    first, count = (
+        int(os.environ.get("SCUC_FIRST_SEED", 0)),
+        int(os.environ.get("SCUC_SEEDS", usual)),
+    )
+    ran, failures = Counter(), {}
+    for seed in range(first, first + count):
+        try:
+            ran.update(trial(seed))
+        except Exception as error:  # Go on, to show every seed that fails.
+            error.add_note(f"Seed {seed}")
+            failures[seed] = error
+    print(dict(sorted(ran.items())))
+    if failures:
+        raise ExceptionGroup(f"seeds {list(failures)} fail", list(failures.values()))
+    if count >= usual:
+        assert {kind: ran[kind] for kind, least in least_counts.items() if ran[kind] < least} == {}
