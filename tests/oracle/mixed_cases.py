@@ -43,8 +43,11 @@ def mixed_case(seed, *, reacting=False):
 
 
 class MixedDraw(Draw):
+    def shapes(self, kind):
+        return SHAPES + LONGER_SHAPES * (kind != "ellipsoidal")
+
     def request(self, kind):
-        shapes = SHAPES + LONGER_SHAPES * (kind != "ellipsoidal")
+        shapes = self.shapes(kind)
         self.periods, farms, loads = self.choice(shapes) if kind else (self.randint(2, 5), 1, 1)
         self.buses = "ABCD"[: self.choice([1, 2, 3, 3, 4])]
         self.extras, self.slow, self.huge = 0.3, self.chance(0.25), self.chance(0.35)
@@ -200,12 +203,28 @@ class MixedDraw(Draw):
 class ReactingDraw(MixedDraw):
     """The same mix, with quick starts, and stores and responsive loads that react."""
 
+    def shapes(self, kind):
+        """Each vertex has binaries of its own, so there are fewer. Minimum times need periods."""
+        if kind == "ellipsoidal":
+            return [(1, 0, 1), (1, 1, 0), (2, 0, 1)]
+        longer = [(4, 0, 1)] * 2 if kind == "polyhedral" else []
+        return [(1, 1, 1), (2, 1, 0), (2, 0, 1), (2, 0, 1), (3, 0, 1), (3, 0, 1), *longer]
+
+    def request(self, kind):
+        data = super().request(kind)
+        data["options"] |= self.some(0.3, redispatch="bands")
+        return data
+
     def unit(self, name):
-        return super().unit(name) | self.some(0.25, quick_start=True)
+        """Often with too little reach to do without the others."""
+        fields = self.some(0.7, corrective_up_mw=self.randint(0, 3))
+        return super().unit(name) | fields | self.some(0.25, quick_start=True)
 
     def importer(self, name, bus):
         # With no minimum output, one that could start would hide every hole.
-        return super().importer(name, bus) | self.some(0.1, quick_start=True)
+        return (
+            super().importer(name, bus) | {"startup_cost": 900} | self.some(0.1, quick_start=True)
+        )
 
     def turbine(self, name):
         low, high = self.choice([0, 2, 4, 8, 12]), self.randint(15, 45)
@@ -226,7 +245,7 @@ class ReactingDraw(MixedDraw):
         return make.unit(name, self.randint(30, 70), bus=self.bus(), **limits, **costs, **fields)
 
     def sections(self, units, lines):
-        units += [self.turbine(f"T{number}") for number in range(self.choice([0, 1, 1, 1, 2]))]
+        units += [self.turbine(f"T{number}") for number in range(self.choice([0, 1, 1, 2]))]
         sections = super().sections(units, lines)
         if self.chance(0.4):
             level = self.some(0.7, initial_level_mwh=self.randint(5, 25))
@@ -235,5 +254,5 @@ class ReactingDraw(MixedDraw):
             buyer = {"id": "R", "bus": self.bus(), "max_mw": self.profile(5, 25)}
             buyer |= {"value_per_mwh": self.profile(10, 80), "corrective_mw": self.randint(3, 20)}
             sections["responsive_loads"] = [buyer]
-        sections["contingencies"] |= self.some(0.2, units=[units[0]["id"]])
+        sections["contingencies"] |= self.some(0.1, units=[units[0]["id"]])
         return sections
