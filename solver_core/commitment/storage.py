@@ -78,4 +78,7 @@ def add_store_band(model: Statement, limits: StoreLimits, stores: Stores, *, las
     least = discharging * limits.min_discharge - charging * limits.max_charge
     model.require("highest_in_mode", high <= most, stepped, "level_safe")
     model.require("lowest_in_mode", low >= least, stepped, "level_safe")
+    # In both modes at once its minimums waste energy that the rows above do not count. The true
+    # problem allows that, so this is lifted for the bounds, as the standby rows are.
+    model.require("one_mode", charging + discharging <= 1, stepped & ~limits.exclusive, "standby")
     return Banded(base, low, high)

@@ -40,10 +40,9 @@ class Dispatcher:
         self._widest = with_store_reach(system, with_full_reach(system, schedule))
         self._ramps = Range(*reversed(ramp_limits(system, schedule)))
         self._viable, self._safe = self._viable_outputs(), self._safe_states(banded or schedule)
-        has_standby = banded and banded.standby is not None and banded.standby.any()
-        self._guard = (
-            Guard(instance, banded) if banded and has_standby and instance.is_uncertain else None
-        )
+        # Even where none stands by, a start that saves money now can be in the way later.
+        may_start = instance.is_uncertain and self._quick.units.size
+        self._guard = Guard(instance, banded) if banded and may_start else None
 
         units, power = system.case.units, schedule.dispatch[system.sources.units]
         cheap, dear = stored_energy_prices(system)

@@ -349,12 +349,13 @@ class ExtensiveForm:
                 self._ramp(unit, t, on, rise=now - before, fall=before - now)
             self._balance(t, errors, output, stored)
             this_period = (t, *(round(series[t], 9) for series in errors.values()))
-            if this_period not in self.checked_losses:
-                self.checked_losses.add(this_period)
-                for lost in (unit for unit in units if listed == "all" or unit.id in listed):
-                    self._lose(lost, t, errors)
+            for lost in (unit for unit in units if listed == "all" or unit.id in listed):
+                if lost.quick_start or this_period not in self.checked_losses:
+                    self._lose(lost, t, errors, on[lost.id, t])
+            self.checked_losses.add(this_period)
 
-    def _lose(self, lost, t, errors):
+    def _lose(self, lost, t, errors, is_on):
+        """A unit that this day's redispatch has started can be lost too."""
         rest = {
             (unit.id, t): self._moved(unit, t, self.on) + self._started_after_a_loss(unit, t)
             for unit in self.network.thermal_units
@@ -364,9 +365,11 @@ class ExtensiveForm:
             (store.id, t): self._react(store, t, self.levels[store.id, t])[0]
             for store in self.network.storage
         }
-        self._balance(t, errors, rest, stored, unit_lost=lost)
+        self._balance(t, errors, rest, stored, unit_lost=is_on)
 
     def _balance(self, t, errors, output, stored, *, forecast_case=False, unit_lost=None):
+        """`unit_lost` is the status of the unit that `output` leaves out."""
+
         def error(*series):
             return float(errors[series][t]) if series in errors else 0
 
@@ -392,9 +395,9 @@ class ExtensiveForm:
             self._spend(at(farm.cost_per_mwh, t) * taken)
         for bus in injection:
             injection[bus] -= self._load(bus, t, [errors])
-            if unit_lost:  # A unit that is off cannot be lost.
+            if unit_lost is not None:  # A unit that is off cannot be lost.
                 anything = self.variable(-inf)
-                self._near(anything, 0, BIG_MW * (1 - self.on[unit_lost.id, t]))
+                self._near(anything, 0, BIG_MW * (1 - unit_lost))
                 injection[bus] += anything
         for link in network.hvdc_links:
             flow = self.variable(at(link.min_mw, t), at(link.max_mw, t))
@@ -432,10 +435,11 @@ class ExtensiveForm:
 
     def _secure(self, t, injection, *, unit_lost):
         network = self.network
-        excused = BIG_MW * (1 - self.on[unit_lost.id, t]) if unit_lost else 0
-        flows = self._carry(t, injection, emergency=bool(unit_lost), excused=excused)
+        emergency = unit_lost is not None
+        excused = BIG_MW * (1 - unit_lost) if emergency else 0
+        flows = self._carry(t, injection, emergency=emergency, excused=excused)
         self._limit_interfaces(t, flows)
-        listed = [] if unit_lost else self.request.contingencies.lines
+        listed = [] if emergency else self.request.contingencies.lines
         for line in network.lines:
             if (listed == "all" or line.id in listed) and line.id not in self.radial:
                 self._carry(t, injection, emergency=True, lost=line)

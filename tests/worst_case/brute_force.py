@@ -26,10 +26,10 @@ class WorstCaseForm(ExtensiveForm):
         super()._run(unit)
         self.costs = first_stage
 
-    def _balance(self, t, errors, output, stored, *, forecast_case=False, unit_lost=False):
+    def _balance(self, t, errors, output, stored, *, forecast_case=False, unit_lost=None):
         super()._balance(
             t, errors, output, stored, forecast_case=forecast_case, unit_lost=unit_lost
         )
-        for unit in () if forecast_case or unit_lost else self.network.thermal_units:
+        for unit in () if forecast_case or unit_lost is not None else self.network.thermal_units:
             day = tuple(float(error) for series in errors.values() for error in series)
             self.running[day].append(self.hours * self._fuel(unit, t, output[unit.id, t]))
