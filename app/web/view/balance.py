@@ -62,7 +62,7 @@ def room(result: Result, timeline: PageTimeline) -> Chart | None:
     up, down = margins.up_room_mw, margins.down_room_mw
     traces = [bars("Room up", up, SKY), bars("Room down", [-mw for mw in down], ORANGE)]
     rows: list[Row] = [("Room up", up), ("Room down", down)]
-    caption = "How far the running units can move from their dispatch."
+    caption = "How far the fleet can move from its dispatch."
     if result.uncertainty:
         rise, fall = margins.up_need_mw, margins.down_need_mw
         traces.append(line("Need up", rise, INK, shape="hvh"))
@@ -77,7 +77,7 @@ def room(result: Result, timeline: PageTimeline) -> Chart | None:
         margin = f"{abs(spare):,.1f} MW {'to spare' if spare > 0 else 'short'}"
         margin = margin if abs(spare) >= 0.05 else "none to spare"
         caption = (
-            "How far the running units can move, and how far the set asks them to. "
+            "How far the fleet can move, and how far the set asks it to. "
             f"Tightest: {side} at {timeline.name(period)}, with {margin}."
         )
     title = "Room against need" if result.uncertainty else "Room to move"
