@@ -51,7 +51,7 @@ def precheck(given: BaseModel) -> None:
         case CheckRequest() | ReplayRequest() | DispatchRequest():
             from .check.given import refuse_misfits
 
-            refuse_misfits(given)  # type: ignore[arg-type, unused-ignore]
+            refuse_misfits(given)
         case StudyRequest():
             from .studies.plan import plan
 

@@ -52,7 +52,9 @@ def _check_shares(day: Day) -> Problems:
     reduced = [period for period, share in enumerate(shares) if share < 1]
     if shares and verdict in ("unproven", "not_checked"):
         yield f"the schedule is {verdict}, so no share of the set is secured"
-    elif shares and (len(shares) != day.periods or not all(0 <= share <= 1 for share in shares)):
+    elif (shares or verdict == "certified") and (
+        len(shares) != day.periods or not all(0 <= share <= 1 for share in shares)
+    ):
         yield "secured_share lacks one share from 0 to 1 for each period"
     if [shortfall.period for shortfall in security.shortfalls] != reduced:
         yield f"shortfalls does not list the periods whose share is below 1, {reduced}"

@@ -8,14 +8,15 @@ from math import inf
 
 import pytest
 
-from solver_core import Result, parse_request, solve
+from solver_core import Result, check_schedule, parse_request, solve
 from solver_core.case.network import Load
 from tests import builders as make
+from tests.check.schedules import bare
 from tests.oracle.extensive_form import ExtensiveForm, optimum
 from tests.oracle.features import features, reactions
 from tests.oracle.mixed_cases import SCALES, SETS, mixed_case
 from tests.oracle.seeds import run_seeds
-from tests.oracle.vertices import points_inside, vertices
+from tests.oracle.vertices import as_days, points_inside, vertices
 
 USUAL_SEEDS, REACTING_SEEDS = 120, 45
 POINTS_INSIDE = 12
@@ -31,7 +32,13 @@ def test_the_solver_agrees_with_the_extensive_form():
 
 def test_a_fleet_that_reacts_is_held_against_integer_recourse():
     counts = {"feasible": 20, "certified": 12, "ends optimal": 12, "infeasible": 1}
-    counts |= {"stands by": 6, "store moves": 3, "reacting pays": 6}
+    counts |= {
+        "stands by": 6,
+        "store moves": 3,
+        "reacting pays": 6,
+        "a day passes": 9,
+        "a day fails": 3,
+    }
     counts |= dict.fromkeys(reactions(mixed_case(0).request), 1)
     run_seeds(ReactingTrial, REACTING_SEEDS, counts)
 
@@ -206,6 +213,24 @@ class ReactingTrial(Trial):
             and result.cost.total < self.rigid - self.noise(self.most),
         }
         yield from (name for name, present in found.items() if present)
+        if result.security.verdict == "certified" and points:
+            yield from self.judge_checks(result, points[:3])
+
+    def judge_checks(self, result, points):
+        """A check finds a redispatch just where the oracle does, with any starts at all."""
+        given = {"request": self.twin, "schedule": bare(result)}
+        assert check_schedule(given).security.verdict != "violated"
+        assert check_schedule(given | {"schedule": result}).security.verdict != "violated"
+        free = result.model_copy(deep=True)
+        free.security.guarantee = None
+        for point in points:
+            # Farms keep within the set, and so within their capacity.
+            day = {key: errors * (3 if key[0] == "loads" else 1) for key, errors in point.items()}
+            missed = optimum(ExtensiveForm(self.twin, [day], held=free))
+            if not 1e-5 < missed < 2e-3:
+                checked = check_schedule(given | {"errors": as_days([day])}).scenarios[0]
+                assert checked.passed == (missed <= 1e-5), f"the oracle misses {missed} MW"
+                yield "a day passes" if checked.passed else "a day fails"
 
 
 def test_the_oracle_sees_the_hole_below_a_turbines_minimum():

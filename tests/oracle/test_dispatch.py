@@ -12,7 +12,7 @@ from solver_core import dispatch_schedule, solve
 from tests.oracle.extensive_form import ExtensiveForm, at, optimum
 from tests.oracle.mixed_cases import mixed_case
 from tests.oracle.seeds import run_seeds
-from tests.oracle.vertices import points_inside, vertices
+from tests.oracle.vertices import as_days, points_inside, vertices
 
 TOLERANCE_MW = 2e-3
 DECISIONS = (
@@ -44,9 +44,7 @@ def trial(seed):
     outside = [{k: 4 * errors for k, errors in draw.choice(corners).items()} for _ in range(2)]
 
     def dispatched(days, periods=None):
-        errors = {"renewables": {}, "loads": {}}
-        for (group, name), day in product(days[0], days):
-            errors[group].setdefault(name, []).append(list(day[group, name][:periods]))
+        errors = as_days(days, periods)
         return dispatch_schedule({"request": request, "schedule": result, "errors": errors}).days
 
     days = inside + outside

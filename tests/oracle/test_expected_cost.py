@@ -7,7 +7,7 @@ from solver_core import parse_request, solve
 from tests.oracle.extensive_form import ExtensiveForm, optimum
 from tests.oracle.mixed_cases import mixed_case
 from tests.oracle.seeds import run_seeds
-from tests.oracle.vertices import vertices
+from tests.oracle.vertices import as_days, vertices
 
 
 class ExpectedCostForm(ExtensiveForm):
@@ -74,10 +74,7 @@ def trial(seed):
         }
         for _ in weights
     ]
-    data["scenarios"] = {
-        group: {name: [day[group, name] for day in days]} for group, name in days[0]
-    }
-    data["scenarios"]["weights"] = weights
+    data["scenarios"] = as_days(days) | {"weights": weights}
     data["options"] |= {"objective": "expected_cost", "lost_load_per_mwh": draw.choice([150, 900])}
     result, request = solve(data), parse_request(data)
 

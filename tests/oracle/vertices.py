@@ -42,6 +42,14 @@ def points_inside(corners, count, draw):
     return points
 
 
+def as_days(days, periods=None):
+    """In the shape of a request's `errors`."""
+    errors = {"renewables": {}, "loads": {}}
+    for (group, name), day in product(days[0], days):
+        errors[group].setdefault(name, []).append(list(day[group, name][:periods]))
+    return errors
+
+
 def _group_vertices(request, group, around):
     uncertainty, periods = request.uncertainty, request.forecast.periods
     history = _history(request, group)

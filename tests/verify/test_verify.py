@@ -89,6 +89,7 @@ CORRUPTIONS = [
     ("prices_per_mwh.A.0", plus(1), "prices_per_mwh is wrong"),
     ("outcome", "infeasible", "but there is a schedule"),
     ("security.verdict", "not_checked", "a robust run cannot be not_checked"),
+    ("security.secured_share", [], "lacks one share from 0 to 1"),
     ("security.guarantee", None, "carries no guarantee"),
     ("security.periods.1.verdict", "unproven", "one of its periods is not"),
     ("security.uncovered_outages", [], "line CD: its loss splits the grid"),
@@ -134,6 +135,7 @@ TIGHTER = [
     ("initial_state", {"storage_levels_mwh": {"dam": 5}}, "period 0: the level does not follow"),
     ("initial_state", {"thermal_units": {"base": {"status_h": 1, "mw": 0}}}, "exceeds the ramp up"),
     ("contingencies.units", ["isle"], "unit isle, period 0: its loss leaves 10 MW uncovered"),
+    ("options.objective", "worst_case_cost", "objective is not the request's"),
     ("uncertainty", None, "a deterministic run cannot be certified"),
 ]
 
