@@ -88,8 +88,11 @@ def _stores(result: Result) -> Iterator[tuple[str, str]]:
     lines = []
     for name, store in result.storage.items():
         if band := store.band_mw:
-            free = sum(high - low > 1e-3 for low, high in zip(band.low, band.high, strict=True))
-            span = f"between {min(band.low):z,.1f} and {max(band.high):z,.1f} MW of discharge"
+            rows = zip(band.low, band.high, store.discharge_mw, store.charge_mw, strict=True)
+            moves = [(high - out + into, out - into - low) for low, high, out, into in rows]
+            free = sum(up + down > 1e-3 for up, down in moves)
+            up, down = map(max, zip(*moves, strict=True))
+            span = f"by at most {up:z,.1f} MW up and {down:z,.1f} MW down"
             words = f"may react in {free} of {len(band.low)} periods, {span}"
             lines.append(f"{name} {words if free else 'keeps its schedule'}")
     yield from _listed("Storage", lines)

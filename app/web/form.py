@@ -79,7 +79,7 @@ MAIN = [
         "Minimise",
         "The expected cost is the mean over past errors, once the day is redispatched.",
         choices={
-            "": "The forecast's cost, unless the case says otherwise",
+            "": "The case's choice, or the forecast's cost",
             "forecast_cost": "The forecast's cost",
             "expected_cost": "The expected cost",
         },
@@ -118,7 +118,7 @@ SOLVER = [
         "fallback",
         "If the set cannot be secured",
         choices={
-            "": "Secure most of it, unless the case says otherwise",
+            "": "The case's choice, or secure most of it",
             "safest": "Secure most of it",
             "none": "Give no schedule, and explain why",
         },

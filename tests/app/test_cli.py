@@ -44,7 +44,7 @@ def test_the_summary_shows_who_stands_by_and_what_is_given_up(capsys):
     for words in (
         "Security violated: proved for only a share of the set",
         "Expected cost 1,250.00",
-        "S may react in 1 of 2 periods, between -5.0 and 8.0 MW",
+        "S may react in 1 of 2 periods, by at most 6.0 MW up and 7.0 MW down",
         "period 1: 33.3% secured, 12.5 MW short; =line AB is full",
         "T · s 0",
     ):

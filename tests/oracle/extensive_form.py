@@ -140,13 +140,14 @@ class ExtensiveForm:
             return BIG_MW
         return at(self.held.standby_mw.get(unit.id), t, 0)
 
-    def _started_after_a_loss(self, unit, t):
+    def _quick_start(self, unit, t, *, whole=True):
+        """The output of an idle unit that is started for one period alone."""
         rested_h = abs(unit.initial_status_h) + t * self.hours + 1e-9
         resting = unit.initial_status_h < 0 and rested_h < unit.min_down_h
         barred = resting or at(unit.fixed_commitment, t) == 0 or not self._standby(unit, t)
         if barred or not unit.quick_start:
             return 0
-        started, output = self.variable(0, 1, binary=True), self.variable()
+        started, output = self.variable(0, 1, binary=whole), self.variable()
         for s in range(-1, t + 1):
             if s >= t - 1 or (t - 1 - s) * self.hours + 1e-9 < unit.min_down_h:
                 self.require(started <= 1 - self.on[unit.id, s])
@@ -357,7 +358,7 @@ class ExtensiveForm:
     def _lose(self, lost, t, errors, is_on):
         """A unit that this day's redispatch has started can be lost too."""
         rest = {
-            (unit.id, t): self._moved(unit, t, self.on) + self._started_after_a_loss(unit, t)
+            (unit.id, t): self._moved(unit, t, self.on) + self._quick_start(unit, t)
             for unit in self.network.thermal_units
             if unit is not lost
         }

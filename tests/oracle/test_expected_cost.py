@@ -1,10 +1,12 @@
 """The expected cost over a few given scenarios, against one MIP with a redispatch for each."""
 
 import random
-from math import inf
+from math import ceil, inf
+
+import numpy as np
 
 from solver_core import parse_request, solve
-from tests.oracle.extensive_form import ExtensiveForm, optimum
+from tests.oracle.extensive_form import ExtensiveForm, at, optimum
 from tests.oracle.mixed_cases import mixed_case
 from tests.oracle.seeds import run_seeds
 from tests.oracle.vertices import as_days, vertices
@@ -24,7 +26,17 @@ class ExpectedCostForm(ExtensiveForm):
     def _priced(self, unit, t):
         moved = self._moved(unit, t, self.on)
         self._spend(self._fuel(unit, t, moved))
-        return moved
+        if not unit.quick_start or not (most := at(unit.max_mw, t)):
+            return moved
+        extra = self._quick_start(unit, t, whole=False)
+        curve = [
+            [at(getattr(p, name), t) for p in unit.cost_curve] for name in ("mw", "cost_per_h")
+        ]
+        tiers = unit.startup_cost
+        switching = unit.shutdown_cost + (tiers[-1].cost if isinstance(tiers, list) else tiers)
+        run = min(max(ceil(unit.min_up_h / self.hours - 1e-9), 1), len(self.periods))
+        self._spend(float(np.interp(most, *curve) + switching / run / self.hours) / most * extra)
+        return moved + extra
 
     def _pay(self, cost_per_h):
         """The forecast case is not paid for."""
@@ -51,7 +63,7 @@ class ExpectedCostForm(ExtensiveForm):
 
 
 def test_the_bounds_enclose_the_extensive_forms_expected_cost():
-    run_seeds(trial, 30, {"with a set": 5, "stochastic": 5, "ends optimal": 10})
+    run_seeds(trial, 30, {"with a set": 5, "stochastic": 5, "ends optimal": 10, "idle turbine": 2})
 
 
 def trial(seed):
@@ -63,6 +75,8 @@ def trial(seed):
         part["overload_penalty_per_mwh"] = None
     for store in network["storage"]:
         store["charge_cost_per_mwh"] = store["discharge_cost_per_mwh"] = 0
+    for unit in network["thermal_units"][:2] if data["uncertainty"] is None else ():
+        unit["quick_start"] = draw.random() < 0.5
     for load in network["responsive_loads"]:
         load["corrective_mw"] = draw.choice([0, 6])
     data["penalties"], weights = {}, [draw.randint(1, 4) for _ in range(draw.randint(1, 4))]
@@ -93,4 +107,6 @@ def trial(seed):
         "certified" if request.uncertainty else "not_checked",
         "violated",
     )
+    if any(u.quick_start and 0 in result.commitment[u.id] for u in request.network.thermal_units):
+        yield "idle turbine"
     yield from ("with a set" if request.uncertainty else "stochastic", f"ends {result.outcome}")
