@@ -73,12 +73,15 @@ def add_store_band(model: Statement, limits: StoreLimits, stores: Stores, *, las
     model.require("adds_charging", added <= (1 - discharging) * reach, reacts & limits.exclusive)
 
     # A band may not span a power that a minimum forbids, so such a store keeps its mode.
-    stepped = reacts & limits.has_minimum
+    stepped = reacts & limits.has_minimum & limits.exclusive
+    both_ways = reacts & limits.has_minimum & ~limits.exclusive
     most = discharging * limits.max_discharge - charging * limits.min_charge
     least = discharging * limits.min_discharge - charging * limits.max_charge
     model.require("highest_in_mode", high <= most, stepped, "level_safe")
     model.require("lowest_in_mode", low >= least, stepped, "level_safe")
-    # In both modes at once its minimums waste energy that the rows above do not count. The true
-    # problem allows that, so this is lifted for the bounds, as the standby rows are.
-    model.require("one_mode", charging + discharging <= 1, stepped & ~limits.exclusive, "standby")
+    # One that may run both ways at once could fill those gaps, at a waste that is not counted
+    # above. So it keeps to one mode in a proof, and the bounds lift that with the standby rows.
+    model.require("one_mode", charging + discharging <= 1, both_ways, "standby")
+    model.require("highest_in_one_mode", high <= most, both_ways, "standby")
+    model.require("lowest_in_one_mode", low >= least, both_ways, "standby")
     return Banded(base, low, high)
