@@ -32,6 +32,18 @@ _UNITS = [
     ("city-gt2", "city", 15, 60, 73, 240, 1, 240, 0),
     ("port-gt", "port", 10, 45, 85, 150, 1, 240, 0),
 ]
+_BATTERY = {
+    "id": "city-battery",
+    "bus": "city",
+    "max_level_mwh": 120,
+    "max_charge_mw": 30,
+    "max_discharge_mw": 30,
+    "initial_level_mwh": 60,
+    "final_min_level_mwh": 60,
+    "charge_efficiency": 0.92,
+    "discharge_efficiency": 0.92,
+    "corrective_mw": 30,
+}
 _FARMS = {"coast-wind": ("coast", 150), "moor-wind": ("moor", 100), "port-wind": ("port", 80)}
 _CAPACITY = np.array([[capacity] for _, capacity in _FARMS.values()])
 
@@ -65,6 +77,7 @@ def _network() -> dict[str, Any]:
             {"id": name, "bus": bus, "capacity_mw": capacity}
             for name, (bus, capacity) in _FARMS.items()
         ],
+        "storage": [_BATTERY],
         "loads": [{"id": "demand", "bus_shares": {"city": 0.6, "works": 0.2, "port": 0.2}}],
     }
 
@@ -89,6 +102,7 @@ def _unit(
         "ramp_down_mw_per_h": ramp,
         "initial_status_h": 12 if mw else -12,
         "initial_mw": mw,
+        "quick_start": hours == 1,
     }
 
 

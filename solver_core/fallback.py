@@ -11,7 +11,7 @@ from .monitor import Monitor, Progress
 # Of the time limit, for the search of the whole set to find any schedule in.
 FIRST_SHARE_OF_TIME = 0.4
 LEAST_PATIENCE_S = 5.0
-SHARE_GAP = 1e-3
+SHARE_GAP = 0.01
 # A schedule that only just secures a share may not be found again.
 RETREATS = (1.0, 0.99, 0.9, 0.0)
 

@@ -24,6 +24,9 @@ def solve(request: Request | Mapping[str, Any], monitor: Monitor | None = None) 
     Raises `InvalidInputError` for a bad request. An infeasible one is a result like any other.
     """
     request, monitor = parse_request(request), monitor or Monitor()
+    # A default price is for a MWh too, whatever unit the system is solved in.
+    options = request.options.model_copy(update={"lost_load_per_mwh": request.lost_load_per_mwh})
+    request = request.model_copy(update={"options": options})
     unit = PowerUnit.suiting(request)
     if on_schedule := monitor.on_schedule:
         monitor = replace(monitor, on_schedule=lambda result: on_schedule(unit.in_mw(result)))

@@ -20,7 +20,7 @@ from .schema import GivenSchedule
 
 # For this long, a KKT search that has found a violation looks for a worse one.
 KKT_PATIENCE_S = 10.0
-# Shares of a quick-start unit's minimum output.
+# Shares of the least that a quick-start unit or a store can give.
 JUST_BEYOND = np.array([0.01, 0.3])
 MOST_TRIALS = 50
 
@@ -61,7 +61,7 @@ class SetCheck:
             or self._failing_period(Effort.PROVE)
             or self._failing_day()
             or self._by_whole_days()
-            or self._failing_start()
+            or self._failing_switch()
             or SetVerdict()
         )
 
@@ -109,17 +109,21 @@ class SetCheck:
         failure = self._search.from_days()
         return SetVerdict(failure=failure) if failure else None
 
-    def _failing_start(self) -> SetVerdict | None:
+    def _failing_switch(self) -> SetVerdict | None:
         """An error just beyond what the running units can serve may be too small for a start."""
-        system = self._system
-        if not system.quick_starts.units.size:
+        system, stores = self._system, self._system.stores
+        minima = system.quick_starts.min_mw, stores.min_charge, stores.min_discharge
+        if not system.quick_starts.units.size and not (stores.reacts & stores.needs_modes).any():
             return None
+        base = self._schedule.dispatch[system.sources.storage]
         idle = self._widest.with_band(system.sources.standby, 0, 0)
+        idle = idle.with_band(system.sources.storage, base, base)
+        steps = np.append(JUST_BEYOND * max(table.max(initial=0) for table in minima), np.inf)
         days = [
-            cut.errors * (1 - (cut.shortfall_mw - beyond) / cut.exposure_mw)
+            cut.errors * (1 - max(cut.shortfall_mw - beyond, 0) / cut.exposure_mw)
             for cut in cuts_of(self._checker.check(idle, Effort.EXPLORE))
-            for beyond in JUST_BEYOND * system.quick_starts.min_mw.max()
-            if cut.errors is not None and beyond < cut.shortfall_mw <= cut.exposure_mw
+            for beyond in steps
+            if cut.errors is not None and cut.shortfall_mw <= cut.exposure_mw + 1e-9
         ]
         failure = self._search.failure_among(days[:MOST_TRIALS])
         return SetVerdict(failure=failure) if failure else None

@@ -14,7 +14,7 @@ from ..schedule import Schedule
 
 # Against a MW of violation.
 STRAYING = 1e-3
-COST_GAP = 1e-5
+COST_GAP = 1e-4
 
 
 class Range(NamedTuple):

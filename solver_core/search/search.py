@@ -47,6 +47,8 @@ class Search:
             if not (relaxed := self._relax()):
                 return
         with run.in_phase("bands"):
+            if self._bounding.separator.restrictions:
+                self._bounding.solve_master()
             banded = self._restrict(relaxed)
         if banded:
             self._try_warm_start()
