@@ -102,7 +102,7 @@ def _unit(
         "ramp_down_mw_per_h": ramp,
         "initial_status_h": 12 if mw else -12,
         "initial_mw": mw,
-        "quick_start": hours == 1,
+        "quick_start": name == "port-gt",
     }
 
 
