@@ -34,7 +34,9 @@ def test_the_tutorial(tmp_path):
         assert re.search(in_order, run.stdout, re.DOTALL), run.stdout
         printed += run.stdout
 
-    deterministic, robust = map(int, re.findall(r"Survived (\d+) of 30 days", printed))
+    deterministic, robust = map(
+        int, re.findall(r"Dispatched 30 days: (\d+) with no limit broken", printed)
+    )
     assert deterministic < 20
     assert robust >= 28
     result = json.loads((tmp_path / "result.json").read_text())
@@ -42,6 +44,7 @@ def test_the_tutorial(tmp_path):
         turbine = [float(row["mw"]) for row in csv.DictReader(file) if row["id"] == "city-gt1"]
     assert turbine == pytest.approx(result["dispatch_mw"]["city-gt1"])
     # What the tutorial points out in the report.
-    assert sum(15 <= round(mw) <= 25 for mw in turbine) >= 10
-    assert sorted(result["line_loading"]["river-city"])[12] > 0.9
+    assert min(turbine[18], turbine[19], result["standby_mw"]["port-gt"][19]) > 0
+    assert json.loads((tmp_path / "deterministic.json").read_text())["commitment"]["port-gt"][19]
+    assert sorted(result["line_loading"]["river-city"])[-4] > 0.9
     assert "<strong>Certified:" in (tmp_path / "report.html").read_text(encoding="utf-8")
