@@ -44,9 +44,7 @@ class QuickStarts:
         """Up to here its output is free of its last period's, whenever it was started."""
         if not self.lasts:
             self.standby_mw = self.startup_limit
-        self.merges: Bools = (self.startup_limit <= rising).all(axis=1, keepdims=True) | (
-            not self.lasts
-        )
+        self.merges: Bools = np.asarray((self.startup_limit <= rising).all(axis=1, keepdims=True))
         """Whether it can run on into a scheduled start, whatever that start's output."""
         unfit = 1.0 * ((self.may_be_on == 0) | (self.standby_mw < self.min_mw))
         ahead = _recent(unfit[:, ::-1], self.lingers + self.bridges)[:, ::-1]
@@ -67,7 +65,8 @@ class QuickStarts:
     def may_call(self, on: Floats, start: Floats, stop: Floats) -> Floats:
         """1 where a unit may stand by under a whole commitment."""
         ahead = _recent(start[self.units, ::-1], self.lingers + self.bridges + 1)[:, ::-1]
-        return np.asarray(self.idle(on, stop) * self.may_stand_by * (self.merges | (ahead == 0)))
+        fits = self.merges | (ahead * self.lasts == 0)
+        return np.asarray(self.idle(on, stop) * self.may_stand_by * fits)
 
     def head_start_mw(self) -> list[Floats]:
         """By lag after a scheduled start: how much higher a unit can be for starting early."""

@@ -47,7 +47,7 @@ def add_standby(
     model.require("standby_limit", high <= stands_by * quick.standby_mw, restriction="standby")
     memory = quick.lingers + quick.bridges
     for lead in range(1, min(memory.max() + 2, high.constant.shape[1])):
-        too_near = ~quick.merges & (lead <= memory + 1)
+        too_near = ~quick.merges & quick.lasts & (lead <= memory + 1)
         model.require("standby_before_start", stands_by + start.later(lead) <= 1, too_near)
     may_run = _add_lingering(model, quick, on, stands_by)
     return Standby(stands_by, idle, Banded(nothing, may_run * quick.min_mw, high))

@@ -84,29 +84,29 @@ class Switches:
         response = redispatch.solve(series)
         if not columns.size:
             return response
-        floor, values = lp.objective, lp.values
-        noise = redispatch.system.case.period_tolerance_mw / 10
-        guess = self._rounded(values)
-        while True:
-            rows = lp.row_count
+        floor, noise = lp.objective, redispatch.system.case.period_tolerance_mw / 10
+        for guess in self._roundings(lp.values):
             lp.bound_columns(columns, guess, guess)
-            found = redispatch.attempt(series)
-            if found and lp.objective <= floor + noise and (floor < np.inf or lp.row_count == rows):
+            if (found := redispatch.attempt(series)) and lp.objective <= floor + noise:
                 return found
-            if floor == np.inf and lp.row_count == rows:
-                raise SolverError("the redispatch has no solution with its own starts")
-            # The limits that were added on the way may call for other switches.
+        while True:
             lp.bound_columns(columns, *self._bounds)
-            guess, floor = self._best(noise), np.inf
+            best, rows = self._best(noise), lp.row_count
+            lp.bound_columns(columns, best, best)
+            found = redispatch.attempt(series)
+            # Limits that were added on the way may call for other switches.
+            if lp.row_count == rows:
+                return found or redispatch.solve(series)
 
-    def _rounded(self, values: Floats) -> Floats:
-        """Every unit that gives anything is started, and each store runs the way that it leans."""
+    def _roundings(self, values: Floats) -> list[Floats]:
+        """No start, and then each unit that gives anything. Each store runs as it leans."""
         started = (self._extra.value(values) > WHOLE).astype(float)
         if self._scheduled is not None:
             started = self._redispatch.system.quick_starts.called(self._scheduled, started)
         powers = [power.value(values) for _, power in self._modes]
         modes = [own > other + WHOLE for own, other in zip(powers, powers[::-1], strict=True)]
-        return np.asarray(np.concatenate([started.ravel(), *modes]).clip(*self._bounds))
+        starts = [0 * started, started] if started.any() else [started]
+        return [np.concatenate([each.ravel(), *modes]).clip(*self._bounds) for each in starts]
 
     def _best(self, noise: float) -> Floats:
         options = {

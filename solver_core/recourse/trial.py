@@ -46,7 +46,7 @@ class Trial:
         self.schedule = with_store_reach(system, with_full_reach(system, bare))
         """Its bands are a relaxation: what fails within them fails the trial."""
         day = Redispatch(system, np.arange(system.case.periods), ramped=True)
-        day.hold(self.schedule)
+        day.hold(self.schedule.with_band(system.sources.standby, 0, system.quick_starts.max_mw))
         self._day = Switches(day)
         self._day.link_periods(self.schedule)
         self._losses = UnitLosses(system, self.schedule)

@@ -147,3 +147,9 @@ def test_outside_the_set_a_dispatch_breaks_as_little_as_it_can():
     (day,) = dispatched(data, solve(data), [-30, -30, -30])
     assert day.dispatch_mw["gt"] == near([12, 18, 24])
     assert day.violation_mwh == near(13 + 7 + 1)
+
+
+def test_a_replay_lets_a_started_unit_ramp_though_the_request_has_no_set():
+    data = request([steam(5, 5), turbine(startup_limit_mw=12, **ramp(6))], [100] * 2)
+    given = schedule(steam=[100] * 2, gt=[0] * 2)
+    assert failed_days(data, given, loads={"A": [[17, 23], [17, 24], [0, 17]]}) == [1]
