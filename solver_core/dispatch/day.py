@@ -75,15 +75,18 @@ class Dispatcher:
 
     def _decide(self, course: Course, period: int, actual: Floats) -> Decision:
         """The cheapest step that keeps the proof, unless that would break a limit now."""
-        situation, program = self._situation(course, period), self._periods[period]
+        program, noise = self._periods[period], self._system.case.period_tolerance_mw
+        situation = self._situation(course, period, guarded=course.plan is not None)
         cheapest = program.decide(situation, actual)
+        if course.plan is not None and cheapest.response.violation_mw > noise:
+            situation = self._situation(course, period, guarded=False)
+            cheapest = program.decide(situation, actual)
         if course.plan is None or self._replan(course, period, cheapest.started):
             return cheapest
 
         def within(low: Floats, high: Floats) -> Decision | None:
             running = Range(low.clip(*situation.running), high.clip(*situation.running))
             decision = program.decide(situation._replace(running=running), actual)
-            noise = self._system.case.period_tolerance_mw
             return (
                 decision
                 if decision.response.violation_mw <= cheapest.response.violation_mw + noise
@@ -139,7 +142,8 @@ class Dispatcher:
         is_added = (on[rows] > self._schedule.on[rows])[:, max(period - 1, 0), None] & (period > 0)
         return (held & is_added).astype(float), resting.astype(float)
 
-    def _situation(self, course: Course, t: int) -> Situation:
+    def _situation(self, course: Course, t: int, *, guarded: bool) -> Situation:
+        """While `guarded`, a started unit stays where any plan can take over from it."""
         system, units, sources = self._system, self._system.case.units, self._system.sources
         last, is_on = before(course.power, units.initial_mw)[:, t], self._schedule.on[:, t] > 0
         was_on = before(course.on, units.initial_on)[:, t] > 0
@@ -153,7 +157,8 @@ class Dispatcher:
         low, high = (edge[:, t].clip(*reachable) for edge in self._viable)
         schedule = self._widest.with_unit_band(low[:, None], high[:, None])
 
-        running, extra = self._starts(course, t, last[self._quick.units], was_on[self._quick.units])
+        quick = self._quick.units
+        running, extra = self._starts(course, t, last[quick], was_on[quick], guarded)
         schedule = schedule.with_band(sources.standby, extra.low[:, None], extra.high[:, None])
         offline_h = -status_hours(system.case, course.on)[:, t]
         switching = [
@@ -166,7 +171,9 @@ class Dispatcher:
         safe = Range(self._safe.low[:, t], self._safe.high[:, t])
         return Situation(schedule, safe, level, running, np.array(switching))
 
-    def _starts(self, course: Course, t: int, last: Floats, was_on: Bools) -> tuple[Range, Range]:
+    def _starts(
+        self, course: Course, t: int, last: Floats, was_on: Bools, guarded: bool
+    ) -> tuple[Range, Range]:
         """Which quick-start units must and may run beyond the schedule, and at what output."""
         quick, schedule, units = self._quick, self._schedule, self._system.case.units
         held, resting = (table[:, t] for table in self._duties(course.on, t))
@@ -189,7 +196,7 @@ class Dispatcher:
 
         low = np.where(was_on, last - quick.ramp_down[:, 0], 0).clip(0) * was_started
         high = np.where(was_on, last + quick.ramp_up[:, 0], quick.startup_limit[:, t])
-        is_bound = (np.minimum(due, barred_in) < np.inf) | (course.plan is not None)
+        is_bound = (np.minimum(due, barred_in) < np.inf) | guarded
         high = np.minimum(high, np.where(is_bound, quick.leaving_mw[:, t], quick.max_mw[:, t]))
         may = np.maximum(may * (high >= quick.min_mw[:, t]), must)
         high = np.maximum(high, np.maximum(low, quick.min_mw[:, t]) * must)
