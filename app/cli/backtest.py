@@ -1,5 +1,6 @@
 """`scuc backtest`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -24,6 +25,16 @@ def command(
             "Default: calibrated, budget and the request's own.",
         ),
     ] = None,
+    rules: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--rule",
+            metavar="NAME=VALUE,...",
+            help="A reserve rule to compare, such as `quantile=0.99,multiple=1.5` or "
+            "`load_share=0.03,wind_share=0.05`; repeat it for more, or give `none`. "
+            "Default: that last one, and quantiles from 65% to twice the 99%.",
+        ),
+    ] = None,
     first_date: Annotated[
         str | None, typer.Option(metavar="YYYY-MM-DD", help="The first day to schedule.")
     ] = None,
@@ -39,29 +50,47 @@ def command(
     plot: Annotated[
         Path | None, typer.Option(help="Draw cost against days survived, as .png, .svg or .pdf.")
     ] = None,
+    checkpoint: Annotated[
+        Path | None, typer.Option(help="A file that keeps the days done, and to go on from.")
+    ] = None,
+    processes: Annotated[int | None, typer.Option(min=1, help="Default: one a core.")] = None,
 ) -> None:
-    """Schedule past days on what was known before them, and replay what happened."""
+    """Live through past days, to compare the real cost of sets with that of reserve rules."""
     if plot and plot.suffix.lower() not in PLOT_FORMATS:
         raise typer.BadParameter(f"must end in {', '.join(PLOT_FORMATS)}", param_hint="--plot")
     choices = [_choice(text) for text in sets] if sets else None
+    chosen_rules = [_rule(text) for text in rules if text != "none"] if rules else None
 
-    from solver_core import BacktestRequest, run_backtest
+    from solver_core import BacktestRequest, Progress, run_backtest
     from solver_core.frontend import BacktestReport, parse, read_json_file
 
     from . import console
 
-    console.check_writable(output)
-    console.check_writable(plot)
+    for path in (output, plot, checkpoint):
+        console.check_writable(path)
     wanted = {
         "request": read_json_file(request, allow_nan=True),
         "history": read_json_file(history, allow_nan=True) if history else None,
         "sets": choices,
+        "rules": chosen_rules,
         "first_date": first_date,
         "days": days,
         "window_days": window_days,
     }
     with console.live_monitor() as monitor:
-        result = run_backtest(parse(BacktestRequest, wanted), monitor)
+
+        def show(progress: Progress) -> None:
+            monitor.report(progress)
+            # A log gets one line for each phase, and a backtest has only one.
+            if progress.iteration and not console.stderr.is_terminal:
+                console.stderr.print(f"{progress.elapsed_s:7.1f} s  {console.describe(progress)}")
+
+        result = run_backtest(
+            parse(BacktestRequest, wanted),
+            replace(monitor, on_progress=show),
+            processes=processes,
+            checkpoint=checkpoint,
+        )
 
     if output:
         console.write_json(result, output)
@@ -69,22 +98,39 @@ def command(
     if plot:
         plot.write_bytes(report.plot(plot.suffix.lower()[1:]))
     stopped = " (stopped early)" if result.stop_reason == "cancelled" else ""
-    table = report.summary()._replace(title=f"{result.days} days{stopped}")
-    console.print_table(table, console.stderr if str(output) == "-" else console.stdout)
+    screen = console.stderr if str(output) == "-" else console.stdout
+    screen.print(f"{result.days} days{stopped}", *report.verdicts(), sep="\n", soft_wrap=True)
+    for table in report.tables():
+        screen.print()
+        console.print_table(table, screen)
     for warning in result.warnings:
         console.print_warning(warning)
 
 
 def _choice(text: str) -> dict[str, str | float]:
     kind, _, rest = text.partition(":")
-    pairs = [part.split("=") for part in f"confidence={rest}".split(",")]
-    if any(len(pair) != 2 or not pair[1] for pair in pairs):
+    if not (settings := _settings(f"confidence={rest}")):
         raise typer.BadParameter(f"{text!r} is not like calibrated:0.95", param_hint="--set")
-    return {"kind": kind} | {name.strip(): _number_or_word(value) for name, value in pairs}
+    return {"kind": kind} | settings
 
 
-def _number_or_word(text: str) -> str | float:
+def _rule(text: str) -> dict[str, str | float]:
+    if not (settings := _settings(text)):
+        raise typer.BadParameter(f"{text!r} is not like quantile=0.9", param_hint="--rule")
+    return settings
+
+
+def _settings(text: str) -> dict[str, str | float] | None:
+    pairs = [part.split("=") for part in text.split(",")]
+    if any(len(pair) != 2 or not pair[1] for pair in pairs):
+        return None
+    return {name.strip(): _value(value.strip()) for name, value in pairs}
+
+
+def _value(text: str) -> str | float:
+    if text in ("true", "false"):
+        return text == "true"
     try:
         return float(text)
     except ValueError:
-        return text.strip()
+        return text

@@ -2,63 +2,74 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 from ctypes import c_bool
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 ShouldStop: TypeAlias = Callable[[], bool]
 
-MOST_BY_DEFAULT = 4
 POLL_S = 0.1
-_stop_flag: list[c_bool] = []
+_prepared: list[tuple[Callable[[Any, ShouldStop], Any], c_bool]] = []
 
 
 def usable_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, MOST_BY_DEFAULT)
+    return cores or 1
 
 
 def each_done(
     work: Callable[[Task, ShouldStop], Answer],
-    tasks: Sequence[Task],
+    next_task: Callable[[], Task | None],
     processes: int,
     should_stop: ShouldStop,
-) -> Iterator[tuple[int, Answer]]:
-    """Each task's position and answer, as they finish. Once stopped, no further task begins."""
+) -> Iterator[tuple[Task, Answer]]:
+    """Each task and its answer, as they finish. Once stopped, no further task begins.
+
+    `next_task` is asked whenever a process is free, so a task may follow from an answer.
+    """
     # A daemonic process may not have children.
     if processes == 1 or multiprocessing.current_process().daemon:
-        for position, task in enumerate(tasks):
-            if not should_stop():
-                yield position, work(task, should_stop)
+        while not should_stop() and (task := next_task()) is not None:
+            yield task, work(task, should_stop)
         return
 
     # Forking after a threaded solve hangs the child.
     spawn = multiprocessing.get_context("spawn")
     stop = spawn.RawValue(c_bool)
-    pool = ProcessPoolExecutor(min(processes, len(tasks)), spawn, _prepare, (stop,))
+    # As bytes, or each start would wait for the new process's imports.
+    pool = ProcessPoolExecutor(processes, spawn, _prepare, (pickle.dumps(work), stop))
+    pending: dict[Future[list[Answer]], Task] = {}
     try:
-        pending = {pool.submit(_run, work, task): position for position, task in enumerate(tasks)}
-        while pending:
+        while True:
             stop.value |= should_stop()
+            while len(pending) < processes and not stop.value and (task := next_task()) is not None:
+                pending[pool.submit(_run, task)] = task
+            if not pending:
+                return
             for future in wait(pending, POLL_S, FIRST_COMPLETED).done:
-                position = pending.pop(future)
+                task = pending.pop(future)
                 for answer in future.result():
-                    yield position, answer
+                    yield task, answer
+    except BrokenExecutor:
+        # Ctrl-C ends a process that is still starting.
+        if not should_stop():
+            raise
     finally:
         stop.value = True
         pool.shutdown(cancel_futures=True)
 
 
-def _prepare(stop: c_bool) -> None:
+def _prepare(work: bytes, stop: c_bool) -> None:
     # Ctrl-C reaches the whole process group, and what it means is for the parent to say.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    _stop_flag.append(stop)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
+    _prepared.append((pickle.loads(work), stop))
 
 
 def _exit_with_parent() -> None:
@@ -67,7 +78,7 @@ def _exit_with_parent() -> None:
         os._exit(1)
 
 
-def _run(work: Callable[[Task, ShouldStop], Answer], task: Task) -> list[Answer]:
+def _run(task: object) -> list[Any]:
     """No answer, if the stop came first."""
-    (stop,) = _stop_flag
+    ((work, stop),) = _prepared
     return [] if stop.value else [work(task, lambda: stop.value)]

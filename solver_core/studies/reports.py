@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from .backtest.schema import BacktestResult
+from .backtest.schema import BacktestResult, Difference, SetRecord
 from .captions import CAPTIONS
 from .schema import StudyResult
 from .tables import COST, OUTCOME, tables
@@ -45,20 +45,21 @@ class BacktestReport:
     result: BacktestResult
     captions = {"backtest.png": "Cost against days survived"}
 
-    def summary(self) -> TextTable:
-        headings = ["Set", "Survived", "95% interval", "Extra cost", "Violation, MWh", "Certified"]
-        rows = [
-            [
-                each.label,
-                f"{each.share_survived:.1%}",
-                "{:.1%} to {:.1%}".format(*each.share_interval),
-                "" if each.extra_cost is None or not each.choice else f"{each.extra_cost:+z.2%}",
-                f"{each.violation_mwh:,.0f}",
-                f"{each.days_certified} of {self.result.days}" if each.choice else "",
-            ]
-            for each in self.result.sets
+    def tables(self) -> list[TextTable]:
+        """A result of the first release has no real costs."""
+        if not self.result.sets:
+            return []
+        return [self._real_costs(), self._days()] if self.result.best_rule else [self._days()]
+
+    def verdicts(self) -> list[str]:
+        """Each set against the best rule, in a sentence."""
+        best = [each.name for each in self.result.records if each.label == self.result.best_rule]
+        rival = "the best rule in hindsight ({})" if self.result.rules else "{}"
+        return [
+            _verdict(each, each.over_best_rule, rival.format(*best))
+            for each in self.result.sets[1:]
+            if each.over_best_rule
         ]
-        return TextTable("Each set's record", headings, rows)
 
     def plot(self, file_format: str) -> bytes:
         from .backtest.plot import plot
@@ -66,8 +67,63 @@ class BacktestReport:
         return plot(self.result, file_format)
 
     def files(self) -> dict[str, bytes]:
-        if not self.result.sets:
-            return {}
-        text, table = io.StringIO(), self.summary()
-        csv.writer(text).writerows([table.headings, *table.rows])
-        return {"backtest.csv": text.getvalue().encode(), "backtest.png": self.plot("png")}
+        files = {"backtest.png": self.plot("png")} if self.result.sets else {}
+        for name, table in zip(("backtest", "real_cost"), self.tables()[::-1], strict=False):
+            text = io.StringIO()
+            csv.writer(text).writerows([table.headings, *table.rows])
+            files[f"{name}.csv"] = text.getvalue().encode()
+        return files
+
+    def _real_costs(self) -> TextTable:
+        headings = ["Policy", "Cost a day", "Over the best rule", "Over no reserve", "Survived"]
+        rows = [
+            [
+                each.name,
+                f"{each.real_cost_per_day:z,.0f}",
+                "best" if each.label == self.result.best_rule else _share(each.over_best_rule),
+                "" if each is self.result.sets[0] else _share(each.over_no_reserve),
+                f"{each.share_survived:.1%}",
+            ]
+            for each in self.result.records
+        ]
+        return TextTable("Real cost, with 95% intervals", headings, rows)
+
+    def _days(self) -> TextTable:
+        headings = ["Set", "Survived", "95% interval", "Extra cost", "Violation, MWh", "Certified"]
+        rows = [
+            [
+                each.label,
+                f"{each.share_survived:.1%}",
+                "{:.1%} to {:.1%}".format(*each.share_interval),
+                f"{each.extra_cost:+z.2%}"
+                if each.extra_cost is not None and (each.choice or each.rule)
+                else "",
+                f"{each.violation_mwh:,.0f}",
+                f"{each.days_certified} of {self.result.days}" if each.choice else "",
+                str(sum(day.fallback is not None for day in each.days)),
+                str(sum(day.schedule == "none" for day in each.days)),
+            ]
+            for each in self.result.records
+        ]
+        title = "Days survived, and the extra cost of the forecast case"
+        return TextTable(title, [*headings, "On the fallback", "No schedule"], rows)
+
+
+def _share(difference: Difference | None) -> str:
+    if not difference:
+        return ""
+    if not difference.interval:
+        return f"{difference.share:+z.2%}"
+    low, high = difference.interval
+    return f"{difference.share:+z.2%} ({100 * low:+z.2f} to {100 * high:+z.2f})"
+
+
+def _verdict(record: SetRecord, difference: Difference, rival: str) -> str:
+    way = "less" if difference.share < 0 else "more"
+    if not difference.interval:
+        doubt = ", on too few days for an interval"
+    elif difference.interval[0] <= 0 <= difference.interval[1]:
+        doubt = ", which chance could explain"
+    else:
+        doubt = ""
+    return f"{record.label} cost {abs(difference.share):.2%} {way} than {rival}{doubt}."

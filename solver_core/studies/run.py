@@ -22,6 +22,7 @@ from .plan import label, plan, request_for
 from .schema import ExtremeOutcome, SeriesErrors, StudyRequest, StudyResult, StudyRun, Variant
 
 MOST_SERIES = 6
+MOST_PROCESSES_BY_DEFAULT = 4
 
 
 def run_study(
@@ -41,9 +42,11 @@ def run_study(
         )
 
     report()
-    work, processes = partial(_solve_and_replay, study), study.processes or usable_cores()
-    for position, run in each_done(work, planned.variants, processes, lambda: monitor.stopped):
-        done[position] = run
+    work, variants = partial(_solve_and_replay, study), iter(planned.variants)
+    processes = study.processes or min(usable_cores(), MOST_PROCESSES_BY_DEFAULT)
+    runs_done = each_done(work, lambda: next(variants, None), processes, lambda: monitor.stopped)
+    for variant, run in runs_done:
+        done[planned.variants.index(variant)] = run
         report()
 
     runs, case = [done[position] for position in sorted(done)], Case(study.request)

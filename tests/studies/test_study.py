@@ -162,7 +162,8 @@ def wait(task, should_stop):
 
 if __name__ == "__main__":
     from pathlib import Path
-    print(sorted(each_done(wait, "abcde", 2, Path(sys.argv[1]).exists)))
+    tasks = iter("abcde")
+    print(sorted(each_done(wait, lambda: next(tasks, None), 2, Path(sys.argv[1]).exists)))
 """
 
 
@@ -180,7 +181,7 @@ def waiter(tmp_path):
 
 def test_a_stop_reaches_the_processes_and_no_further_task_begins(waiter, tmp_path):
     (tmp_path / "stop").touch()
-    assert waiter.stdout.read() == "[(0, 'a'), (1, 'b')]\n"
+    assert waiter.stdout.read() == "[('a', 'a'), ('b', 'b')]\n"
 
 
 def test_no_process_outlives_a_killed_parent(waiter):

@@ -147,12 +147,13 @@ def _cause(violations: Sequence[Violation], timeline: PageTimeline) -> str:
 @assess.register
 def _backtest(output: BacktestResult, timeline: PageTimeline) -> Assessment:
     report = BacktestReport(output)
-    rest = f"{count(output.days, 'past day')} scheduled, and replayed with the errors that came."
+    rest = f"{count(output.days, 'past day')} scheduled, and run with the errors that came."
+    rest = " ".join([rest, *report.verdicts()])
     return Assessment(
         headline=Headline("Backtest", "plain", rest),
         warnings=output.warnings,
         timeline=timeline,
-        tables=[report.summary()] if output.sets else [],
+        tables=report.tables(),
         captions=report.captions,
     )
 

@@ -1,1 +1,1 @@
-"""Live through past days, to see what each set would have cost and survived."""
+"""Live through past days, to see what each set and reserve rule would have cost and survived."""

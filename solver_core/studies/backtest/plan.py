@@ -5,43 +5,54 @@ from collections.abc import Iterator
 
 from ...case.faults import Fault, InvalidInputError
 from ...case.request import Request, State
-from ...case.uncertainty import SetChoice, Uncertainty, days_needed, too_few_days
+from ...case.uncertainty import Errors, SetChoice, Uncertainty, days_needed, too_few_days
 from ...case.validation import error_day_faults, parse, parse_request
-from .schema import BacktestRequest
+from .rules import rule_faults, usual_rules
+from .schema import BacktestRequest, Policy, ReserveRule
 from .timeline import HistoryTimeline
 
 _USUAL_CONFIDENCE = 0.95
 
 
 class BacktestPlan:
-    """Which days to schedule, under which sets. None stands for no set."""
+    """Which days to schedule, under which policies. The deterministic one is first."""
 
     def __init__(self, backtest: BacktestRequest) -> None:
-        self._wanted = backtest = parse(BacktestRequest, backtest)
+        self.wanted = backtest = parse(BacktestRequest, backtest)
         self.timeline = _timeline(backtest)
         sets = backtest.sets or _usual_sets(backtest.request.uncertainty)
-        distinct = {choice.model_dump_json(): choice for choice in sets}
-        self.choices: list[SetChoice | None] = [None, *distinct.values()]
+        rules = usual_rules(backtest.request) if backtest.rules is None else backtest.rules
+        given: list[SetChoice | ReserveRule] = [*sets, *rules]
+        distinct = {each.model_dump_json(): each for each in given}
+        self.policies: list[Policy] = [None, *distinct.values()]
+        if rules:
+            self.policies.append("perfect information")
         self.days = self._days(sets)
-        if faults := list(self._set_faults(sets)):
+        if backtest.request.scenarios:
+            cause = "belong to one day: a backtest takes each day's from the history before it"
+            raise _refusal("request.scenarios", cause)
+        if faults := [*self._set_faults(sets), *rule_faults(rules)]:
             raise InvalidInputError(faults)
 
-    def request(self, day: int, choice: SetChoice | None, state: State | None) -> Request:
+    def request(self, day: int, policy: Policy, state: State | None) -> Request:
         """What an operator could have asked on the evening before that day."""
-        base, uncertainty = self._wanted.request, None
-        if choice:
-            earlier = self.timeline.errors(day - self._wanted.window_days, day)
-            uncertainty = Uncertainty(**dict(choice), errors=earlier)
+        base, uncertainty = self.wanted.request, None
+        options = {"compare_deterministic": False, "redispatch": "bands", "fallback": "safest"}
+        if isinstance(policy, SetChoice):
+            uncertainty = Uncertainty(**dict(policy), errors=self.past(day))
         changes = {
             "forecast": self.timeline.forecast(day),
             "uncertainty": uncertainty,
             "initial_state": state or base.initial_state,
-            "options": base.options.model_copy(update={"compare_deterministic": False}),
+            "options": base.options.model_copy(update=options),
         }
         return base.model_copy(update=changes)
 
+    def past(self, day: int) -> Errors:
+        return self.timeline.errors(day - self.wanted.window_days, day)
+
     def _days(self, sets: list[SetChoice]) -> range:
-        wanted, total = self._wanted, self.timeline.days
+        wanted, total = self.wanted, self.timeline.days
         needed = max(days_needed(s.confidence) if s.kind == "calibrated" else 1 for s in sets)
         if wanted.first_date is None:
             field = "days"
@@ -59,7 +70,7 @@ class BacktestPlan:
         return range(first, first + wanted.days if wanted.days else total)
 
     def _set_faults(self, sets: list[SetChoice]) -> Iterator[Fault]:
-        first, window = self.days.start, self._wanted.window_days
+        first, window = self.days.start, self.wanted.window_days
         for index, choice in enumerate(sets):
             path = f"$.sets[{index}]"
             short = too_few_days(min(first, window), choice.confidence)

@@ -7,56 +7,65 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from .schema import BacktestResult, SetRecord
+from .schema import BacktestResult, Difference, SetRecord
 
-# Okabe and Ito's palette, which stays distinct under colour blindness.
-_COLOURS = {
-    "deterministic": "#555555",
-    "calibrated": "#0072B2",
-    "budget": "#D55E00",
-    "polyhedral": "#009E73",
-    "ellipsoidal": "#CC79A7",
-}
-_MARKERS = "osD^v<>PX"
+# From Okabe and Ito's palette, which stays distinct under colour blindness.
+_SET, _BEST_RULE, _RULE, _LIMIT = "#0072B2", "#D55E00", "#555555", "#009E73"
 
 
 def plot(result: BacktestResult, file_format: str = "png") -> bytes:
-    """Cost against days survived, beside the days on which each set failed."""
-    figure = Figure(figsize=(11, 4.2), dpi=130, layout="constrained")
-    trade_off, calendar = figure.subplots(1, 2)
-    for row, record in enumerate(result.sets):
-        colour = _COLOURS[record.choice.kind if record.choice else "deterministic"]
-        marker = _MARKERS[row % len(_MARKERS)]
-        _draw_trade_off(trade_off, record, colour, marker)
+    """A row for each policy: its cost, its share of days survived, and the days that failed."""
+    records = [*result.sets[1:], *result.sets[:1], *result.records[len(result.sets) :]]
+    figure = Figure(figsize=(11, 1.6 + 0.3 * len(records)), dpi=130, layout="constrained")
+    cost, survived, calendar = figure.subplots(1, 3, sharey=True, width_ratios=[3, 2, 3])
+    for row, record in enumerate(records):
+        colour = _colour(record, result)
+        excess = record.over_best_rule or Difference(share=record.extra_cost or 0)
+        _draw_estimate(cost, row, excess.share, excess.interval, colour)
+        _draw_estimate(survived, row, record.share_survived, record.share_interval, colour)
         failed = [number for number, day in enumerate(record.days, start=1) if not day.survived]
-        calendar.axhline(row, color="#dddddd", linewidth=1, zorder=0)
-        calendar.scatter(failed, np.full(len(failed), row), color=colour, marker=marker, s=22)
+        calendar.scatter(failed, np.full(len(failed), row), color=colour, marker="x", s=18)
 
-    trade_off.set(xlabel="Cost over the deterministic schedule", ylabel="Days survived")
-    trade_off.set_title(f"Over {result.days} days, with 95% intervals", loc="left")
-    trade_off.xaxis.set_major_formatter(PercentFormatter(1))
-    trade_off.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    trade_off.yaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10]))
-    trade_off.grid(color="#eeeeee")
-    if result.sets:
-        trade_off.plot([], [], "_", color="black", markersize=16, label="share asked for")
-        trade_off.legend(loc="lower right", frameon=False)
-        first = result.sets[0].days[0].date
-        calendar.set_xlabel(f"Day, from {first}" if first else "Day")
+    cost.axvline(0, color=_BEST_RULE, linewidth=0.8)
+    title = "Real cost over the best rule" if result.best_rule else "Extra cost of the forecast"
+    cost.set_title(title, loc="left")
+    cost.set_xlabel(f"{result.days} days, with 95% intervals")
+    if cost.get_xlim()[1] > 0.15:
+        # A rule that loses load dwarfs the differences that matter.
+        cost.set_xscale("symlog", linthresh=0.01, linscale=0.6)
+        cost.set_xlabel(f"{cost.get_xlabel()}; logarithmic past 1%")
+        cost.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    else:
+        cost.xaxis.set_major_formatter(PercentFormatter(1))
+        cost.xaxis.set_major_locator(MaxNLocator(5))
+    cost.set_yticks(range(len(records)), [record.name for record in records])
+    cost.set_ylim(len(records) - 0.4, -0.6)
+    survived.set_title("Days survived", loc="left")
+    survived.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    survived.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     calendar.set_title("Days that failed", loc="left")
-    calendar.set_yticks(range(len(result.sets)), [record.label for record in result.sets])
-    calendar.set(xlim=(0, result.days + 1), ylim=(len(result.sets), -1))
+    first = records[0].days[0].date if records else None
+    calendar.set(xlim=(0, result.days + 1), xlabel=f"Day, from {first}" if first else "Day")
     calendar.xaxis.set_major_locator(MaxNLocator(integer=True))
-    for axes in (trade_off, calendar):
-        axes.spines[["top", "right"]].set_visible(False)
+    for axes in (cost, survived, calendar):
+        axes.spines[["top", "right", "left"]].set_visible(False)
+        axes.tick_params(left=False)
+        axes.grid(axis="y", color="#eeeeee")
+        axes.set_axisbelow(True)
     picture = BytesIO()
     figure.savefig(picture, format=file_format)
     return picture.getvalue()
 
 
-def _draw_trade_off(axes: Axes, record: SetRecord, colour: str, marker: str) -> None:
-    extra = record.extra_cost or 0.0
-    axes.vlines(extra, *record.share_interval, color=colour, linewidth=1)
-    axes.plot(extra, record.share_survived, marker, color=colour, markersize=8, label=record.label)
-    if record.choice and record.choice.kind == "calibrated":
-        axes.plot(extra, record.choice.confidence, "_", color="black", markersize=16)
+def _colour(record: SetRecord, result: BacktestResult) -> str:
+    if record is result.perfect_information:
+        return _LIMIT
+    return _SET if record.choice else _BEST_RULE if record.label == result.best_rule else _RULE
+
+
+def _draw_estimate(
+    axes: Axes, row: int, value: float, interval: tuple[float, float] | None, colour: str
+) -> None:
+    if interval:
+        axes.hlines(row, *interval, color=colour, linewidth=1.2)
+    axes.plot(value, row, "o", color=colour, markersize=6)

@@ -1,70 +1,64 @@
-"""Schedule each day on what was known before it, then replay what happened."""
+"""A whole backtest, on one machine."""
 
+from os import PathLike
+from pathlib import Path
 from time import monotonic
 
-from ...case.request import State
 from ...case.uncertainty import SetChoice
-from ...check.replay import replay
 from ...monitor import Monitor, Progress
-from ...solver import solve
-from .plan import BacktestPlan
-from .records import records, troubles
-from .schema import BacktestDay, BacktestRequest, BacktestResult
+from ..parallel import each_done, usable_cores
+from .checkpoint import Checkpoint
+from .loop import ClosedLoop
+from .records import label_of
+from .schema import BacktestRequest, BacktestResult, Chain
 
 
-def run_backtest(backtest: BacktestRequest, monitor: Monitor | None = None) -> BacktestResult:
-    """Once stopped, it returns the days that every set has finished."""
-    monitor, started = monitor or Monitor(), monotonic()
-    plan = BacktestPlan(backtest)
-    operators = [_Operator(plan, choice, monitor) for choice in plan.choices]
-    rows: list[list[BacktestDay]] = []
-    for day in plan.days:
-        row = [operator.live_through(day) for operator in operators if not monitor.stopped]
-        if monitor.stopped:
-            break
-        rows.append(row)
-        elapsed, total = monotonic() - started, len(plan.days)
-        monitor.report(Progress(phase="day", iteration=len(rows), total=total, elapsed_s=elapsed))
+def run_backtest(
+    backtest: BacktestRequest,
+    monitor: Monitor | None = None,
+    *,
+    processes: int | None = 1,
+    checkpoint: str | PathLike[str] | None = None,
+) -> BacktestResult:
+    """Once stopped, it returns the days that every set and rule has finished.
 
-    sets = records(plan.choices, rows)
-    warnings = plan.timeline.warnings + [line for record in sets for line in troubles(record)]
-    if gaps := plan.timeline.gaps(plan.days[: len(rows)]):
-        warnings.append(f"The units' state was carried across {gaps} gap(s) in the dates.")
-    return BacktestResult(
-        name=backtest.request.name,
-        stop_reason="finished" if len(rows) == len(plan.days) else "cancelled",
-        days=len(rows),
-        sets=sets,
-        warnings=warnings,
-    )
+    `processes=None` starts one a core, so a script must guard its `__main__`. The file
+    `checkpoint` is written after each day, and a later call goes on from it.
+    """
+    monitor, started, loop = monitor or Monitor(), monotonic(), ClosedLoop(backtest)
+    policies, total = loop.plan.policies, len(loop.plan.days)
+    labels = [label_of(policy) for policy in policies]
+    saved = Checkpoint.load(Path(checkpoint), loop.plan) if checkpoint else None
+    chains = [saved.chains.get(label, Chain()) if saved else Chain() for label in labels]
+    waiting = {position for position, chain in enumerate(chains) if len(chain.days) < total}
 
-
-class _Operator:
-    """Runs the system day after day under one set, so each set has a state of its own."""
-
-    def __init__(self, plan: BacktestPlan, choice: SetChoice | None, monitor: Monitor) -> None:
-        self._plan, self._choice = plan, choice
-        self._quiet = Monitor(should_stop=monitor.should_stop)
-        self._state: State | None = None
-
-    def live_through(self, day: int) -> BacktestDay:
-        request = self._plan.request(day, self._choice, self._state)
-        result = solve(request, self._quiet)
-        record = BacktestDay(
-            day=day,
-            date=self._plan.timeline.date(day),
-            outcome=result.outcome,
-            verdict=result.security.verdict,
-            schedule="own",
+    def furthest_behind() -> tuple[int, Chain] | None:
+        """So that a stop wastes little. Sets take longest, and so go first."""
+        if not waiting:
+            return None
+        position = min(
+            waiting, key=lambda p: (len(chains[p].days), not isinstance(policies[p], SetChoice), p)
         )
-        request = request.model_copy(update={"uncertainty": None})
-        if result.cost is None and self._choice:
-            result, record.schedule = solve(request, self._quiet), "deterministic"
-        if result.cost is None:
-            record.schedule = "none"
-            return record
-        self._state, record.cost = result.end_state, result.cost.total
-        happened = self._plan.timeline.errors(day, day + 1)
-        replayed = replay({"request": request, "schedule": result, "errors": happened}, self._quiet)
-        record.survived, record.violation_mwh = replayed.days_survived == 1, replayed.violation_mwh
-        return record
+        waiting.remove(position)
+        return position, chains[position]
+
+    def report(done: int) -> None:
+        elapsed_s = monotonic() - started
+        monitor.report(Progress(phase="day", iteration=done, total=total, elapsed_s=elapsed_s))
+
+    report(done := min(total, *(len(chain.days) for chain in chains)))
+    steps = each_done(
+        loop.extend, furthest_behind, processes or usable_cores(), lambda: monitor.stopped
+    )
+    for (position, _), longer in steps:
+        if not longer:
+            continue
+        chains[position] = longer
+        if len(longer.days) < total:
+            waiting.add(position)
+        if saved and checkpoint:
+            saved.chains[labels[position]] = longer
+            saved.save(Path(checkpoint))
+        if all(len(chain.days) > done for chain in chains):
+            report(done := done + 1)
+    return loop.result(chains)

@@ -62,7 +62,11 @@ class HistoryTimeline:
 
     def errors(self, first: int, stop: int) -> Errors:
         days = slice(max(first, 0), stop)
-        forecasts = SeriesDays(**_pick(self._forecasts, days))
+        uncertain = {
+            group: {name: self._forecasts[group][name] for name in table}
+            for group, table in self._errors.items()
+        }
+        forecasts = SeriesDays(**_pick(uncertain, days))
         dates = self.dates[days] if self.dates else None
         return Errors(**_pick(self._errors, days), forecasts=forecasts, dates=dates)
 
