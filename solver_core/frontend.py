@@ -4,6 +4,8 @@ They may import `solver_core`, the result's parts from `solver_core.result`, and
 It is not public, and importing it does not load the solver.
 """
 
+from typing import TYPE_CHECKING
+
 from pydantic import BaseModel
 
 from .case.fields import Input, Output
@@ -16,9 +18,12 @@ from .case.validation import parse
 from .check.schema import CheckRequest, DispatchedDay, DispatchRequest, GivenSchedule, ReplayRequest
 from .check.wording import describe as describe_violation
 from .formats.schema import Format
-from .studies.backtest.schema import BacktestRequest
+from .studies.backtest.schema import BacktestRequest, Chain
 from .studies.reports import BacktestReport, StudyReport, TextTable
 from .studies.schema import StudyRequest
+
+if TYPE_CHECKING:
+    from .studies.backtest.loop import ClosedLoop
 
 __all__ = [  # noqa: RUF022
     # Reading an input
@@ -36,6 +41,9 @@ __all__ = [  # noqa: RUF022
     "GivenSchedule",
     "Network",
     "Uncertainty",
+    # Running a backtest a day at a time
+    "closed_loop",
+    "Chain",
     # Showing an output
     "describe_violation",
     "BacktestReport",
@@ -43,6 +51,12 @@ __all__ = [  # noqa: RUF022
     "StudyReport",
     "TextTable",
 ]
+
+
+def closed_loop(backtest: BacktestRequest) -> "ClosedLoop":
+    from .studies.backtest.loop import ClosedLoop
+
+    return ClosedLoop(backtest)
 
 
 def precheck(given: BaseModel) -> None:

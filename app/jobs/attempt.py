@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from math import inf
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from scuc_client.models import Job
 from solver_core import InvalidInputError, Progress
@@ -49,7 +49,7 @@ class JobAttempt:
         """Returns the job as this attempt left it: ended, or queued for another try."""
         claim = self._claim
         try:
-            answer = self._watch()
+            answer = self._work()
         except InvalidInputError as error:
             reason = f"The input cannot be used. {error}"
             return patiently(lambda: claim.fail(reason))
@@ -72,15 +72,19 @@ class JobAttempt:
         log.warning("the solver did not stop in time, and is killed")
         return self._abandon(claim.finish_killed)
 
-    def _watch(self) -> Answer | None:
+    def _work(self) -> Answer | None:
         """None if the child has to be killed."""
-        job = self._claim.job
-        self._child.call(execute, job.id, job.kind, self._claim.input_json)
+        answer: Answer | None = self._watch(execute, self._claim.job.kind)
+        return answer
+
+    def _watch(self, function: Callable[..., object], *arguments: object) -> Any:
+        """What the child makes of the job's input, or None if it has to be killed."""
+        self._child.call(function, self._claim.job.id, self._claim.input_json, *arguments)
         next_tick = time.monotonic() + TICK_S
         while True:
             match message := self._child.receive(max(next_tick - time.monotonic(), 0)):
-                case Returned(value=Answer() as answer):
-                    return answer
+                case Returned():
+                    return message.value
                 case Progress():
                     self._progress = message
                 case BetterSchedule():

@@ -5,10 +5,10 @@ checks, under the row's lock, that this attempt is still the latest.
 """
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Self
+from typing import Self, TypeVar
 
 import sqlalchemy as sa
 
@@ -23,6 +23,8 @@ from . import endings
 from .answers import Answer
 from .records import ACTIVE, change, read_body
 
+T = TypeVar("T")
+
 
 class ClaimLostError(Exception):
     """The job was taken over or ended by someone else."""
@@ -32,6 +34,7 @@ class ClaimLostError(Exception):
 class Claim:
     backend: Backend
     job: Job
+    worker_id: str
     time_limit_s: float | None
     input_json: str
 
@@ -52,7 +55,7 @@ class Claim:
             time_limit_s = transaction.scalar(sa.select(jobs.c.time_limit_s).filter_by(id=job_id))
             body = read_body(transaction, tables.requests, job_id)
         assert body
-        return cls(backend, job, time_limit_s, body)
+        return cls(backend, job, worker_id, time_limit_s, body)
 
     def cancel_requested(self) -> bool:
         with self.backend.database.read() as connection:
@@ -60,6 +63,10 @@ class Claim:
         if requested is None:
             raise ClaimLostError
         return bool(requested)
+
+    def fenced(self, action: Callable[[sa.Connection], T]) -> T:
+        with self._locked() as (transaction, _):
+            return action(transaction)
 
     def report(self, progress: Progress | None, schedule_json: str | None) -> None:
         with self._locked() as (transaction, _):

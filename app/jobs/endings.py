@@ -100,6 +100,7 @@ def rank(result_json: str) -> tuple[bool, float]:
 
 
 def _end(transaction: sa.Connection, job_id: str, status: JobStatus, **values: object) -> Job:
+    transaction.execute(tables.backtest_chains.delete().filter_by(job_id=job_id))
     job = change(transaction, jobs.c.id == job_id, status=status, finished_at=now(), **values)
     assert job
     return job

@@ -48,8 +48,8 @@ class Upkeep:
         # Holders first: a worker beats before it takes a job, so none is missed in between.
         holders = backend.queue.holders()
         with backend.database.read() as connection:
-            silent = set(connection.scalars(sa.select(workers.c.id).where(~_is_alive(backend))))
-            alive = set(connection.scalars(sa.select(workers.c.id).where(_is_alive(backend))))
+            silent = set(connection.scalars(sa.select(workers.c.id).where(~is_alive(backend))))
+            alive = set(connection.scalars(sa.select(workers.c.id).where(is_alive(backend))))
         dead = (holders | silent) - alive - {self._worker_id}
         if not dead:
             return
@@ -59,7 +59,7 @@ class Upkeep:
                 log.warning("a worker was lost", extra={"job_id": job["id"]})
                 reason = "Its worker died or stopped answering."
                 endings.interrupt(transaction, job, reason, backend.settings.max_attempts)
-            transaction.execute(workers.delete().where(workers.c.id.in_(dead), ~_is_alive(backend)))
+            transaction.execute(workers.delete().where(workers.c.id.in_(dead), ~is_alive(backend)))
         backend.queue.take_back(dead)
 
     def _tidy_queue(self) -> None:
@@ -85,7 +85,7 @@ class Upkeep:
 
 def live_workers(backend: Backend) -> set[str]:
     with backend.database.read() as connection:
-        return set(connection.scalars(sa.select(workers.c.id).where(_is_alive(backend))))
+        return set(connection.scalars(sa.select(workers.c.id).where(is_alive(backend))))
 
 
 def sign_off(backend: Backend, worker_id: str) -> None:
@@ -94,5 +94,5 @@ def sign_off(backend: Backend, worker_id: str) -> None:
         transaction.execute(workers.delete().filter_by(id=worker_id))
 
 
-def _is_alive(backend: Backend) -> sa.ColumnElement[bool]:
+def is_alive(backend: Backend) -> sa.ColumnElement[bool]:
     return workers.c.heartbeat > backend.database.clock - backend.settings.worker_timeout_s

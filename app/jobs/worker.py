@@ -14,13 +14,18 @@ from ..processes.child import Child, ChildLostError, when_parent_dies
 from ..settings import Settings
 from ..storage.backend import Backend
 from ..storage.database import OUTAGES, cause
+from ..storage.tables import jobs
 from . import execution
 from .attempt import TICK_S, JobAttempt, patiently
+from .backtests import BacktestAttempt, help_with
+from .chains import Lease
 from .claim import Claim, ClaimLostError
 from .upkeep import Upkeep, sign_off
 
 # Past the grace, this long is left for storing the job's state before the process exits anyway.
 HAND_OVER_S = 3
+# How often an idle worker looks for a backtest to help with.
+HELP_POLL_S = 0.5
 
 
 def run_worker(settings: Settings, worker_id: str) -> NoReturn:
@@ -37,6 +42,7 @@ class Worker:
         )
         self._upkeep = Upkeep(backend, worker_id)
         self._busy = threading.Lock()
+        self._has_job = False
         self._leave_at = inf
         self._exit_code = 0
 
@@ -71,6 +77,7 @@ class Worker:
             patiently(self._upkeep.beat)
             self._backend.queue.consume(self._id, self._take)
             threading.Thread(target=self._look_for_jobs, name="lookout", daemon=True).start()
+            threading.Thread(target=self._help_while_idle, name="help", daemon=True).start()
             log.info("worker ready", extra={"worker_id": self._id})
             while not self._stopping or self._busy.locked():
                 try:
@@ -86,15 +93,43 @@ class Worker:
 
     def _look_for_jobs(self) -> None:
         wake = self._backend.queue.wake_while
-        patiently(lambda: wake(lambda: not self._busy.locked(), self._settings.queue_poll_s))
+        patiently(lambda: wake(lambda: not self._has_job, self._settings.queue_poll_s))
+
+    def _help_while_idle(self) -> None:
+        """Work on other workers' backtests, and drop that as soon as a job comes."""
+        failed: set[str] = set()
+
+        def is_wanted() -> bool:
+            return self._has_job or self._stopping
+
+        while not self._stopping:
+            lease = None
+            with suppress(*OUTAGES):
+                if not is_wanted():
+                    lease = Lease.take(self._backend, self._id, jobs.c.id.not_in(failed))
+            if not lease:
+                time.sleep(HELP_POLL_S)
+            elif not self._busy.acquire(blocking=False):
+                patiently(lease.release)
+            else:
+                try:
+                    if self._warm_up() and not help_with(lease, self._child, is_wanted):
+                        failed.add(lease.job_id)
+                    self._warm_up()
+                finally:
+                    self._busy.release()
 
     def _take(self, job_id: str) -> None:
         """The workflow. Returning tells DBOS that this worker owes the job nothing more."""
-        with self._busy, about_job(job_id):
-            if self._see_through(job_id):
-                # Take no other job until there is a warm child for it.
-                self._warm_up()
-                return
+        self._has_job = True
+        try:
+            with self._busy, about_job(job_id):
+                if self._see_through(job_id):
+                    # Take no other job until there is a warm child for it.
+                    self._warm_up()
+                    return
+        finally:
+            self._has_job = False
         threading.Event().wait()
 
     def _see_through(self, job_id: str) -> bool:
@@ -105,10 +140,9 @@ class Worker:
             if claim is None:
                 return True
             log.info("job started", extra={"kind": claim.job.kind, "attempt": claim.job.attempts})
+            attempt = BacktestAttempt if claim.job.kind == "backtest" else JobAttempt
             try:
-                job = JobAttempt(
-                    claim, self._child, lambda: time.monotonic() > self._leave_at
-                ).run()
+                job = attempt(claim, self._child, lambda: time.monotonic() > self._leave_at).run()
             except ClaimLostError:
                 log.warning("job taken from this worker")
             except Exception:

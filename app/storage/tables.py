@@ -119,6 +119,17 @@ job_files = sa.Table(
     sa.Column("content", sa.LargeBinary, nullable=False),
 )
 
+# Only while a backtest has not ended.
+backtest_chains = sa.Table(
+    "backtest_chains",
+    metadata,
+    _job_key(),
+    sa.Column("position", sa.Integer, primary_key=True),
+    sa.Column("days_left", sa.Integer, nullable=False),
+    sa.Column("worker_id", sa.Text),
+    sa.Column("body", sa.Text, nullable=False),
+)
+
 datasets = sa.Table(
     "datasets",
     metadata,
