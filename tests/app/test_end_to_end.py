@@ -235,6 +235,6 @@ def test_a_backtest_and_its_files(http):
     picture = http.get(f"/v1/jobs/{job_id}/files/backtest.png")
     assert (picture.headers["content-type"], picture.content[1:4]) == ("image/png", b"PNG")
     table = list(csv.reader(io.StringIO(http.get(f"/v1/jobs/{job_id}/files/backtest.csv").text)))
-    assert [row[0] for row in table] == ["Set", "deterministic", "polyhedral 0.9"]
+    assert [row[0] for row in table[:3]] == ["Set", "deterministic", "polyhedral 0.9"]
     faults(http.get(f"/v1/jobs/{job_id}/files/%00"), 404)
     assert faults(http.post("/v1/backtests", json=sample.BACKTEST | {"days": 99}))

@@ -1,6 +1,6 @@
 """The difference between two policies' costs on the same days."""
 
-from math import ceil, sqrt
+from math import isqrt, sqrt
 
 import numpy as np
 from scipy.special import ndtr, stdtrit
@@ -20,7 +20,7 @@ def difference(costs: Floats, rival: Floats) -> Difference | None:
     excess = (costs - rival) / scale
     if days < FEWEST_DAYS:
         return Difference(share=excess.mean())
-    length = ceil(days ** (1 / 3))
+    length = isqrt(days)
     blocks = round(days / length)
     block_means = np.mean([np.roll(excess, -lag) for lag in range(length)], axis=0)
     random = np.random.RandomState(0)  # its stream, unlike default_rng's, is frozen
