@@ -14,7 +14,7 @@ from solver_core.studies.backtest.schema import BacktestRequest
 from solver_core.studies.reports import BacktestReport
 from tests.app.harness import SCUC
 from tests.backtest.days import ONE_SIGMA, TENTH, backtest, real_costs, run
-from tests.builders import edit, farm, request, store, unit
+from tests.builders import edit, farm, line, request, store, unit
 
 FOUR_DAYS = backtest([2, 8, 8, 1, 9], [0, 100, 110, 120, 130], days=4, window_days=1, rules=[TENTH])
 
@@ -80,6 +80,15 @@ def test_lost_load_is_paid_for_once(changes, price):
         edit(data["request"], path, value)
     plain = run(data).sets[0]
     assert (plain.real_cost, plain.days_survived) == (pytest.approx(1050 + 3 * price), 0)
+
+
+@pytest.mark.parametrize(("penalty", "price"), [(None, 5000), (2, 2)])
+def test_an_overload_is_paid_for_at_its_own_penalty(penalty, price):
+    data = backtest([1, 4], days=1)
+    ties = [line("BA", 51, overload_penalty_per_mwh=penalty), line("AB")]
+    data["request"] = request([unit("far", 10, bus="B", max_mw=200)], [1], lines=ties)
+    plain = run(data).sets[0]
+    assert (plain.violation_mwh, plain.real_cost) == pytest.approx((1, 1040 + price))
 
 
 def test_energy_taken_from_a_store_is_paid_for():
@@ -232,10 +241,10 @@ def test_the_command_writes_the_table_the_days_and_the_plot(tmp_path, monkeypatc
     data = backtest([1, -2] * 6 + [3])
     for name in ("request", "history"):
         (tmp_path / f"{name}.json").write_text(json.dumps(data[name]))
-    line = "backtest request.json --history history.json --first-date 2024-01-13 -o out.json"
+    words = "backtest request.json --history history.json --first-date 2024-01-13 -o out.json"
     options = " --plot out.png --set calibrated:0.6 --set budget:0.9,radius=2"
     options += " --rule quantile=0.9,multiple=1.5,less_idle=true --processes 1"
-    done = CliRunner().invoke(build(), line + options)
+    done = CliRunner().invoke(build(), words + options)
     assert done.exit_code == 0, done.exception
     assert "100.0%" in done.output
     result = BacktestResult.model_validate_json((tmp_path / "out.json").read_text())
@@ -244,18 +253,18 @@ def test_the_command_writes_the_table_the_days_and_the_plot(tmp_path, monkeypatc
         *("1.5 × 90% quantile less idle", "perfect information"),
     ]
     assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
-    assert CliRunner().invoke(build(), line + " --set budget").exit_code == 2
-    assert CliRunner().invoke(build(), line + " --rule 0.9").exit_code == 2
+    assert CliRunner().invoke(build(), words + " --set budget").exit_code == 2
+    assert CliRunner().invoke(build(), words + " --rule 0.9").exit_code == 2
 
 
 def test_ctrl_c_on_several_processes_writes_the_days_done(four_days, tmp_path):
     data = backtest([2, 8, 8, 1, 9] + [1] * 2000, [0, 100, 110, 120, 130] + [100] * 2000)
     for name in ("request", "history"):
         (tmp_path / f"{name}.json").write_text(json.dumps(data[name]))
-    line = "backtest request.json --history history.json --first-date 2024-01-02 --window-days 1"
-    line += " --set polyhedral:0.9,radius=1 --rule load_share=0.1 --processes 2 -o out.json"
+    words = "backtest request.json --history history.json --first-date 2024-01-02 --window-days 1"
+    words += " --set polyhedral:0.9,radius=1 --rule load_share=0.1 --processes 2 -o out.json"
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen([*SCUC, *line.split()], cwd=tmp_path, **pipes) as command:
+    with subprocess.Popen([*SCUC, *words.split()], cwd=tmp_path, **pipes) as command:
         assert any("4 of 2004" in said for said in command.stderr)
         command.send_signal(signal.SIGINT)
         assert "(stopped early)" in command.communicate()[0]

@@ -59,8 +59,8 @@ class Scheduler:
 
     def in_hindsight(self, request: Request, happened: Errors, monitor: Monitor) -> Scheduled:
         """It pays for a violation as the others do, and holds no reserve."""
-        known = _come_true(_certain(request), happened)
-        return self._schedule(known, _priced(known), monitor)
+        known = _priced(_come_true(_certain(request), happened))
+        return self._schedule(known, known, monitor)
 
     def _schedule(self, request: Request, wanted: Request, monitor: Monitor) -> Scheduled:
         result, seconds, note = self._solve(wanted, monitor)

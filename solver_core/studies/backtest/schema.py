@@ -74,7 +74,7 @@ class BacktestDay(Output):
     """Whether the redispatch broke no limit under the errors that really came."""
     violation_mwh: float | None = None
     real_cost: float | None = None
-    """Of the day as it was dispatched, with its violations at the price of lost load."""
+    """Of the day as it was dispatched, with each violation at its penalty or as lost load."""
     stored_mwh: float = 0.0
     """What the stores gained over the day."""
     price_per_mwh: float | None = None

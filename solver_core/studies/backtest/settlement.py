@@ -1,10 +1,11 @@
 """What a scheduled day really cost, and the state that it left."""
 
+from ...case.indexed import ids_of
 from ...case.request import Request, State
 from ...case.uncertainty import Errors
-from ...check.dispatch import dispatch_schedule
+from ...dispatch.run import dispatch_schedule
 from ...monitor import Monitor
-from ...result import Cost
+from ...result import Cost, Violation
 from .scheduling import Scheduled
 from .schema import BacktestDay
 
@@ -15,7 +16,7 @@ def dispatched(
     """The same schedule under each day of errors."""
     given = {"request": scheduled.request, "schedule": scheduled.result, "errors": happened}
     return [
-        _settled(scheduled, day.cost, day.violation_mwh, day.end_state)
+        _settled(scheduled, day.cost, day.violations, day.end_state)
         for day in dispatch_schedule(given, monitor).days
     ]
 
@@ -25,21 +26,32 @@ def as_scheduled(scheduled: Scheduled) -> tuple[BacktestDay, State]:
     result = scheduled.result
     assert result.cost
     assert result.end_state
-    violation_mwh = sum(each.mw for each in result.slack) * result.period_minutes / 60
-    return _settled(scheduled, result.cost, violation_mwh, result.end_state)
+    return _settled(scheduled, result.cost, result.slack, result.end_state)
 
 
 def _settled(
-    scheduled: Scheduled, cost: Cost, violation_mwh: float, state: State
+    scheduled: Scheduled, cost: Cost, violations: list[Violation], state: State
 ) -> tuple[BacktestDay, State]:
-    request = scheduled.request
+    request, hours = scheduled.request, scheduled.result.period_minutes / 60
+    unpriced_mwh = hours * sum(each.mw for each in violations if not _has_penalty(request, each))
     outcome = {
-        "survived": violation_mwh == 0,
-        "violation_mwh": violation_mwh,
-        "real_cost": cost.total - cost.penalties + violation_mwh * request.lost_load_per_mwh,
+        "survived": not violations,
+        "violation_mwh": hours * sum(each.mw for each in violations),
+        "real_cost": cost.total + unpriced_mwh * request.lost_load_per_mwh,
         "stored_mwh": sum(state.storage_levels_mwh.values()) - _stored_at_first(request),
     }
     return scheduled.record.model_copy(update=outcome), state
+
+
+def _has_penalty(request: Request, violation: Violation) -> bool:
+    penalties, network = request.penalties, request.network
+    if violation.kind in ("unserved_load", "surplus"):
+        return bool(getattr(penalties, f"{violation.kind}_per_mwh"))
+    if violation.outage in ids_of(network.lines) and penalties.outage_overload_per_mwh:
+        return True
+    limits = network.lines if violation.kind == "overload" else network.interfaces
+    own = any(each.overload_penalty_per_mwh for each in limits if each.id == violation.id)
+    return own or bool(penalties.overload_per_mwh)
 
 
 def _stored_at_first(request: Request) -> float:
