@@ -67,7 +67,10 @@ def add_store_band(model: Statement, limits: StoreLimits, stores: Stores, *, las
     gained = (
         surplus.earlier() * (limits.kept * lasts) + spared * limits.drawn + added * limits.stored
     )
-    model.require("level_surplus", surplus >= gained, reacts, "level_safe")
+    # A store that runs both ways at once can waste a surplus, so for it this is only sufficient.
+    wastes = ~limits.exclusive & (limits.stored < limits.drawn)
+    model.require("level_surplus", surplus >= gained, reacts & ~wastes, "level_safe")
+    model.require("unwasted_surplus", surplus >= gained, reacts & wastes, "standby")
     model.require("highest_level", level + surplus <= limits.max_level, reacts)
     model.require("adds_charge", added <= limits.max_charge - charge, reacts)
     model.require("adds_charging", added <= (1 - discharging) * reach, reacts & limits.exclusive)

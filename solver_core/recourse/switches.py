@@ -44,6 +44,7 @@ class Switches:
         switches = [self.started, *(mode for mode, _ in self._modes)]
         self._columns = np.concatenate([table.columns.ravel() for table in switches])
         self._bounds = np.zeros(len(self._columns)), np.ones(len(self._columns))
+        self._last: Floats | None = None
 
     def allow(self, lower: Floats | float, upper: Floats) -> None:
         """Bound `started`."""
@@ -88,6 +89,7 @@ class Switches:
         for guess in self._roundings(lp.values):
             lp.bound_columns(columns, guess, guess)
             if (found := redispatch.attempt(series)) and lp.objective <= floor + noise:
+                self._last = guess
                 return found
         while True:
             lp.bound_columns(columns, *self._bounds)
@@ -96,6 +98,7 @@ class Switches:
             found = redispatch.attempt(series)
             # Limits that were added on the way may call for other switches.
             if lp.row_count == rows:
+                self._last = best
                 return found or redispatch.solve(series)
 
     def _roundings(self, values: Floats) -> list[Floats]:
@@ -116,6 +119,9 @@ class Switches:
         }
         mip = self._redispatch.lp.copy(**options)
         mip.require_integers(self._columns)
-        if mip.solve(confirm=True) != "optimal":
+        if mip.solve(confirm=True) == "optimal":
+            return np.asarray(mip.values[self._columns].round())
+        # Caps taken from the last solution can be too tight for the MIP's finer tolerance.
+        if self._last is None:
             raise SolverError("the redispatch has no solution with whole starts")
-        return np.asarray(mip.values[self._columns].round())
+        return np.asarray(self._last.clip(*self._bounds))

@@ -12,10 +12,14 @@ def check_standby(fleet: Fleet) -> Problems:
         *units.flag(waiting & (units.given("quick_start") == 0), "stands by without quick_start"),
         *units.flag(waiting & (fleet.on | fleet.was_on), "stands by, but is not yet off"),
         *units.flag(waiting & fleet.resting, "stands by within min_down_h"),
+        *units.flag(
+            waiting & (units.given("fixed_commitment", np.nan) == 0), "stands by, but is fixed off"
+        ),
         *units.within("standby_mw", fleet.standby, waiting * fleet.minimum, fleet.start_ceiling),
     ]
     yield from faults
-    if not faults:
+    # With no errors a start only makes up for a lost unit, which is an event of one period.
+    if not faults and fleet.day.request.uncertainty:
         for row in np.flatnonzero(waiting.any(axis=1)).tolist():
             yield from _check_calls(fleet, row)
 

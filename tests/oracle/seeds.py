@@ -4,14 +4,17 @@ import os
 from collections import Counter
 
 
-def run_seeds(trial, usual, least_counts):
-    """`trial(seed)` asserts as it goes, and yields the names of what applied."""
+def run_seeds(trial, usual, least_counts, also=()):
+    """`trial(seed)` asserts as it goes, and yields the names of what applied.
+
+    `also` are seeds that have shown a fault before.
+    """
     first, count = (
         int(os.environ.get("SCUC_FIRST_SEED", 0)),
         int(os.environ.get("SCUC_SEEDS", usual)),
     )
     ran, failures = Counter(), {}
-    for seed in range(first, first + count):
+    for seed in dict.fromkeys([*range(first, first + count), *also * (count >= usual)]):
         try:
             ran.update(trial(seed))
         except Exception as error:  # Go on, to show every seed that fails.

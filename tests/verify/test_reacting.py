@@ -28,6 +28,7 @@ CALLS = [
     ({"min_down_h": 2}, [30, 0, 0, 0], [0, 0, 40, 0], "period 2: stands by within min_down_h"),
     ({"min_down_h": 2}, [30, 0, 0, 0], [0, 0, 0, 40], None),
     ({"min_down_h": 24.5}, OFF, [40, 40, 0, 0], "period 0: stands by within min_down_h"),
+    ({"fixed_commitment": [0, None, None, None]}, OFF, [40, 0, 0, 0], "but is fixed off"),
     ({}, OFF, [9, 0, 0, 0], "period 0: standby_mw is below its limit by 1"),
     ({"startup_limit_mw": 35}, OFF, [35, 40, 0, 0], "period 1: standby_mw is above its limit by 5"),
     ({"max_mw": [40, 0, 40, 40]}, OFF, [0, 10, 0, 0], "period 1: standby_mw is above its limit"),
@@ -76,6 +77,11 @@ def test_every_call_of_a_standby_unit_must_be_legal(fields, output, standby, wor
     turbine = unit("T", 0, **{"min_mw": 10, "max_mw": 40, "quick_start": True, **fields})
     found = certified(request([turbine], output), {"T": output}, standby_mw={"T": standby})
     assert [words in problem for problem in found] == [True] * bool(words), found
+
+
+def test_with_no_set_a_start_lasts_one_period():
+    turbine = unit("T", 0, min_mw=10, min_up_h=2, fixed_commitment=[None, 0], quick_start=True)
+    assert problems(request([turbine], [0, 0]), {"T": [0, 0]}, standby_mw={"T": [100, 0]}) == []
 
 
 def idle(periods, level, **more):
