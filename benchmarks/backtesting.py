@@ -17,7 +17,8 @@ from .calibration_data import print_table
 
 def add_options(parser: argparse.ArgumentParser, gap: float | None, time_limit_s: float) -> None:
     parser.add_argument("--gap", type=float, default=gap)
-    parser.add_argument("--time-limit", type=float, default=time_limit_s, help="for each solve")
+    parser.add_argument("--time-limit", type=float, default=time_limit_s, help="for a set's solve")
+    parser.add_argument("--rule-time-limit", type=float, default=60.0)
     parser.add_argument("--no-rules", action="store_true", help="nor perfect information")
     parser.add_argument("--processes", type=int, help="default: one a core")
     parser.add_argument(
@@ -34,6 +35,7 @@ def run_resumably(
 ) -> BacktestResult:
     """Ctrl-C keeps the days done so far."""
     arguments.folder.mkdir(parents=True, exist_ok=True)
+    wanted.rule_time_limit_s = arguments.rule_time_limit
     path = arguments.folder / f"{name}.checkpoint.json"
     if arguments.again and path.exists():
         saved = Checkpoint.model_validate_json(path.read_bytes())
@@ -63,6 +65,8 @@ def publish(name: str, result: BacktestResult, folder: Path) -> None:
         print_table([list(table.headings), *map(list, table.rows)])
         print()
     seconds = [f"{fmean(day.solve_s or 0 for day in each.days):.1f}" for each in result.records]
-    rows = zip([days.headings, *days.rows], ["Seconds a solve", *seconds], strict=True)
-    print_table([[*row, last] for row, last in rows])
+    gaps = [f"{fmean(day.gap or 0 for day in each.days):.2%}" for each in result.records]
+    columns = ["Seconds a solve", *seconds], ["Mean gap", *gaps]
+    rows = zip([days.headings, *days.rows], *columns, strict=True)
+    print_table([[*row, *more] for row, *more in rows])
     print("", *report.verdicts(), *result.warnings, sep="\n", flush=True)

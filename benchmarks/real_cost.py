@@ -83,7 +83,7 @@ def measure(name: str, arguments: argparse.Namespace) -> BacktestResult:
     done = json.loads(path.read_text()) if path.exists() else {}
     redone = arguments.objectives * arguments.again
     left = (task for task in tasks.items() if task[0] not in done or task[0] in redone)
-    work = partial(_live, request, held_out, arguments.rule_gap)
+    work = partial(_live, request, held_out, arguments)
     processes = arguments.processes or usable_cores()
     for (key, _), answer in each_done(work, lambda: next(left, None), processes, lambda: False):
         done[key] = answer
@@ -136,12 +136,14 @@ def _some(errors: Errors, days: range | list[int]) -> Errors:
     )
 
 
-def _live(request: Request, held_out: Errors, rule_gap: float | None, task: tuple, _) -> dict:
+def _live(
+    request: Request, held_out: Errors, arguments: argparse.Namespace, task: tuple, _
+) -> dict:
     """The task names an objective, a rule, or a day to know in advance."""
     (_, what), request = task, request.model_copy(deep=True)
-    scheduler, monitor = Scheduler(), Monitor()
-    if rule_gap is not None and not isinstance(what, str):
-        request.options.relative_gap = rule_gap
+    scheduler, monitor = Scheduler(arguments.rule_time_limit), Monitor()
+    if arguments.rule_gap is not None and not isinstance(what, str):
+        request.options.relative_gap = arguments.rule_gap
     if isinstance(what, int):
         scheduled = scheduler.in_hindsight(request, _some(held_out, [what]), monitor)
         days = [as_scheduled(scheduled)]

@@ -43,6 +43,9 @@ def command(
         typer.Option(min=1, help="Default: all from --first-date, or else the last third."),
     ] = None,
     window_days: Annotated[int, typer.Option(min=1, help="Fit on at most this many days.")] = 365,
+    rule_time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="For each solve of a reserve rule.")
+    ] = 60,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="Write every day as JSON; - for standard output."),
@@ -76,6 +79,7 @@ def command(
         "first_date": first_date,
         "days": days,
         "window_days": window_days,
+        "rule_time_limit_s": rule_time_limit,
     }
     with console.live_monitor() as monitor:
 

@@ -16,7 +16,8 @@ class ClosedLoop:
     """Each policy is a chain of days with a state of its own, so any process can extend any."""
 
     def __init__(self, backtest: BacktestRequest) -> None:
-        self.plan, self._scheduler = BacktestPlan(backtest), Scheduler()
+        self.plan = BacktestPlan(backtest)
+        self._scheduler = Scheduler(self.plan.wanted.rule_time_limit_s)
 
     def extend(self, task: tuple[int, Chain], should_stop: ShouldStop) -> Chain | None:
         """The chain of the policy at that position, a day longer. None if it was stopped."""

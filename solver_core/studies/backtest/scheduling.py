@@ -14,10 +14,8 @@ from ...monitor import Monitor
 from ...result import Result, Security
 from ...solver import solve
 from .rules import RESERVE_ID, SHORTFALL_PRICE_SHARE, holding, idle_mw, requirement_mw
-from .schema import BacktestDay, ReserveRule
+from .schema import RULE_TIME_LIMIT_S, BacktestDay, ReserveRule
 
-# A rival gets this many times the time limit, so that it does not lose to the clock.
-RIVALS_PATIENCE = 5
 REMEMBERED_SOLVES = 16
 
 
@@ -33,7 +31,8 @@ class Scheduled:
 class Scheduler:
     """It remembers its last deterministic solves, since two rules often ask for the same."""
 
-    def __init__(self) -> None:
+    def __init__(self, rule_time_limit_s: float = RULE_TIME_LIMIT_S) -> None:
+        self._rule_time_limit_s = rule_time_limit_s
         self._solved: dict[str, tuple[Result, float]] = {}
 
     def under_set(self, request: Request, monitor: Monitor) -> Scheduled:
@@ -42,7 +41,7 @@ class Scheduler:
     def under_rule(
         self, rule: ReserveRule | None, request: Request, past: Errors, monitor: Monitor
     ) -> Scheduled:
-        request = _certain(request)
+        request = self._certain(request)
         if rule is None:
             return self._schedule(request, request, monitor)
         whole = requirement_mw(rule, request, past)
@@ -59,7 +58,7 @@ class Scheduler:
 
     def in_hindsight(self, request: Request, happened: Errors, monitor: Monitor) -> Scheduled:
         """It pays for a violation as the others do, and holds no reserve."""
-        known = _priced(_come_true(_certain(request), happened))
+        known = _priced(_come_true(self._certain(request), happened))
         return self._schedule(known, known, monitor)
 
     def _schedule(self, request: Request, wanted: Request, monitor: Monitor) -> Scheduled:
@@ -72,13 +71,13 @@ class Scheduler:
             record.fallback = "priced_slack"
             if note:
                 request, wanted = _free_ended(request), _free_ended(wanted)
-            request, wanted = _certain(request), _priced(_certain(wanted))
+            request, wanted = self._certain(request), _priced(self._certain(wanted))
             wanted.options.time_limit_s = max(wanted.options.time_limit_s, Options().time_limit_s)
             result, more_seconds, _ = self._solve(wanted, monitor)
             seconds += more_seconds
         elif min(result.security.secured_share, default=1) < 1:
             record.fallback = "safest"
-        record.note, record.solve_s = note, round(seconds, 3)
+        record.note, record.solve_s, record.gap = note, round(seconds, 3), result.gap
         if not result.cost:
             record.schedule, record.fallback = "none", None
             return Scheduled(request, result, record)
@@ -88,6 +87,14 @@ class Scheduler:
         if request.network.storage and result.price_components:
             record.price_per_mwh = float(np.median([*result.price_components.energy.values()]))
         return Scheduled(request, result, record)
+
+    def _certain(self, request: Request) -> Request:
+        options = Options(
+            relative_gap=request.options.relative_gap,
+            time_limit_s=self._rule_time_limit_s,
+            lost_load_per_mwh=request.lost_load_per_mwh,
+        )
+        return request.model_copy(update={"uncertainty": None, "options": options})
 
     def _solve(self, request: Request, monitor: Monitor) -> tuple[Result, float, str | None]:
         """The result, its seconds, and why the state that was carried in admits none."""
@@ -113,15 +120,6 @@ class Scheduler:
         if key and not monitor.stopped:
             self._solved = dict([*self._solved.items(), (key, solved)][-REMEMBERED_SOLVES:])
         return *solved, None
-
-
-def _certain(request: Request) -> Request:
-    options = Options(
-        relative_gap=request.options.relative_gap,
-        time_limit_s=min(RIVALS_PATIENCE * request.options.time_limit_s, 1e9),
-        lost_load_per_mwh=request.lost_load_per_mwh,
-    )
-    return request.model_copy(update={"uncertainty": None, "options": options})
 
 
 def _priced(request: Request) -> Request:

@@ -5,10 +5,12 @@ from typing import Annotated, Literal, TypeAlias
 
 from pydantic import Field
 
-from ...case.fields import Flag, Input, Output, Probability
+from ...case.fields import Flag, Input, Output, Positive, Probability
 from ...case.request import Request, State
 from ...case.uncertainty import Errors, SetChoice
 from ...result import Outcome, StopReason, Verdict
+
+RULE_TIME_LIMIT_S = 60.0
 
 Count = Annotated[int, Field(strict=True, ge=1, le=100_000)]
 Share = Annotated[float, Field(strict=True, ge=0, le=1)]
@@ -51,6 +53,8 @@ class BacktestRequest(Input):
     """How many to schedule. Default: all from `first_date`, or else the last third."""
     window_days: Count = 365
     """Each day's set is fitted on at most this many days, those just before it."""
+    rule_time_limit_s: Positive = RULE_TIME_LIMIT_S
+    """For each deterministic solve. A rule that holds much can take long to close the gap."""
 
 
 class BacktestDay(Output):
@@ -82,6 +86,8 @@ class BacktestDay(Output):
     reserve_mw: float | None = None
     """A rule's requirement, as a mean over the day."""
     solve_s: float | None = None
+    gap: float | None = None
+    """Where its solve ended."""
 
 
 class Chain(Output):
