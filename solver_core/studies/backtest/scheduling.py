@@ -10,7 +10,7 @@ from ...case.request import Options, Request
 from ...case.uncertainty import Errors
 from ...case.units import tabulate
 from ...case.validation import parse_request
-from ...monitor import Monitor
+from ...monitor import Monitor, Progress
 from ...result import Result, Security
 from ...solver import solve
 from .rules import RESERVE_ID, SHORTFALL_PRICE_SHARE, holding, idle_mw, requirement_mw
@@ -72,7 +72,6 @@ class Scheduler:
             if note:
                 request, wanted = _free_ended(request), _free_ended(wanted)
             request, wanted = self._certain(request), _priced(self._certain(wanted))
-            wanted.options.time_limit_s = max(wanted.options.time_limit_s, Options().time_limit_s)
             result, more_seconds, _ = self._solve(wanted, monitor)
             seconds += more_seconds
         elif min(result.security.secured_share, default=1) < 1:
@@ -91,7 +90,7 @@ class Scheduler:
     def _certain(self, request: Request) -> Request:
         options = Options(
             relative_gap=request.options.relative_gap,
-            time_limit_s=self._rule_time_limit_s,
+            time_limit_s=self._rule_time_limit_s + Options().time_limit_s,
             lost_load_per_mwh=request.lost_load_per_mwh,
         )
         return request.model_copy(update={"uncertainty": None, "options": options})
@@ -107,15 +106,15 @@ class Scheduler:
         key = None if request.uncertainty else request.model_dump_json()
         if key in self._solved:
             return *self._solved[key], None
-        started, explaining = monotonic(), []
-        # Why there is no schedule takes long to find, and nobody reads it here.
-        result = solve(
-            request,
-            Monitor(
-                on_progress=lambda progress: explaining.append(progress.phase == "explaining"),
-                should_stop=lambda: monitor.stopped or any(explaining[-1:]),
-            ),
-        )
+        started, latest = monotonic(), [Progress(phase="set-up")]
+
+        def should_stop() -> bool:
+            # A rule's limit waits for a first schedule. Why there is none, nobody reads here.
+            is_late = key is not None and monotonic() - started > self._rule_time_limit_s
+            has_schedule, phase = latest[-1].best_cost is not None, latest[-1].phase
+            return monitor.stopped or (is_late and has_schedule) or phase == "explaining"
+
+        result = solve(request, Monitor(on_progress=latest.append, should_stop=should_stop))
         solved = result, monotonic() - started
         if key and not monitor.stopped:
             self._solved = dict([*self._solved.items(), (key, solved)][-REMEMBERED_SOLVES:])
