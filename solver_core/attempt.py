@@ -37,8 +37,6 @@ class Stage(NamedTuple):
 
     share: Floats | float | None = 1.0
     """Of the set, in each period. With None, the search is for the largest."""
-    gives_up_s: float = np.inf
-    """When to end, if there is no schedule by then."""
     follows: Run | None = None
 
 
@@ -60,12 +58,14 @@ class Attempt:
         share = None if stage.share is None else stage.share * np.ones(instance.case.periods)
         self._formulation = formulate(instance.system, scenarios=instance.has_bands, share=share)
         self._assembly = assembly = Assembly(instance, self._formulation, run)
-        run.gives_up_s = stage.gives_up_s
+        run.has_fallback = (
+            options.fallback == "safest" and instance.is_uncertain and not stage.follows
+        )
         if on_schedule := monitor.on_schedule:
             run.on_best = lambda incumbent: on_schedule(assembly.result(incumbent))
         with suppress(StoppedError):
             self._search()
-        run.gives_up_s = np.inf
+        run.has_fallback = False
 
     def _search(self) -> None:
         instance, run, options = self.instance, self.run, self.request.options

@@ -8,8 +8,6 @@ from .case.request import Options, Request
 from .explain.easing import without_costs
 from .monitor import Monitor, Progress
 
-# Of the time limit, for the search of the whole set to find any schedule in.
-FIRST_SHARE_OF_TIME = 0.4
 LEAST_PATIENCE_S = 5.0
 SHARE_GAP = 0.01
 # A schedule that only just secures a share may not be found again.
@@ -18,9 +16,7 @@ RETREATS = (1.0, 0.99, 0.9, 0.0)
 
 def safest(request: Request, monitor: Monitor) -> Attempt:
     """The last search. It has no schedule only if the forecast case has none, or time is up."""
-    whole = Attempt(
-        request, monitor, Stage(gives_up_s=FIRST_SHARE_OF_TIME * request.options.time_limit_s)
-    )
+    whole = Attempt(request, monitor)
     run = whole.run
     if run.best or not whole.instance.is_uncertain or run.stop_reason != "finished":
         return whole

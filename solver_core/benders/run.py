@@ -19,6 +19,7 @@ from ..security.finding import Finding
 # The gap that counts as none, since the LPs are solved to a tolerance.
 NUMERICAL_GAP = 1e-8
 SAME_COST = 1e-9
+PATIENCE, LEAST_PATIENCE_S, SHARE_OF_TIME_BEFORE_FALLBACK = 4, 20.0, 0.4
 
 
 class StoppedError(Exception):
@@ -65,8 +66,8 @@ class Run:
         """The restrictions that are part of the request itself."""
         self._started: float = earlier._started if earlier else time.monotonic()
         self.deadline_s = options.time_limit_s
-        self.gives_up_s = np.inf
-        """An earlier deadline, for as long as there is no schedule."""
+        self.has_fallback = False
+        self._gives_up_s = np.inf
         self.lower_bound = -np.inf
         """Infinite once the request is proved infeasible."""
         self.deterministic_bound: float | None = None
@@ -91,8 +92,13 @@ class Run:
 
     def should_stop(self) -> bool:
         return self.stop_reason != "finished" or (
-            not self.best and self.elapsed_s >= self.gives_up_s
+            not self.best and self.has_fallback and self.elapsed_s >= self._gives_up_s
         )
+
+    def lose_patience(self) -> None:
+        """The first dive is over. If that found no schedule, a fallback may not wait for long."""
+        patience_s = max(LEAST_PATIENCE_S, PATIENCE * self.elapsed_s)
+        self._gives_up_s = min(patience_s, SHARE_OF_TIME_BEFORE_FALLBACK * self.deadline_s)
 
     def stop_if_due(self) -> None:
         if self.finished or self.should_stop():

@@ -58,6 +58,7 @@ class Search:
             if banded:
                 with run.in_phase("dive"):
                     self._dive(banded, between_steps=side.poll)
+            run.lose_patience()
             if not self._bands_are_dear(relaxed, banded):
                 branch(self._bounding, self._repair, side)
         if self._accepts_foresight and not run.finished:
