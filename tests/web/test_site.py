@@ -75,7 +75,7 @@ def test_the_example_runs_by_keyboard_in_a_narrow_window(visit, site):
     tab_to(page, page.get_by_role("button", name="Run the example"))
     page.keyboard.press("Enter")
     expect(page.locator(".verdict.good")).to_contain_text("calibrated set at 95%")
-    assert len(drawn(page)) == 7
+    assert len(drawn(page)) == 8
     assert "river-steam" in row_labels(page, "commitment")
     assert not overflows(page)
     tab_to(page, page.get_by_role("link", name="Excel"))
