@@ -40,6 +40,7 @@ class Dispatcher:
         self._widest = with_store_reach(system, with_full_reach(system, schedule))
         self._ramps = Range(*reversed(ramp_limits(system, schedule)))
         self._viable, self._safe = self._viable_outputs(), self._safe_states(banded or schedule)
+        self._levels = self._viable_levels()
         # Even where none stands by, a start that saves money now can be in the way later.
         may_start = instance.is_uncertain and self._quick.units.size
         self._guard = Guard(instance, banded) if banded and may_start else None
@@ -169,7 +170,8 @@ class Dispatcher:
         ]
         level = before(course.stores[2], system.stores.initial)[:, t]
         safe = Range(self._safe.low[:, t], self._safe.high[:, t])
-        return Situation(schedule, safe, level, running, np.array(switching))
+        viable = Range(self._levels.low[:, [t]], self._levels.high[:, [t]])
+        return Situation(schedule, safe, level, viable, running, np.array(switching))
 
     def _starts(
         self, course: Course, t: int, last: Floats, was_on: Bools, guarded: bool
@@ -210,6 +212,22 @@ class Dispatcher:
             low[:, t] = (low[:, t + 1] - rise[:, t + 1]).clip(low[:, t], high[:, t])
             high[:, t] = (high[:, t + 1] + fall[:, t + 1]).clip(low[:, t], high[:, t])
         return Range(low, high)
+
+    def _viable_levels(self) -> Range:
+        """(store, period): from where some power within reach is possible in each later period."""
+        stores, rows, level = (
+            self._system.stores,
+            self._system.sources.storage,
+            self._schedule.level,
+        )
+        base, low, high = (
+            t[rows] for t in (self._schedule.dispatch, self._widest.low, self._widest.high)
+        )
+        for start, end in ((-stores.min_charge, 0.0), (0.0, stores.min_discharge)):
+            low = np.where((start < low) & (low < end), np.minimum(end, base), low)
+            high = np.where((start < high) & (high < end), np.maximum(start, base), high)
+        least, most = (edge[:, 1:] for edge in stores.safe_levels(high, low))
+        return Range(np.minimum(least, level), np.maximum(most, level))
 
     def _safe_states(self, banded: Schedule) -> Range:
         """(unit and then store, period): from where all of the later bands can be reached."""

@@ -30,6 +30,8 @@ class Situation(NamedTuple):
     safe: Range
     """The units' outputs and then the stores' levels from which the next bands can be reached."""
     level: Floats
+    viable_level: Range
+    """From beyond these, a later period's scheduled power is out of the store's reach."""
     running: Range
     """Bounds on which quick-start units run beyond the schedule."""
     switching_cost: Floats
@@ -93,6 +95,7 @@ class PeriodDispatch:
         lp.bound_rows(self._safe_rows, *safe)
         if levels := redispatch.levels:
             levels.start_from(situation.level)
+            self._tables.bound(levels.level, *situation.viable_level)
 
         redispatch.cap_violations(None)
         self._tables.bound(self._stray, 0, np.inf)
@@ -105,4 +108,6 @@ class PeriodDispatch:
 
         use = (levels.charge, levels.discharge, levels.level) if levels else ()
         stores = np.array([table.value(values)[:, 0] for table in use])
+        if levels:  # A lossless store has no modes, and running both ways gains it nothing.
+            stores[:2] -= stores[:2].min(axis=0) * self._system.stores.exclusive[:, self._period]
         return Decision(response, switches.started.value(values)[:, 0].round(), stores)

@@ -112,7 +112,8 @@ class ExtensiveForm:
                 self.require(on[t] == unit.fixed_commitment[t])
             if _is_out(unit, [t]):
                 self.require(on[t] == 0)
-                if now >= rests_until and (was_on if t == 0 else at(unit.max_mw, t - 1)):
+                ran = t and at(unit.max_mw, t - 1) and now - self.hours >= rests_until
+                if ran or (was_on and t == 0):
                     rests_until = t * self.hours + unit.min_down_h
             elif unit.must_run and now >= rests_until:
                 self.require(on[t] == 1)

@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 from solver_core import dispatch_schedule, solve
+from tests import builders as make
+from tests.check.schedules import running
 from tests.oracle.extensive_form import ExtensiveForm, at, optimum
 from tests.oracle.mixed_cases import mixed_case
 from tests.oracle.seeds import run_seeds
@@ -26,7 +28,7 @@ DECISIONS = (
 
 def test_dispatched_days_are_legal_need_no_foresight_and_hold_inside_the_set():
     counts = {"inside a certified set": 40, "broken": 10, "start": 8, "store moves": 8}
-    run_seeds(trial, 30, counts | {"later errors": 8}, also=(81, 241))
+    run_seeds(trial, 30, counts | {"later errors": 8}, also=(81, 241, 604, 734))
 
 
 def trial(seed):
@@ -136,3 +138,15 @@ def judge_the_day_that_came(request, errors, day):
     form.mip.minimize(form.mip.qsum(form.costs))
     paid = day.cost.total - day.cost.penalties
     assert paid == pytest.approx(form.mip.getObjectiveValue(), abs=0.05)
+
+
+def test_a_store_keeps_the_energy_that_its_later_schedule_cannot_do_without():
+    # It must give at least 12 of its 20 MWh in the last period, so the shortages before get 8.
+    battery = make.store("S", initial_level_mwh=20, corrective_mw=8)
+    request = make.request([make.unit("G", 10, **make.reach(0))], [50, 50, 70], storage=[battery])
+    use = {"charge_mw": [0, 0, 0], "discharge_mw": [0, 0, 20]}
+    schedule = running(G=[50, 50, 50]) | {"storage": {"S": use}}
+    errors = {"loads": {"A": [[6, 6, 0]]}}
+    (day,) = dispatch_schedule({"request": request, "schedule": schedule, "errors": errors}).days
+    assert day.storage["S"].discharge_mw == pytest.approx([6, 2, 12])
+    assert day.violation_mwh == pytest.approx(4 + 8)
