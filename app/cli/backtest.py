@@ -46,6 +46,9 @@ def command(
     rule_time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="For each solve of a reserve rule.")
     ] = 60,
+    gap: Annotated[
+        float | None, typer.Option(min=0, max=1, help="Replaces options.relative_gap.")
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="Write every day as JSON; - for standard output."),
@@ -81,6 +84,9 @@ def command(
         "window_days": window_days,
         "rule_time_limit_s": rule_time_limit,
     }
+    backtest = parse(BacktestRequest, wanted)
+    if gap is not None:
+        backtest.request.options.relative_gap = gap
     with console.live_monitor() as monitor:
 
         def show(progress: Progress) -> None:
@@ -90,7 +96,7 @@ def command(
                 console.stderr.print(f"{progress.elapsed_s:7.1f} s  {console.describe(progress)}")
 
         result = run_backtest(
-            parse(BacktestRequest, wanted),
+            backtest,
             replace(monitor, on_progress=show),
             processes=processes,
             checkpoint=checkpoint,
@@ -104,7 +110,7 @@ def command(
     stopped = " (stopped early)" if result.stop_reason == "cancelled" else ""
     screen = console.stderr if str(output) == "-" else console.stdout
     screen.print(f"{result.days} days{stopped}", *report.verdicts(), sep="\n", soft_wrap=True)
-    for table in report.tables():
+    for table in report.tables(brief=True):
         screen.print()
         console.print_table(table, screen)
     for warning in result.warnings:

@@ -45,11 +45,16 @@ class BacktestReport:
     result: BacktestResult
     captions = {"backtest.png": "Cost against days survived"}
 
-    def tables(self) -> list[TextTable]:
-        """A result of the first release has no real costs."""
-        if not self.result.sets:
-            return []
-        return [self._real_costs(), self._days()] if self.result.best_rule else [self._days()]
+    def tables(self, *, brief: bool = False) -> list[TextTable]:
+        """`brief` fits a terminal. A result of the first release has no real costs."""
+        if not self.result.best_rule:
+            return [self._days()] if self.result.sets else []
+        days = self._days()
+        if brief:
+            named = zip(self.result.records, days.rows, strict=True)
+            rows = [[each.name, *row[4:]] for each, row in named]
+            days = TextTable("Violations, and days", ["Policy", *days.headings[4:]], rows)
+        return [self._real_costs(), days]
 
     def verdicts(self) -> list[str]:
         """Each set against the best rule, in a sentence."""
@@ -119,11 +124,11 @@ def _share(difference: Difference | None) -> str:
 
 
 def _verdict(record: SetRecord, difference: Difference, rival: str) -> str:
-    way = "less" if difference.share < 0 else "more"
+    way = "cheaper" if difference.share < 0 else "dearer"
     if not difference.interval:
         doubt = ", on too few days for an interval"
     elif difference.interval[0] <= 0 <= difference.interval[1]:
         doubt = ", which chance could explain"
     else:
         doubt = ""
-    return f"{record.label} cost {abs(difference.share):.2%} {way} than {rival}{doubt}."
+    return f"{record.label} was {abs(difference.share):.2%} {way} than {rival}{doubt}."

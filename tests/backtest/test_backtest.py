@@ -12,7 +12,7 @@ from solver_core.case.validation import parse
 from solver_core.studies.backtest.plan import BacktestPlan
 from solver_core.studies.backtest.schema import BacktestRequest
 from solver_core.studies.reports import BacktestReport
-from tests.app.harness import SCUC
+from tests.app.harness import SCUC, clean_environment
 from tests.backtest.days import ONE_SIGMA, TENTH, backtest, real_costs, run
 from tests.builders import edit, farm, line, request, store, unit
 
@@ -243,7 +243,7 @@ def test_the_command_writes_the_table_the_days_and_the_plot(tmp_path, monkeypatc
         (tmp_path / f"{name}.json").write_text(json.dumps(data[name]))
     words = "backtest request.json --history history.json --first-date 2024-01-13 -o out.json"
     options = " --plot out.png --set calibrated:0.6 --set budget:0.9,radius=2"
-    options += " --rule quantile=0.9,multiple=1.5,less_idle=true --processes 1"
+    options += " --rule quantile=0.9,multiple=1.5,less_idle=true --processes 1 --gap 0"
     done = CliRunner().invoke(build(), words + options)
     assert done.exit_code == 0, done.exception
     assert "100.0%" in done.output
@@ -264,7 +264,9 @@ def test_ctrl_c_on_several_processes_writes_the_days_done(four_days, tmp_path):
     words = "backtest request.json --history history.json --first-date 2024-01-02 --window-days 1"
     words += " --set polyhedral:0.9,radius=1 --rule load_share=0.1 --processes 2 -o out.json"
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen([*SCUC, *words.split()], cwd=tmp_path, **pipes) as command:
+    with subprocess.Popen(
+        [*SCUC, *words.split()], cwd=tmp_path, env=clean_environment(), **pipes
+    ) as command:
         assert any("4 of 2004" in said for said in command.stderr)
         command.send_signal(signal.SIGINT)
         assert "(stopped early)" in command.communicate()[0]
