@@ -12,6 +12,7 @@ from ..result import Guarantee, Result, Security, SetSummary
 from ..schedule import Schedule, is_ramp_safe
 from ..security.extremes import assess
 from ..security.shortfall import secured_share
+from ..uncertainty.distribution import scenario_warnings
 from ..uncertainty.fit import summarise
 from ..verify import verify
 from .margins import margins
@@ -47,6 +48,7 @@ class Assembly:
             iterations=list(run.iterations),
             warnings=list(self._summary.warnings) if self._summary else [],
         )
+        result.warnings += scenario_warnings(system.case)
         splitting = [system.grid.line_ids[line] for line in system.limits.outages.splitting]
         result.security.uncovered_outages = splitting
         if splitting:

@@ -22,7 +22,9 @@ def refuse_misfits(given: CheckRequest | ReplayRequest | DispatchRequest) -> Non
     """Raise `InvalidInputError` unless the schedule and the errors fit the request."""
     faults = list(_schedule_faults(given.request, given.schedule))
     if isinstance(given, DispatchRequest):
-        faults += error_day_faults(_so_far(given), given.errors, ("errors",))
+        # As in a replay, the days' own forecasts play no part, so they may be whole.
+        days = given.errors.model_copy(update={"forecasts": None})
+        faults += error_day_faults(_so_far(given), days, ("errors",))
     elif given.errors is not None:
         faults += error_day_faults(given.request, given.errors, ("errors",))
     elif isinstance(given, ReplayRequest) and given.request.uncertainty is None:

@@ -12,6 +12,8 @@ from .calibrated.model import ErrorModel
 from .sample import ratio
 
 MOST_POINTS = 12
+# An ensemble was chosen with care, so it is merged only if it is very large.
+MOST_GIVEN_POINTS = 60
 MOST_MOVES = 50
 
 
@@ -34,7 +36,19 @@ def distribution(case: Case) -> list[Points]:
     )
     actual[:, farms] = actual[:, farms].clip(0, (series.forecast + series.highest_error)[farms])
     actual, weights = actual[weights > 0], weights[weights > 0] / weights.sum()
-    return [_merged(actual[:, :, t], weights, series.net_load_sign) for t in range(case.periods)]
+    most, sign = MOST_GIVEN_POINTS if given else MOST_POINTS, series.net_load_sign
+    return [_merged(actual[:, :, t], weights, sign, most) for t in range(case.periods)]
+
+
+def scenario_warnings(case: Case) -> list[str]:
+    if not (given := case.request.scenarios):
+        return []
+    series, farms = case.series, slice(case.series.farms)
+    errors = series.stack(given)[:, farms]
+    beyond = np.maximum(errors - series.highest_error[farms], series.lowest_error[farms] - errors)
+    cut = int((beyond > case.tolerance_mw).any(axis=(1, 2)).sum())
+    warning = f"In {cut} scenario(s) a farm goes below zero or past its capacity. It is cut there."
+    return [warning] if cut else []
 
 
 def _conditioned(case: Case) -> Floats:
@@ -55,13 +69,13 @@ def _conditioned(case: Case) -> Floats:
     return errors
 
 
-def _merged(actual: Floats, weights: Floats, net_load_sign: Floats) -> Points:
+def _merged(actual: Floats, weights: Floats, net_load_sign: Floats, most: int) -> Points:
     """The means of groups of like net load, by k-means, which keeps the dear tail apart."""
     actual, same = np.unique(actual, axis=0, return_inverse=True)
     weights, net = np.bincount(same.ravel(), weights).astype(float), actual @ net_load_sign
     group = np.argsort(np.argsort(net))
-    if len(net) > MOST_POINTS:
-        group = group * MOST_POINTS // len(net)
+    if len(net) > most:
+        group = group * most // len(net)
         for _ in range(MOST_MOVES):
             mass = np.bincount(group, weights)
             means = np.bincount(group, weights * net)[mass > 0] / mass[mass > 0]

@@ -99,3 +99,10 @@ def test_what_cannot_be_used_is_refused(sections, path):
     with pytest.raises(InvalidInputError) as refusal:
         parse_request(request([CHEAP], [90], **sections))
     assert [fault.path for fault in refusal.value.faults] == [path]
+
+
+def test_a_scenario_that_a_farm_cannot_give_is_cut_with_a_warning():
+    sections = {"farms": [farm("W", [30])], "scenarios": {"renewables": {"W": [[-50], [0]]}}}
+    result = solved([CHEAP], [90], options=EXPECTED, **sections)
+    assert result.upper_bound == near((900 + 600) / 2)
+    assert "In 1 scenario(s)" in result.warnings[0]
