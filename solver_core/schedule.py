@@ -31,6 +31,8 @@ class Schedule:
     """(quick-start unit, period). None in a relaxation, where each gives anything from 0 up."""
     share: Floats | None = None
     """(period,): the share of the set that it is to survive. None is all of it."""
+    starts_at_will: bool = False
+    """Whether a standby unit with no minimum times may stay off when the others are called."""
 
     def share_in(self, period: int) -> float:
         return 1.0 if self.share is None else float(self.share[period])
@@ -40,6 +42,7 @@ class Schedule:
         paid = other.overloads.mw
         return bool(
             self.participation is None
+            and self.starts_at_will >= other.starts_at_will
             and self.share_in(period) <= other.share_in(period)
             and (self.on[:, period] <= other.on[:, period] + 1e-9).all()
             and (self.low[:, period] <= other.low[:, period] + 1e-9).all()

@@ -152,6 +152,8 @@ class Benders:
         cost, checks = self.master.cost(point.values), point.findings
         is_proved = all(finding.proved for finding in checks)
         objective = self.objective.upper_bound(point) if is_proved else cost
-        run.offer(Incumbent(objective, point.values, point.schedule, binding, checks))
+        # A partition that fails has most likely met an error that no start serves.
+        if is_proved or not point.schedule.starts_at_will:
+            run.offer(Incumbent(objective, point.values, point.schedule, binding, checks))
         optimum = self.master.cost(cheapest.values)
         return Priced(optimum, is_proved and not run.is_within(0.0, optimum, cost))

@@ -27,6 +27,8 @@ class PeriodSeparator:
         schedule = point.schedule
         if "standby" not in self.restrictions:
             schedule = replace(schedule, standby=None)
+        elif "called_together" not in self.restrictions:
+            schedule = replace(schedule, starts_at_will=True)
         return replace(point, schedule=widened(self.network.master.system, schedule))
 
     def separate(self, point: Point, effort: Effort) -> Point:

@@ -26,6 +26,7 @@ class QuickStarts:
         """For how many periods a unit that was called stays on after its standby."""
         self.bridges: Ints = (self.min_down - 1) * self.lasts
         """The longest gap between two runs in which it must stay on."""
+        self.remembers: Bools = self.lingers + self.bridges > 0
 
         self.most_mw = self.startup_limit * self.may_be_on
         """No redispatch gets more from it while the schedule has it off."""

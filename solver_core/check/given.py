@@ -96,7 +96,9 @@ def given_bands(system: System, schedule: Schedule, given: GivenSchedule) -> Sch
     case, sources, quick = system.case, system.sources, system.quick_starts
     offered = case.table(given.standby_mw.get(case.units.ids[unit]) for unit in quick.units)
     standby = (offered > 0) * quick.may_call(schedule.on, schedule.start, schedule.stop)
-    banded = with_store_reach(system, with_full_reach(system, replace(schedule, standby=standby)))
+    banded = with_store_reach(
+        system, with_full_reach(system, replace(schedule, standby=standby, starts_at_will=True))
+    )
     for rows, bands in (
         (sources.units, [given.band_mw[unit] for unit in case.units.ids]),
         (sources.storage, [given.storage[store.id].band_mw for store in case.network.storage]),

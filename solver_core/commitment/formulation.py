@@ -73,7 +73,7 @@ def formulate(system: System, *, scenarios: bool, share: Floats | None) -> Formu
     thermal = (
         add_band(model, units, status, power, ramped=ramped) if scenarios else Banded.rigid(power)
     )
-    reserves = add_reserves(model, case)
+    reserves = add_reserves(model, case, status.on)
     model.require("minimum", thermal.low >= status.on * units.min_mw)
     if scenarios or not case.network.reserves:
         limit_output(model, units, status, thermal.high, ramp_in=ramped, ramp_out=ramped)

@@ -16,7 +16,7 @@ class Reserves(NamedTuple):
     """(requirement, period)."""
 
 
-def add_reserves(model: Statement, case: Case) -> Reserves:
+def add_reserves(model: Statement, case: Case, on: Expression) -> Reserves:
     reserves, units = case.network.reserves, case.units
     eligible = np.array(
         [
@@ -33,6 +33,8 @@ def add_reserves(model: Statement, case: Case) -> Reserves:
 
     most = np.minimum(units.reserve_limit[:, None], units.max_mw - units.min_mw)
     held = model.variable("reserve", 0, most, where=eligible.T @ (required > 0))
+    # Or the relaxation gets a unit's whole reserve for a fraction of its commitment.
+    model.require("reserve_while_on", held <= on * most, where=eligible.T @ (required > 0))
     shortfall = model.variable("reserve_shortfall", 0, required, where=price > 0)
     for zone, members in enumerate(eligible):
         covered = held[members].summed(0) + shortfall[zone]

@@ -57,8 +57,9 @@ def _add_lingering(
     model: Statement, quick: QuickStarts, on: Expression, stands_by: Expression
 ) -> Expression:
     """At least 1 wherever a unit may be running because it was called, however late."""
-    ones, remembers = np.ones_like(quick.min_mw), quick.lingers + quick.bridges > 0
-    may_run = stands_by + model.variable("lingering", 0, ones, where=remembers)
+    ones = np.ones_like(quick.min_mw)
+    may_run = stands_by * quick.remembers + model.variable("may_run", 0, ones)
+    model.require("called_together", may_run >= stands_by, ~quick.remembers, "called_together")
     running = on + may_run
     for lag in range(1, min(quick.lingers.max() + 1, ones.shape[1])):
         model.require("late_start", running >= stands_by.earlier(lag), lag <= quick.lingers)

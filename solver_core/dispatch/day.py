@@ -97,7 +97,7 @@ class Dispatcher:
         # A unit that stops cannot be called for a while, so keep on more and more of them.
         planned, (low, high) = course.plan[:, period], situation.running
         was_on = before(course.started, 0.0)[:, period] > 0
-        remembers = (self._quick.lingers + self._quick.bridges)[:, 0] > 0
+        remembers = self._quick.remembers[:, 0]
         kept = np.zeros_like(low)
         for unit in np.flatnonzero(was_on & remembers & (cheapest.started < high)):
             kept[unit] = 1

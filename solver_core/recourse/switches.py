@@ -15,7 +15,9 @@ WHOLE = 1e-7
 class Switches:
     """Makes a redispatch exact. Its LP stays an LP, and a MIP is solved only when it must be."""
 
-    def __init__(self, redispatch: Redispatch, relative_gap: float = 1e-3) -> None:
+    def __init__(
+        self, redispatch: Redispatch, relative_gap: float = 1e-3, *, with_stores: bool = True
+    ) -> None:
         self._redispatch, self._gap = redispatch, relative_gap
         system, periods, tables = redispatch.system, redispatch.periods, Tables(redispatch.lp)
         self._tables, quick, stores = tables, system.quick_starts, system.stores
@@ -27,7 +29,8 @@ class Switches:
             tables.require(self._extra <= self.started * quick.max_mw[:, periods])
         self._scheduled: Floats | None = None
 
-        redispatch.track_levels()
+        if with_stores:
+            redispatch.track_levels()
         self._modes: list[tuple[Expression, Expression]] = []
         if levels := redispatch.levels:
             where = (stores.reacts & stores.needs_modes)[:, periods]

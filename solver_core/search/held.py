@@ -45,7 +45,10 @@ class HeldSchedule:
         self._benders = Benders(network, self._periods, ForecastCost(master), run)
 
     def prove_bands(self) -> Point | None:
-        return self._prove(self._periods.under("ramp_safe", *PROVABLE))
+        together = self._periods.under("ramp_safe", *PROVABLE)
+        if (point := self._prove(together)) or self._instance.system.quick_starts.remembers.all():
+            return point
+        return self._prove(together.under(*together.restrictions - {"called_together"}))
 
     def prove_day(self) -> Point | None:
         instance, periods, should_stop = self._instance, self._periods, self._should_stop

@@ -14,6 +14,7 @@ from ..commitment.statement import PROVABLE, Restriction
 from ..recourse.instance import Instance
 from ..security.days import DayChecker
 from ..security.finding import Effort
+from ..security.starts import MOST_AXES
 from ..security.totals import Totals, moving_totals
 from .branch_and_cut import branch
 from .dive import dive
@@ -24,6 +25,7 @@ from .side_search import SideSearch
 # The share of the gap that the bands must cause before the trees are kept waiting for it.
 LARGE_SHARE = 0.3
 ROUNDS_A_STRIDE = 8
+FEW_INTEGERS = 100
 
 
 class Search:
@@ -58,6 +60,7 @@ class Search:
             if banded:
                 with run.in_phase("dive"):
                     self._dive(banded, between_steps=side.poll)
+            self._dive_at_will()
             run.lose_patience()
             if not self._bands_are_dear(relaxed, banded):
                 branch(self._bounding, self._repair, side)
@@ -112,6 +115,30 @@ class Search:
         levels = dive(self._repair.newest, point, within, between_steps=between_steps)
         if levels is not None:
             self._repair(levels)
+
+    def _dive_at_will(self) -> None:
+        """For when the room to absorb turbines that are not needed is dear, or is not there."""
+        run, instance, quick = self._run, self._instance, self._instance.system.quick_starts
+        has_choice = (quick.may_stand_by & ~quick.remembers & (quick.min_mw > 0)).any()
+        if run.finished or not has_choice or not 0 < len(instance.errors.series) <= MOST_AXES:
+            return
+        restrictions = self._banded.separator.restrictions - {"called_together"}
+        at_will, basis = (
+            self._relaxed.using(self._periods.under(*restrictions)),
+            self._master.lp.basis,
+        )
+        with run.in_phase("dive"):
+            if run.best:
+                # Where the best commitment gains nothing, others seldom do.
+                on = self._master.freeing_standby(Bounds.at(run.best.values[self._master.integers]))
+                cutoff = run.cutoff - run.options.relative_gap / 10 * abs(run.cutoff)
+                gains = at_will.converge(Effort.RECHECK, Setting(on), cutoff)
+                if not gains and len(self._master.integers) > FEW_INTEGERS:
+                    self._master.lp.restore(basis)
+                    return
+            self._repair.provers.append(at_will)
+            if point := at_will.converge(Effort.EXPLORE):
+                self._dive(point)
 
     def _branch(self, benders: Benders, nearby: Neighbourhoods | None) -> None:
         if not self._run.finished:

@@ -62,6 +62,10 @@ class OuterApproximation:
                 elif not sum(self.intersect(*plane) for plane in planes):
                     return False
 
+    def forget(self) -> None:
+        """No vertex counts as passed any more."""
+        self._passed[:] = False
+
     def intersect(self, normal: Floats, bound: float) -> bool:
         """Returns whether the plane cuts anything off. Its normal is ≤ 0 on each open axis."""
         beyond = self.vertices @ normal - bound - NUDGE_MW * (1 + self._random.random())

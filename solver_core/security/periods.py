@@ -14,6 +14,7 @@ from .affine.proof import AffineProof
 from .dual_pool import DualPool
 from .finding import Effort, Finding, cuts_of
 from .scenario_pool import ScenarioPool
+from .starts import StartsAtWill
 from .vertices import prove_by_vertices
 
 FEW_SERIES = 8
@@ -90,6 +91,8 @@ class PeriodChecker:
                 yield Finding(period)
                 return
             finding = self._held(schedule, period, lost).check(effort)
+            if schedule.starts_at_will and not losses and not finding.proved:
+                finding = self._at_will(schedule, period, effort) or finding
             if losses and not finding.proved and standby is not None and standby[:, period].any():
                 # A small loss may leave no room for the turbines' minimum, and need none of them.
                 idle = with_started(system, schedule, np.zeros_like(standby))
@@ -100,6 +103,20 @@ class PeriodChecker:
                     else alone
                 )
             yield finding
+
+    def _at_will(self, schedule: Schedule, period: int, effort: Effort) -> Finding | None:
+        """Its cuts are the relaxation's. None if no unit has the choice."""
+        system, rows = self._instance.system, self._instance.system.sources.standby
+        low, remembers = schedule.low[rows], system.quick_starts.remembers
+        if not (optional := (low[:, period] > 0) & ~remembers[:, 0]).any():
+            return None
+        prover = self._held(
+            schedule.with_band(rows, low * remembers, schedule.high[rows]), period, None
+        )
+        relaxed = prover.check(effort)
+        if relaxed.cuts or effort < Effort.PROVE:
+            return Finding(period, relaxed.cuts)
+        return StartsAtWill(prover.recourse, self._should_stop).prove(schedule, optional)
 
     def _intact(self, schedule: Schedule, period: int) -> Recourse:
         return self._held(schedule, period, None).recourse

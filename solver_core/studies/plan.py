@@ -7,6 +7,7 @@ from ..case.faults import Fault, InvalidInputError
 from ..case.request import Request
 from ..case.uncertainty import Uncertainty, too_few_days
 from ..case.validation import error_day_faults
+from ..case.validation.series import reference_methods
 from .schema import Model, StudyRequest, Variant
 
 SETS: dict[Model, dict[str, Any]] = {
@@ -42,12 +43,17 @@ def plan(study: StudyRequest) -> StudyPlan:
     confidences = sorted(set(study.confidences), reverse=True)
     budgets = sorted(set(study.budget_confidences), reverse=True)
     refused = {alpha: too_few_days(len(errors[0]), alpha) for alpha in confidences}
+    classic = Variant(model="TSRUC", confidence=confidences[0], objective="worst_case_cost")
+    unpriced = list(reference_methods(None, request_for(request, classic))) * study.worst_case
     variants = [
         variant
-        for variant in _variants(confidences, budgets, worst_case=study.worst_case)
+        for variant in _variants(confidences, budgets, worst_case=study.worst_case and not unpriced)
         if not (variant.model == "calibrated" and refused[variant.confidence or 0])
     ]
     warnings = [f"The calibrated set is left out: {why}." for why in refused.values() if why]
+    warnings += [f"The classic objective is left out: {cause}." for _, cause in unpriced]
+    if request.scenarios or request.options.objective == "expected_cost":
+        warnings.append("A study compares the paper's objectives, so expected cost is not used.")
     if wanted.radius:
         warnings.append("`uncertainty.radius` is not used: each confidence sizes its own set.")
     return StudyPlan(wanted, confidences, budgets, variants, warnings)
@@ -67,10 +73,12 @@ def request_for(request: Request, variant: Variant) -> Request:
             **settings,
         )
     options = request.options.model_copy(update={"compare_deterministic": False})
-    options.objective = variant.objective
+    options.objective, options.fallback = variant.objective, "none"
     if variant.objective == "worst_case_cost":
         options.relative_gap, options.search = max(options.relative_gap, WORST_CASE_GAP), "fast"
-    return request.model_copy(update={"uncertainty": uncertainty, "options": options})
+    return request.model_copy(
+        update={"uncertainty": uncertainty, "scenarios": None, "options": options}
+    )
 
 
 def label(variant: Variant) -> str:

@@ -153,3 +153,31 @@ def test_a_replay_lets_a_started_unit_ramp_though_the_request_has_no_set():
     data = request([steam(5, 5), turbine(startup_limit_mw=12, **ramp(6))], [100] * 2)
     given = schedule(steam=[100] * 2, gt=[0] * 2)
     assert failed_days(data, given, loads={"A": [[17, 23], [17, 24], [0, 17]]}) == [1]
+
+
+@any_size
+@pytest.mark.parametrize("options", [{}, {"redispatch": "bands"}])
+def test_a_turbine_with_no_minimum_times_stays_off_when_the_load_is_low(options, scale):
+    """At −30 MW nothing could absorb it, and at +30 MW it is needed."""
+    units, errors = [steam(10, 30), turbine()], box(loads={"A": [30, 30]})
+    result = solved(units, [100, 100], uncertainty=errors, options=options, scale=scale)
+    assert (result.cost.total, result.standby_mw["gt"]) == (near(2000), near([40, 40]))
+
+    data = request(units, [100, 100], uncertainty=errors)
+    assert (
+        checked(data, schedule(steam=[100] * 2, gt=[0] * 2), scale).security.verdict == "certified"
+    )
+    days = {"loads": {"A": [[30, -30], [-30, 11]]}}
+    days = dispatch_schedule({"request": data, "schedule": solve(data), "errors": days}).days
+    assert [day.violation_mwh for day in days] == [0, 0]
+
+
+def test_turbines_start_one_after_another_as_the_load_rises():
+    turbines = [turbine(f"gt{number}", max_mw=12) for number in range(3)]
+    sections = {"uncertainty": box(loads={"A": [5]}, renewables={"W": [30]})}
+    sections["farms"] = [farm("W", [30], capacity_mw=30, curtailable=False)]
+    assert solved([steam(5, 5), *turbines], [130], **sections).cost.total == near(1000)
+    # With less room between them, an error of 5 MW is served by no commitment.
+    data = request([steam(4, 5), *turbines], [130], **sections)
+    given = schedule(steam=[100], gt0=[0], gt1=[0], gt2=[0])
+    assert checked(data, given).security.verdict == "violated"

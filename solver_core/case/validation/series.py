@@ -65,7 +65,7 @@ def search_method(_: Context, request: Request) -> Findings:
         yield ("options", "search"), "the kkt search has no fallback: use the fast search"
 
 
-def reference_methods(_: Context, request: Request) -> Findings:
+def reference_methods(_: Context | None, request: Request) -> Findings:
     """The paper's own objective and search know only the paper's redispatch."""
     options, network = request.options, request.network
     if request.uncertainty is None:
