@@ -87,7 +87,7 @@ class Shortfall(Output):
 
     period: int
     short_mw: float
-    """What the best redispatch leaves broken, at the worst error that was found."""
+    """What the best redispatch leaves broken, at the worst error found. A line counts once."""
     violations: list[Violation] = []
     binds: list[str] = []
     """The limits that keep the redispatch from doing better, in words."""

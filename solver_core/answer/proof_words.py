@@ -1,5 +1,7 @@
 """A proof, in words."""
 
+from math import floor
+
 from ..result import Guarantee, PeriodCheck, Security
 
 METHODS = {
@@ -32,5 +34,5 @@ def reduced_share_in_words(security: Security) -> str:
     return (
         f"The whole set is not secured in {len(security.shortfalls)} period(s). Period "
         f"{worst.period} is {worst.short_mw:.4g} MW short, and secures "
-        f"{security.secured_share[worst.period]:.1%} of it: see security.shortfalls."
+        f"{floor(1000 * security.secured_share[worst.period]) / 1000:.1%} of it: see security.shortfalls."
     )

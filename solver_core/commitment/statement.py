@@ -16,13 +16,26 @@ from ..arrays import Bools, Floats, Ints
 from ..grid.system import Multipliers
 
 Restriction: TypeAlias = Literal[
-    "ramp_safe", "level_safe", "standby", "called_together", "affine", "fixed_band", "moving_band"
+    "ramp_safe",
+    "level_safe",
+    "no_waste",
+    "standby",
+    "called_together",
+    "affine",
+    "fixed_band",
+    "moving_band",
 ]
 """A family of rows that may cut off secure schedules. No bound is taken while one is in force."""
 
 NON_ANTICIPATIVE: tuple[Restriction, ...] = ("ramp_safe", "level_safe")
 """What a request for `bands` asks for."""
-PROVABLE: tuple[Restriction, ...] = ("affine", "standby", "called_together", "level_safe")
+PROVABLE: tuple[Restriction, ...] = (
+    "affine",
+    "standby",
+    "called_together",
+    "level_safe",
+    "no_waste",
+)
 """What any proof by single periods relies on."""
 
 

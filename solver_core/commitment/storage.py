@@ -70,7 +70,7 @@ def add_store_band(model: Statement, limits: StoreLimits, stores: Stores, *, las
     # A store that runs both ways at once can waste a surplus, so for it this is only sufficient.
     wastes = ~limits.exclusive & (limits.stored < limits.drawn)
     model.require("level_surplus", surplus >= gained, reacts & ~wastes, "level_safe")
-    model.require("unwasted_surplus", surplus >= gained, reacts & wastes, "standby")
+    model.require("unwasted_surplus", surplus >= gained, reacts & wastes, "no_waste")
     model.require("highest_level", level + surplus <= limits.max_level, reacts)
     model.require("adds_charge", added <= limits.max_charge - charge, reacts)
     model.require("adds_charging", added <= (1 - discharging) * reach, reacts & limits.exclusive)

@@ -60,9 +60,11 @@ def _shortfall(instance: Instance, schedule: Schedule, period: int, cut: Cut | N
     broken = violations(system, response, window.periods)
     for violation in broken if cut.lost_unit is not None else ():
         violation.outage = system.case.units.ids[cut.lost_unit or 0]
+    # One line may be overloaded after each of many outages, and only one of them can come.
+    largest = {(each.kind, each.id): each.mw for each in sorted(broken, key=lambda each: each.mw)}
     binds = list(_binding(system, schedule, cut))
     return Shortfall(
-        period=period, short_mw=round(response.violation_mw, 6), violations=broken, binds=binds
+        period=period, short_mw=round(sum(largest.values()), 6), violations=broken, binds=binds
     )
 
 
