@@ -83,8 +83,8 @@ def add_store_band(model: Statement, limits: StoreLimits, stores: Stores, *, las
     model.require("highest_in_mode", high <= most, stepped, "level_safe")
     model.require("lowest_in_mode", low >= least, stepped, "level_safe")
     # One that may run both ways at once could fill those gaps, at a waste that is not counted
-    # above. So it keeps to one mode in a proof, and the bounds lift that with the standby rows.
-    model.require("one_mode", charging + discharging <= 1, both_ways, "standby")
-    model.require("highest_in_one_mode", high <= most, both_ways, "standby")
-    model.require("lowest_in_one_mode", low >= least, both_ways, "standby")
+    # above. So it keeps to one mode in a proof, but not in a bound.
+    model.require("one_mode", charging + discharging <= 1, both_ways, "no_waste")
+    model.require("highest_in_one_mode", high <= most, both_ways, "no_waste")
+    model.require("lowest_in_one_mode", low >= least, both_ways, "no_waste")
     return Banded(base, low, high)
