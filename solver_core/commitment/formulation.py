@@ -137,7 +137,7 @@ def formulate_bands(system: System, schedule: Schedule) -> FirstStage:
 
     limits, power = system.stores, schedule.dispatch[sources.storage]
     power = power.clip(-limits.max_charge, limits.max_discharge)
-    level = schedule.level.clip(limits.min_level, limits.max_level)
+    level = schedule.level.reshape(power.shape).clip(limits.min_level, limits.max_level)
     modes = power < -system.case.tolerance_mw, power > system.case.tolerance_mw
     stores = Stores(*map(fixed, ((-power).clip(0), power.clip(0), level, *np.array(modes, float))))
     store = add_store_band(model, limits, stores, lasts=True)

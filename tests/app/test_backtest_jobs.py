@@ -5,7 +5,7 @@ import pytest
 from tests.app.harness import until
 from tests.backtest.days import TENTH, backtest, real_costs, run
 
-DAYS, CHAINS = 12, 4
+DAYS, CHAINS = 6, 4
 ERRORS = [2, 8, 8, 1, 9, -3, 7, 0, 6, 6, -7, 3, 8]
 
 

@@ -7,7 +7,7 @@ from collections import Counter
 def run_seeds(trial, usual, least_counts, also=()):
     """`trial(seed)` asserts as it goes, and yields the names of what applied.
 
-    `also` are seeds that have shown a fault before.
+    `also` are seeds that have shown a fault before, or that hold a rare mix.
     """
     first, count = (
         int(os.environ.get("SCUC_FIRST_SEED", 0)),

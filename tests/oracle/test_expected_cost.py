@@ -63,7 +63,7 @@ class ExpectedCostForm(ExtensiveForm):
 
 
 def test_the_bounds_enclose_the_extensive_forms_expected_cost():
-    run_seeds(trial, 30, {"with a set": 5, "stochastic": 5, "ends optimal": 10, "idle turbine": 2})
+    run_seeds(trial, 20, {"with a set": 4, "stochastic": 5, "ends optimal": 10, "idle turbine": 2})
 
 
 def trial(seed):

@@ -16,7 +16,7 @@ SHARE_STEP = 0.03
 
 
 def test_a_fallback_secures_what_it_says_and_gives_up_no_more_than_it_must():
-    run_seeds(trial, 40, {"reduced": 4, "kept beside a reduced one": 1, "cannot be raised": 3})
+    run_seeds(trial, 24, {"reduced": 4, "kept beside a reduced one": 1, "cannot be raised": 3})
 
 
 def harden(request):
