@@ -31,8 +31,9 @@ def proof_in_words(checks: list[PeriodCheck], guarantee: Guarantee) -> str:
 
 def reduced_share_in_words(security: Security) -> str:
     worst = max(security.shortfalls, key=lambda short: short.short_mw)
+    share = floor(1000 * security.secured_share[worst.period]) / 1000
     return (
         f"The whole set is not secured in {len(security.shortfalls)} period(s). Period "
         f"{worst.period} is {worst.short_mw:.4g} MW short, and secures "
-        f"{floor(1000 * security.secured_share[worst.period]) / 1000:.1%} of it: see security.shortfalls."
+        f"{share:.1%} of it: see security.shortfalls."
     )
