@@ -49,6 +49,8 @@ def add_store_band(model: Statement, limits: StoreLimits, stores: Stores, *, las
     """Level-safe if each edge, held all day, keeps the level. Unless errors last: for a period."""
     charge, discharge, level, charging, discharging = stores
     base, reach, reacts = discharge - charge, limits.reach, limits.reacts
+    if not reacts.any():
+        return Banded.rigid(base)
     up = model.variable("store_up", 0, reach, where=reacts)
     # To discharge less spares more energy than to charge more stores.
     spared = model.variable("store_spared", 0, reach, where=reacts)

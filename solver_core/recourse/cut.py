@@ -8,7 +8,7 @@ from ..arrays import Floats, Ints
 from ..grid.system import Multipliers
 
 
-@dataclass(frozen=True)
+@dataclass
 class Cut:
     """`on_high`·high + `on_low`·low + `on_rise`·rise + `on_fall`·fall + μ·rhs + `constant` ≥ 0.
 

@@ -1,7 +1,5 @@
 """The recourse problem: the redispatch of any error in a window, and the cuts in its duals."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..arrays import Floats
@@ -69,7 +67,8 @@ class Recourse:
         prices = np.column_stack([system.source_prices(each) for each in multipliers])
         if ramp_prices is None:
             ramp_prices = np.zeros_like(prices[sources.units])
-        prices[sources.units] += ramp_prices - after(ramp_prices, 0.0)
+        else:
+            prices[sources.units] += ramp_prices - after(ramp_prices, 0.0)
         stored = 0.0
         if store_prices is not None:
             # No path of the stores' levels makes more of these prices than the one just found.
@@ -77,7 +76,8 @@ class Recourse:
             prices[sources.storage] += store_prices
             stored = float(np.vdot(store_prices, power))
         prices[abs(prices) < NO_PRICE] = 0
-        prices[sources.of_unit(self.lost_unit)] = 0
+        if self.lost_unit is not None:
+            prices[sources.of_unit(self.lost_unit)] = 0
         value, prices = (
             series.dual_value(prices[sources.series], periods),
             prices[sources.scheduled],
@@ -96,11 +96,11 @@ class Recourse:
         on_band = np.maximum(prices, 0), np.minimum(prices, 0)
         on_ramps = np.maximum(-ramp_prices, 0), np.maximum(ramp_prices, 0)
         cut = Cut(multipliers, *on_band, *on_ramps, float(constant), self.lost_unit)
-        shortfall = -self.left_side(cut) - float(np.vdot(on_shift, day[:, periods]))
+        cut.shortfall_mw = -self.left_side(cut) - float(np.vdot(on_shift, day[:, periods]))
+        cut.errors, cut.normal, cut.bound, cut.share = day, normal.ravel(), bound, window.share
         if not window.is_day:
-            exposure = window.whole.support(normal.ravel()).bound
-            cut = replace(cut, share=window.share, exposure_mw=exposure)
-        return replace(cut, shortfall_mw=shortfall, errors=day, normal=normal.ravel(), bound=bound)
+            cut.exposure_mw = bound if window.share == 1 else window.whole.support(cut.normal).bound
+        return cut
 
     def left_side(self, cut: Cut) -> float:
         """At the schedule that is held."""

@@ -87,8 +87,8 @@ class Redispatch:
     def hold(self, schedule: Schedule, lost_unit: int | None = None) -> None:
         """Take the schedule's bands as they are, and the ramps that its commitment allows."""
         self.low, self.high = schedule.low[:, self.periods], schedule.high[:, self.periods]
-        lost = self.system.sources.of_unit(lost_unit)
-        self.low[lost] = self.high[lost] = 0
+        if lost := self.system.sources.of_unit(lost_unit):
+            self.low[lost] = self.high[lost] = 0
         self.shift_bands(0.0)
         changed, self._paid = schedule.overloads.mw or self._paid.mw, schedule.overloads
         if changed:

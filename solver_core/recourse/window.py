@@ -54,8 +54,8 @@ class Window:
             direction = np.zeros((len(self.series), self.errors.periods))
             direction[:, self.periods] = normal.reshape(len(self.series), len(self.periods))
             self._known[key] = self.errors.support(direction)
-        point, bound = self._known[key]
-        return Support(self.share * point, self.share * bound)
+        point, bound = whole = self._known[key]
+        return whole if self.share == 1 else Support(self.share * point, self.share * bound)
 
     def quick_bounds(self, normals: Floats) -> Floats:
         """An upper bound on each row's support, in a window of one period."""
