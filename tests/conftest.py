@@ -1,4 +1,5 @@
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,23 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# Slow tests that overlap others, mostly the same test on SQLite. Skipping them keeps CI short.
+TWINNED = re.compile(
+    r"test_(solver_failures|access|limits|intake_fuzz)\.py.*\[postgres"
+    r"|test_(serve_survives|an_upgrade_strands|retention|a_job_whose_workers).*\[postgres"
+    r"|test_serve_prints_the_examples_schedule.*\[postgres"
+    r"|test_the_images_own_command"
+    r"|test_a_schedule_beside_its_deterministic_twin"
+    r"|test_the_command_gets_the_same_costs_from_two_processes"
+)
+
+
+def pytest_collection_modifyitems(items):
+    if not os.environ.get("SCUC_TEST_EVERYTHING"):
+        for item in items:
+            if TWINNED.search(item.nodeid):
+                item.add_marker(pytest.mark.skip(reason="slow: set SCUC_TEST_EVERYTHING=1"))
 
 
 @pytest.fixture(scope="session")

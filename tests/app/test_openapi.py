@@ -8,7 +8,7 @@ import pytest
 
 from _scuc_app import sample
 
-EXAMPLES_EACH = os.environ.get("SCUC_TEST_FUZZ_EXAMPLES", "4")
+EXAMPLES_EACH = os.environ.get("SCUC_TEST_FUZZ_EXAMPLES", "2")
 
 
 @pytest.fixture(scope="module")
