@@ -29,19 +29,15 @@ def list_jobs(
 ) -> JobPage:
     """Your jobs, newest first. Dispatches are listed only under `kind=dispatch`."""
     # The first release's client fails on a page that holds a kind it does not know.
-    items: list[Job] = []
-    while True:
-        page = store.list_jobs(
-            service.backend,
-            owner,
-            status=status,
-            kind=kind,
-            limit=limit - len(items),
-            cursor=cursor,
-        )
-        items += [job for job in page.items if kind or job.kind != "dispatch"]
-        if (cursor := page.next_cursor) is None or len(items) == limit:
-            return JobPage(items=items, next_cursor=cursor)
+    return store.list_jobs(
+        service.backend,
+        owner,
+        status=status,
+        kind=kind,
+        without=None if kind else "dispatch",
+        limit=limit,
+        cursor=cursor,
+    )
 
 
 @router.get("/jobs/{job_id}")

@@ -33,11 +33,14 @@ def list_jobs(
     *,
     status: JobStatus | None = None,
     kind: JobKind | None = None,
+    without: JobKind | None = None,
     limit: int = 50,
     cursor: str | None = None,
 ) -> JobPage:
     wanted = {"owner": owner, "status": status, "kind": kind}
     query = jobs.select().filter_by(**{key: value for key, value in wanted.items() if value})
+    if without:
+        query = query.where(jobs.c.kind != without)
     with backend.database.read() as connection:
         rows, next_cursor = read_page(connection, query, limit, cursor)
     return JobPage(items=[as_job(row) for row in rows], next_cursor=next_cursor)
