@@ -98,7 +98,7 @@ def called_states(system: System, schedule: Schedule) -> list[Schedule]:
     quick, periods = system.quick_starts, np.arange(system.case.periods)
     if schedule.standby is None or not quick.units.size:
         return [schedule]
-    started, memory = calls(system, schedule), (quick.lingers + quick.bridges).max()
+    started, memory = calls(system, schedule), quick.memory.max()
     lags = range(min(memory + 1, len(periods)))
     states = [started[(periods - lag).clip(0), :, periods].T for lag in lags]
     distinct = {state.tobytes(): state for state in states}.values()

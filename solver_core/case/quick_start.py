@@ -1,5 +1,7 @@
 """The units that a redispatch may start, and the commitments that calling them leads to."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
@@ -26,7 +28,9 @@ class QuickStarts:
         """For how many periods a unit that was called stays on after its standby."""
         self.bridges: Ints = (self.min_down - 1) * self.lasts
         """The longest gap between two runs in which it must stay on."""
-        self.remembers: Bools = self.lingers + self.bridges > 0
+        self.memory: Ints = self.lingers + self.bridges
+        """For how many periods a call can keep it on."""
+        self.remembers: Bools = self.memory > 0
 
         self.most_mw = self.startup_limit * self.may_be_on
         """No redispatch gets more from it while the schedule has it off."""
@@ -48,7 +52,7 @@ class QuickStarts:
         self.merges: Bools = np.asarray((self.startup_limit <= rising).all(axis=1, keepdims=True))
         """Whether it can run on into a scheduled start, whatever that start's output."""
         unfit = 1.0 * ((self.may_be_on == 0) | (self.standby_mw < self.min_mw))
-        ahead = _recent(unfit[:, ::-1], self.lingers + self.bridges)[:, ::-1]
+        ahead = _recent(unfit[:, ::-1], self.memory)[:, ::-1]
         self.may_stand_by: Bools = (ahead == 0) & (self.standby_mw > 0)
 
         starts = np.array([units.startup_tiers[unit][-1].cost for unit in quick])[:, None]
@@ -65,10 +69,11 @@ class QuickStarts:
 
     def may_call(self, on: Floats, start: Floats, stop: Floats) -> Floats:
         """1 where a unit may stand by under a whole commitment."""
-        ahead = _recent(start[self.units, ::-1], self.lingers + self.bridges + 1)[:, ::-1]
+        ahead = _recent(start[self.units, ::-1], self.memory + 1)[:, ::-1]
         fits = self.merges | (ahead * self.lasts == 0)
         return np.asarray(self.idle(on, stop) * self.may_stand_by * fits)
 
+    @cached_property
     def head_start_mw(self) -> list[Floats]:
         """By lag after a scheduled start: how much higher a unit can be for starting early."""
         lags = self._periods[:-1] if self.lasts else ()
@@ -79,7 +84,7 @@ class QuickStarts:
 
     def relaxed_mw(self, on: Floats, start: Floats, stop: Floats) -> Floats:
         """No redispatch gets more on top of the unit's own band."""
-        gains = enumerate(self.head_start_mw())
+        gains = enumerate(self.head_start_mw)
         early = sum(_delayed(start[self.units], lag) * gain for lag, gain in gains)
         return np.asarray(self.idle(on, stop) * self.most_mw + early)
 

@@ -38,16 +38,15 @@ def add_standby(
         return Standby(nothing, idle, Banded.rigid(nothing))
 
     high = model.variable("standby_high", 0, quick.max_mw)
-    early = (start.earlier(lag) * gain for lag, gain in enumerate(quick.head_start_mw()))
+    early = (start.earlier(lag) * gain for lag, gain in enumerate(quick.head_start_mw))
     model.require("idle_limit", high <= total([idle * quick.most_mw, *early]))
 
     stands_by = model.variable("standby", 0, quick.may_stand_by.astype(float), integer=True)
     model.pay(stands_by * (TIE_BREAK * abs(quick.full_load_cost)).clip(LEAST_TIE_BREAK))
     model.require("standby_is_idle", stands_by <= idle, quick.may_stand_by)
     model.require("standby_limit", high <= stands_by * quick.standby_mw, restriction="standby")
-    memory = quick.lingers + quick.bridges
-    for lead in range(1, min(memory.max() + 2, high.constant.shape[1])):
-        too_near = ~quick.merges & quick.lasts & (lead <= memory + 1)
+    for lead in range(1, min(quick.memory.max() + 2, high.constant.shape[1])):
+        too_near = ~quick.merges & quick.lasts & (lead <= quick.memory + 1)
         model.require("standby_before_start", stands_by + start.later(lead) <= 1, too_near)
     may_run = _add_lingering(model, quick, on, stands_by)
     return Standby(stands_by, idle, Banded(nothing, may_run * quick.min_mw, high))
