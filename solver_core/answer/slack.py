@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Floats
+from ..case.indexed import ids_of
+from ..case.request import Request
 from ..grid.system import System
 from ..result import Violation
 from ..schedule import Schedule
@@ -35,6 +37,23 @@ def slack_used(
         price = reserve.shortfall_penalty_per_mwh or penalties.reserve_shortfall_per_mwh
         used.append((violation, price))
     return sorted(((v, price or 0.0) for v, price in used), key=lambda entry: entry[0].period)
+
+
+def penalty_per_mwh(request: Request, violation: Violation) -> float | None:
+    """None if the request forbids it."""
+    given, network = request.penalties, request.network
+    if violation.kind == "unserved_load":
+        return given.unserved_load_per_mwh
+    if violation.kind == "surplus":
+        return given.surplus_per_mwh
+    if violation.kind == "reserve_shortfall":
+        own = {each.id: each.shortfall_penalty_per_mwh for each in network.reserves}
+        return own[violation.id] or given.reserve_shortfall_per_mwh
+    if given.outage_overload_per_mwh and violation.outage in ids_of(network.lines):
+        return given.outage_overload_per_mwh
+    elements = network.lines if violation.kind == "overload" else network.interfaces
+    own = {each.id: each.overload_penalty_per_mwh for each in elements}
+    return own[violation.id] or given.overload_per_mwh
 
 
 def _entries(table: Floats) -> Iterator[tuple[int, int, float]]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..answer.carry import end_state, startup_cost
+from ..answer.slack import penalty_per_mwh
 from ..answer.tables import store_tables
 from ..arrays import Floats
 from ..case.indexed import by_id, ids_of
@@ -18,12 +19,11 @@ from ..check.forecast_case import admit
 from ..check.given import given_bands, refuse_misfits
 from ..check.replay import lie_in, possible_days
 from ..check.schema import DispatchedDay, DispatchRequest, DispatchResult
-from ..grid.limits import NO_OUTAGE
 from ..grid.system import System
 from ..monitor import Monitor, Progress
 from ..recourse.instance import Instance
 from ..recourse.trial import violations
-from ..result import Cost, Violation
+from ..result import Cost
 from ..schedule import switches
 from .day import Course, Dispatcher
 
@@ -123,7 +123,8 @@ def _tables(system: System, course: Course) -> DispatchedDay:
             case.table(x.value_per_mwh for x in network.responsive_loads),
             dispatch[sources.responsive],
         ),
-        "penalties": sum(_penalty(system, v) * v.mw for v in broken) * case.hours,
+        "penalties": sum((penalty_per_mwh(case.request, v) or 0) * v.mw for v in broken)
+        * case.hours,
     }
     return DispatchedDay(
         commitment=dict(zip(units.ids, on.round().astype(int).tolist(), strict=True)),
@@ -137,12 +138,3 @@ def _tables(system: System, course: Course) -> DispatchedDay:
         violations=broken,
         end_state=end_state(case, on, power * on, stores[2]),
     )
-
-
-def _penalty(system: System, violation: Violation) -> float:
-    penalties, limits = system.case.request.penalties, system.limits
-    if violation.kind in ("unserved_load", "surplus"):
-        return getattr(penalties, f"{violation.kind}_per_mwh") or 0.0
-    first = 0 if violation.kind == "overload" else len(system.grid.line_ids)
-    outage = NO_OUTAGE if violation.outage is None else limits.ids.index(violation.outage)
-    return limits.penalty(limits.account(limits.ids.index(violation.id, first), outage)) or 0.0

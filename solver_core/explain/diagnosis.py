@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from ..answer.slack import penalty_per_mwh
 from ..attempt import Attempt
 from ..case.faults import InvalidInputError
 from ..case.request import Request
 from ..result import Explanation, Violation
 from . import wording
-from .easing import eased, is_hard, only, without_costs
+from .easing import eased, only, without_costs
 
 LEAST_PATIENCE_S = 20.0
 CONFIDENCE_STEPS = 1000
@@ -52,7 +53,8 @@ class _Diagnosis:
         return self._attempt.variant(request, gap, lambda: run.elapsed_s > deadline_s)
 
     def conflicts(self, easier: Attempt) -> list[Violation]:
-        return [used for used in easier.slack() if used.mw > 1e-6 and is_hard(self._request, used)]
+        broken = (used for used in easier.slack() if used.mw > 1e-6)
+        return [used for used in broken if not penalty_per_mwh(self._request, used)]
 
     def own_limits(self) -> Explanation:
         """No easing of the grid helps, so some components contradict themselves."""

@@ -4,10 +4,8 @@ from typing import TypeVar
 
 from pydantic import BaseModel
 
-from ..case.indexed import ids_of
 from ..case.network import CostPoint, Load, Network, Renewable
 from ..case.request import Penalties, Request
-from ..result import Violation
 
 # Where easing a line or shedding load would both do, the line is the cause.
 PRICES = {"imbalance": 1000.0, "overload": 900.0, "reserve": 500.0}
@@ -81,23 +79,6 @@ def eased(request: Request) -> Request:
         outage_overload_per_mwh=price("overload", given.outage_overload_per_mwh),
     )
     return _changed(request, network=soft, penalties=penalties, warm_start=None)
-
-
-def is_hard(request: Request, violation: Violation) -> bool:
-    """Whether the request forbids this."""
-    given, network = request.penalties, request.network
-    if violation.kind == "unserved_load":
-        return not given.unserved_load_per_mwh
-    if violation.kind == "surplus":
-        return not given.surplus_per_mwh
-    if violation.kind == "reserve_shortfall":
-        own = {each.id: each.shortfall_penalty_per_mwh for each in network.reserves}
-        return not (own[violation.id] or given.reserve_shortfall_per_mwh)
-    if given.outage_overload_per_mwh and violation.outage in ids_of(network.lines):
-        return False
-    elements = network.lines if violation.kind == "overload" else network.interfaces
-    own = {each.id: each.overload_penalty_per_mwh for each in elements}
-    return not (own[violation.id] or given.overload_per_mwh)
 
 
 def only(request: Request, ids: list[tuple[str, str]]) -> Request:

@@ -1,6 +1,6 @@
 """What a scheduled day really cost, and the state that it left."""
 
-from ...case.indexed import ids_of
+from ...answer.slack import penalty_per_mwh
 from ...case.request import Request, State
 from ...case.uncertainty import Errors
 from ...dispatch.run import dispatch_schedule
@@ -33,7 +33,7 @@ def _settled(
     scheduled: Scheduled, cost: Cost, violations: list[Violation], state: State
 ) -> tuple[BacktestDay, State]:
     request, hours = scheduled.request, scheduled.result.period_minutes / 60
-    unpriced_mwh = hours * sum(each.mw for each in violations if not _has_penalty(request, each))
+    unpriced_mwh = hours * sum(v.mw for v in violations if not penalty_per_mwh(request, v))
     outcome = {
         "survived": not violations,
         "violation_mwh": hours * sum(each.mw for each in violations),
@@ -41,17 +41,6 @@ def _settled(
         "stored_mwh": sum(state.storage_levels_mwh.values()) - _stored_at_first(request),
     }
     return scheduled.record.model_copy(update=outcome), state
-
-
-def _has_penalty(request: Request, violation: Violation) -> bool:
-    penalties, network = request.penalties, request.network
-    if violation.kind in ("unserved_load", "surplus"):
-        return bool(getattr(penalties, f"{violation.kind}_per_mwh"))
-    if violation.outage in ids_of(network.lines) and penalties.outage_overload_per_mwh:
-        return True
-    limits = network.lines if violation.kind == "overload" else network.interfaces
-    own = any(each.overload_penalty_per_mwh for each in limits if each.id == violation.id)
-    return own or bool(penalties.overload_per_mwh)
 
 
 def _stored_at_first(request: Request) -> float:
