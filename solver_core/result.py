@@ -27,6 +27,8 @@ class Cost(Output):
     responsive_load: float = 0.0
     """Minus the value of the load served."""
     penalties: float = 0.0
+    commitment_changes: float = 0.0
+    """At the request's `previous.change_cost`."""
 
 
 class Band(Output):
@@ -45,6 +47,16 @@ class StorageSchedule(Output):
     """At the end of each period."""
     band_mw: Band | None = None
     """For a store that reacts: the range of its discharge minus its charge."""
+
+
+class CommitmentChange(Output):
+    """A run of periods in which a unit is committed otherwise than in the previous schedule."""
+
+    unit: str
+    first_period: int
+    last_period: int
+    on: bool
+    """What it is now."""
 
 
 class Violation(Output):
@@ -193,8 +205,12 @@ class Result(Output):
     deterministic_cost: float | None = None
     """With `options.compare_deterministic`."""
     start: datetime | None = None
+    timezone: str | None = None
     period_minutes: float = 60.0
+    look_ahead_periods: int = 0
     commitment: dict[str, list[int]] = {}
+    commitment_changes: list[CommitmentChange] = []
+    """Against the request's `previous`, in order of time."""
     dispatch_mw: Table = {}
     band_mw: dict[str, Band] = {}
     standby_mw: Table = {}
@@ -222,6 +238,8 @@ class Result(Output):
     price_components: PriceComponents | None = None
     explanation: Explanation | None = None
     end_state: State | None = None
+    """Before the look-ahead."""
+    end_state_at: datetime | None = None
     iterations: list[Iteration] = []
     timings_s: dict[str, float] = {}
     warnings: list[str] = []

@@ -8,6 +8,7 @@ from threadpoolctl import ThreadpoolController
 
 from .attempt import Attempt
 from .case.request import Request
+from .case.settling import settled, settling_warnings
 from .case.size import PowerUnit
 from .case.validation import parse_request
 from .explain.diagnosis import explain
@@ -24,13 +25,19 @@ def solve(request: Request | Mapping[str, Any], monitor: Monitor | None = None) 
     Raises `InvalidInputError` for a bad request. An infeasible one is a result like any other.
     """
     request, monitor = parse_request(request), monitor or Monitor()
+    warnings, request = settling_warnings(request), settled(request)
     # A default price is for a MWh too, whatever unit the system is solved in.
     options = request.options.model_copy(update={"lost_load_per_mwh": request.lost_load_per_mwh})
     request = request.model_copy(update={"options": options})
     unit = PowerUnit.suiting(request)
+
+    def told(result: Result) -> Result:
+        result = unit.in_mw(result)
+        return result.model_copy(update={"warnings": warnings + result.warnings})
+
     if on_schedule := monitor.on_schedule:
-        monitor = replace(monitor, on_schedule=lambda result: on_schedule(unit.in_mw(result)))
-    return unit.in_mw(_solve(unit.restate(request), monitor))
+        monitor = replace(monitor, on_schedule=lambda result: on_schedule(told(result)))
+    return told(_solve(unit.restate(request), monitor))
 
 
 def _solve(request: Request, monitor: Monitor) -> Result:

@@ -8,11 +8,11 @@ from typing import Annotated
 import typer
 
 COMMANDS = {
-    "Solve": ["example", "solve", "dispatch", "export", "report"],
-    "Prepare": ["convert", "history", "inspect"],
+    "Solve": ["example", "solve", "dispatch", "resolve", "export", "report"],
+    "Prepare": ["convert", "edit", "history", "forecast", "inspect"],
     "Assess": ["check", "replay", "study", "backtest"],
     "Run the service": ["serve", "worker", "migrate", "keys"],
-    "Use the service": ["submit", "status", "result", "cancel"],
+    "Use the service": ["submit", "status", "result", "cancel", "store", "approve", "approved"],
 }
 
 

@@ -56,9 +56,11 @@ def command(
         if deterministic:
             data["uncertainty"] = data["scenarios"] = None
         if after:
-            data["initial_state"] = _part_of_result(after, "end_state")
+            earlier = _result_with(after, "end_state")
+            data["initial_state"] = earlier["end_state"]
+            data["initial_state_at"] = earlier.get("end_state_at")
         if warm_start:
-            data["warm_start"] = _part_of_result(warm_start, "commitment")
+            data["warm_start"] = _result_with(warm_start, "commitment")["commitment"]
     parsed = parse_request(data)
 
     with console.live_monitor() as monitor:
@@ -68,11 +70,11 @@ def command(
     console.print_result(result, console.stderr if str(output) == "-" else console.stdout)
 
 
-def _part_of_result(path: Path, field: str) -> object:
+def _result_with(path: Path, field: str) -> dict[str, object]:
     from solver_core import Fault, InvalidInputError
     from solver_core.frontend import read_json_file
 
     result = read_json_file(path)
-    if isinstance(result, dict) and (part := result.get(field)):
-        return part
+    if isinstance(result, dict) and result.get(field):
+        return result
     raise InvalidInputError([Fault(path=str(path), cause=f"is not a result with `{field}`")])

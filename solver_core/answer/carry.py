@@ -1,11 +1,15 @@
-"""What a commitment's history implies: the cost of its starts, and the state that it ends in."""
+"""What a commitment implies: the cost of its starts, its end state, and what it changes."""
+
+from itertools import groupby
 
 import numpy as np
 
 from ..arrays import Floats
 from ..case.indexed import Case, ids_of
 from ..case.request import State, UnitState
+from ..case.units import Units
 from ..commitment.startup_cost import startup_price
+from ..result import CommitmentChange
 
 
 def status_hours(case: Case, on: Floats) -> Floats:
@@ -36,3 +40,17 @@ def end_state(case: Case, on: Floats, power: Floats, level: Floats) -> State:
         },
         storage_levels_mwh=dict(zip(ids_of(case.network.storage), levels, strict=True)),
     )
+
+
+def commitment_changes(units: Units, on: Floats) -> list[CommitmentChange]:
+    changes = []
+    for unit, steps in zip(units.ids, units.differs(on) * (2 * on - 1), strict=True):
+        for step, run in groupby(range(len(steps)), steps.__getitem__):
+            if step:
+                first, last = (periods := list(run))[0], periods[-1]
+                changes.append(
+                    CommitmentChange(
+                        unit=unit, first_period=first, last_period=last, on=bool(step > 0)
+                    )
+                )
+    return sorted(changes, key=lambda change: change.first_period)

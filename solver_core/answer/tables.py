@@ -9,7 +9,7 @@ from ..commitment.formulation import Formulation
 from ..grid.system import System
 from ..result import Band, Cost, Result, StorageSchedule, Table
 from ..schedule import Schedule, switches
-from .carry import end_state, startup_cost
+from .carry import commitment_changes, end_state, startup_cost
 from .prices import bus_prices
 from .slack import VISIBLE_MW, slack_used
 
@@ -62,10 +62,14 @@ def fill_schedule(
         "storage": formulation.storage_cost.value(values).sum(),
         "responsive_load": formulation.responsive_cost.value(values).sum(),
         "penalties": sum(violation.mw * price for violation, price in slack) * case.hours,
+        "commitment_changes": units.change_cost * units.differs(on).sum(),
     }
     result.cost = Cost(total=sum(costs.values()), **costs)
     result.prices_per_mwh, result.price_components = bus_prices(system, incumbent.binding_rows)
-    result.end_state = end_state(case, on, power, level)
+    kept = case.request.forecast.binding_periods
+    result.end_state = end_state(case, on[:, :kept], power[:, :kept], level[:, :kept])
+    result.end_state_at = case.request.forecast.time_of(kept)
+    result.commitment_changes = commitment_changes(case.units, on)
 
 
 def bands_by_id(ids: list[str], low: Floats, high: Floats) -> dict[str, Band]:

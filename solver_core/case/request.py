@@ -4,26 +4,15 @@ from typing import Annotated, Literal, TypeAlias
 
 from pydantic import AwareDatetime, Field
 
+from .changes import Change
 from .fields import Flag, Id, Input, NonNegative, Number, Positive
+from .forecast import Forecast as Forecast
 from .network import Network
 from .uncertainty import Scenarios, Uncertainty
 
 ObjectiveName: TypeAlias = Literal["forecast_cost", "worst_case_cost", "expected_cost"]
 
 USUAL_LOST_LOAD_PER_MWH = 5000.0
-
-
-class Forecast(Input):
-    """Tomorrow's series, in MW, with one value a period."""
-
-    start: AwareDatetime | None = None
-    period_minutes: Positive = 60.0
-    renewables: dict[Id, list[NonNegative]] = {}
-    loads: dict[Id, list[Number]]
-
-    @property
-    def periods(self) -> int:
-        return max(map(len, [*self.loads.values(), *self.renewables.values()]), default=0)
 
 
 class Contingencies(Input):
@@ -63,6 +52,15 @@ class State(Input):
     storage_levels_mwh: dict[Id, NonNegative] = {}
 
 
+class PreviousSchedule(Input):
+    """The commitment that a new one replaces."""
+
+    commitment: dict[Id, list[Literal[0, 1] | None]]
+    """Null, or a unit left out, is free to be anything."""
+    change_cost: NonNegative = 0.0
+    """Paid for each unit and period in which the new commitment differs."""
+
+
 class Options(Input):
     """How to solve."""
 
@@ -91,6 +89,8 @@ class Request(Input):
 
     name: Annotated[str, Field(strict=True, max_length=200, pattern=r"^[^\x00]*$")] | None = None
     network: Network
+    changes: list[Change] = []
+    """The day's outages, derates, fixed commitments and ratings, applied to `network` in order."""
     forecast: Forecast
     uncertainty: Uncertainty | None = None
     """Null: a deterministic run."""
@@ -100,6 +100,10 @@ class Request(Input):
     penalties: Penalties = Field(default_factory=Penalties)
     initial_state: State | None = None
     """Replaces the initial values in `network`. It takes a result's `end_state`."""
+    initial_state_at: AwareDatetime | None = None
+    """When that state holds: a result's `end_state_at`. Any time but the start gets a warning."""
+    previous: PreviousSchedule | None = None
+    """The result then lists what changed."""
     warm_start: dict[Id, list[Literal[0, 1]]] | None = None
     """A commitment to try first. It takes a result's `commitment`."""
     options: Options = Field(default_factory=Options)

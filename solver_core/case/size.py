@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numpy as np
 from pydantic import BaseModel
 
-from .fields import LARGEST
+from .fields import LARGEST, UNLIMITED_MW
 from .request import Request
 
 Document = TypeVar("Document", bound=BaseModel)
@@ -19,8 +19,6 @@ Document = TypeVar("Document", bound=BaseModel)
 MOST_TOLERANCE_MW = 1e-3
 TOLERANCE_SHARE = 1e-5
 SMALLEST_WORKING_SIZE = 10.0
-# Other tools write "no limit" as a number from here up.
-UNLIMITED_MW = 1e6
 
 _PRICE = re.compile(r"_per_mwh$|^price_components$")
 _POWER = re.compile(r"(^|_)(mw|mwh|mva|mw_per_h)$")

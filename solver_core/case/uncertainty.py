@@ -1,10 +1,10 @@
 """The schema of past errors and of the set that is fitted to them."""
 
-from datetime import date
+from datetime import date, time
 from math import ceil
 from typing import Literal
 
-from .fields import Id, Input, NonNegative, Number, Output, Positive, Probability, Table
+from .fields import Id, Input, NonNegative, Number, Output, Positive, Probability, Table, TimeZone
 
 # The `calibrated` set takes its shape from at least this many days, and its size from the others.
 FEWEST_SHAPE_DAYS = 10
@@ -44,6 +44,11 @@ class Errors(SeriesDays):
     """The local date of each day."""
     period_minutes: Positive | None = None
     """If given, it must equal the forecast's."""
+    day_start: time | None = None
+    """When each day begins on the local clock. Default: with the horizon if the days are as long
+    as it is, and else at midnight."""
+    timezone: TimeZone | None = None
+    """That clock. Default: the forecast's."""
 
 
 class Scenarios(SeriesDays):

@@ -2,13 +2,13 @@
 
 import copy
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from .network import StartupTier, ThermalUnit
-from .request import Request, UnitState
+from .request import PreviousSchedule, Request, UnitState
 
 DEFAULT_CORRECTIVE_H = 1 / 6
 
@@ -17,7 +17,7 @@ Linear = TypeVar("Linear", bound=Any)
 
 
 def tabulate(
-    values: Iterable[float | Sequence[float] | None], periods: int, none: float = 0.0
+    values: Iterable[float | Sequence[float | None] | None], periods: int, none: float = 0.0
 ) -> Floats:
     """(component, period), from one value or one list for each component."""
     values = list(values)
@@ -87,6 +87,9 @@ class Units:
         self.quick_start: Ints = np.flatnonzero([unit.quick_start for unit in units])
         self.startup_tiers = [_startup_tiers(unit) for unit in units]
         self.must_be_on, self.may_be_on = self._commitment_bounds(units)
+        previous = request.previous or PreviousSchedule(commitment={})
+        self.change_cost = previous.change_cost
+        self._previous = tabulate(map(previous.commitment.get, self.ids), periods, np.nan)
         self.cost_at_min, self.segment_start, self.segment_slope = self._cost_segments(units)
 
     def capped(self, most_mw: Floats) -> "Units":
@@ -105,6 +108,11 @@ class Units:
         fall = (on - start) * self.ramp_down[:, None] - start * self.min_mw
         floor, last = (before(mw, self.initial_mw) for mw in (self.min_mw, self.shutdown_limit))
         return rise - stop * floor, fall + stop * last
+
+    def differs(self, on: Linear) -> Linear:
+        """1 where a commitment is not the previous schedule's."""
+        was_off, was_on = (1.0 * (self._previous == state) for state in (0, 1))
+        return cast(Linear, on * (was_off - was_on) + was_on)
 
     def whole_periods(self, hours: Floats) -> Ints:
         """Round up. Anything past the horizon acts alike, so it is cut short."""

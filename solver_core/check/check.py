@@ -10,7 +10,6 @@ from ..answer.proof_words import FORESIGHT, proof_in_words
 from ..answer.tables import bands_by_id, standby_table
 from ..case.indexed import Case, ids_of
 from ..case.size import PowerUnit
-from ..case.validation import parse
 from ..grid.system import System
 from ..monitor import Monitor, Progress
 from ..recourse.instance import Instance
@@ -20,7 +19,7 @@ from ..security.extremes import assess, extreme_scenarios
 from ..uncertainty.base import ErrorSet
 from ..uncertainty.fit import summarise
 from .forecast_case import Admitted, admit
-from .given import refuse_misfits
+from .given import read_given
 from .replay import lie_in, possible_days
 from .schema import CheckRequest, CheckResult
 from .set_check import SetCheck
@@ -30,8 +29,7 @@ def check_schedule(
     request: CheckRequest | Mapping[str, Any], monitor: Monitor | None = None
 ) -> CheckResult:
     """Hold a schedule against the given scenarios, or else against the request's set."""
-    given = parse(CheckRequest, request)
-    refuse_misfits(given)
+    given = read_given(CheckRequest, request)
     unit = PowerUnit.suiting(given.request)
     return unit.in_mw(_Check(unit.restate(given), monitor or Monitor()).result())
 

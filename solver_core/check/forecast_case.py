@@ -65,7 +65,8 @@ def _as_result(system: System, schedule: Schedule, given: GivenSchedule) -> Resu
     case, network = system.case, system.case.network
     power, farms = schedule.dispatch[system.sources.units], ids_of(network.renewables)
     generated, level = schedule.dispatch[system.sources.farms], schedule.level
-    final = dict(zip(ids_of(network.storage), level[:, -1].tolist(), strict=True))
+    handed_over = level[:, case.request.forecast.binding_periods - 1]
+    final = dict(zip(ids_of(network.storage), handed_over.tolist(), strict=True))
     return Result(
         outcome="feasible",
         security=Security(verdict="not_checked"),

@@ -2,20 +2,34 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..arrays import Floats
+from ..case.alignment import aligned_days
 from ..case.faults import Fault, InvalidInputError
 from ..case.indexed import Case, Identified, ids_of
 from ..case.request import Request
-from ..case.validation import error_day_faults
+from ..case.settling import settled
+from ..case.validation import error_day_faults, parse
 from ..case.validation.paths import Path, json_path
 from ..grid.system import System
 from ..recourse.redispatch import Redispatch
 from ..schedule import Schedule, is_ramp_safe, switches, with_full_reach, with_store_reach
 from .schema import CheckRequest, DispatchRequest, GivenSchedule, ReplayRequest
+
+Given = TypeVar("Given", CheckRequest, ReplayRequest, DispatchRequest)
+
+
+def read_given(model: type[Given], data: object) -> Given:
+    """Checked, with its request settled and any whole days of errors cut to the horizon."""
+    given = parse(model, data)
+    refuse_misfits(given)
+    errors = given.errors
+    if errors and not isinstance(given, DispatchRequest):
+        errors = aligned_days(errors, given.request.forecast)
+    return given.model_copy(update={"request": settled(given.request), "errors": errors})
 
 
 def refuse_misfits(given: CheckRequest | ReplayRequest | DispatchRequest) -> None:
@@ -24,7 +38,7 @@ def refuse_misfits(given: CheckRequest | ReplayRequest | DispatchRequest) -> Non
     if isinstance(given, DispatchRequest):
         # As in a replay, the days' own forecasts play no part, so they may be whole.
         days = given.errors.model_copy(update={"forecasts": None})
-        faults += error_day_faults(_so_far(given), days, ("errors",))
+        faults += error_day_faults(_so_far(given), days, ("errors",), exact=True)
     elif given.errors is not None:
         faults += error_day_faults(given.request, given.errors, ("errors",))
     elif isinstance(given, ReplayRequest) and given.request.uncertainty is None:

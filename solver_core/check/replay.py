@@ -11,7 +11,6 @@ from ..arrays import Bools, Floats
 from ..case.indexed import Case
 from ..case.size import PowerUnit
 from ..case.uncertainty import Errors
-from ..case.validation import parse
 from ..grid.system import System
 from ..monitor import Monitor, Progress
 from ..recourse.trial import Outcome, Trial, actual_values
@@ -19,7 +18,7 @@ from ..result import Violation
 from ..uncertainty.base import ErrorSet
 from ..uncertainty.fit import fit_set
 from .forecast_case import admit
-from .given import refuse_misfits
+from .given import read_given
 from .schema import FailedDay, ReplayRequest, ReplayResult
 
 LISTED_A_DAY = 50
@@ -29,8 +28,7 @@ def replay(
     request: ReplayRequest | Mapping[str, Any], monitor: Monitor | None = None
 ) -> ReplayResult:
     """Redispatch the schedule for each day of errors. Once stopped, it counts the days done."""
-    given = parse(ReplayRequest, request)
-    refuse_misfits(given)
+    given = read_given(ReplayRequest, request)
     unit = PowerUnit.suiting(given.request)
     return unit.in_mw(_replay(unit.restate(given), monitor or Monitor()))
 

@@ -26,4 +26,6 @@ def add_status(model: Statement, units: Units) -> Status:
     model.require("minimum_up", start.over_last(units.up_window) <= on)
     model.require("minimum_down", stop.over_last(units.min_down[:, None]) <= 1 - on)
     model.pay(stop * units.shutdown_cost[:, None])
+    if units.change_cost:
+        model.pay(units.differs(on) * units.change_cost)
     return Status(on, start, stop)

@@ -14,9 +14,8 @@ from ..arrays import Floats
 from ..case.indexed import by_id, ids_of
 from ..case.size import PowerUnit
 from ..case.uncertainty import Errors
-from ..case.validation import parse
 from ..check.forecast_case import admit
-from ..check.given import given_bands, refuse_misfits
+from ..check.given import given_bands, read_given
 from ..check.replay import lie_in, possible_days
 from ..check.schema import DispatchedDay, DispatchRequest, DispatchResult
 from ..grid.system import System
@@ -32,8 +31,7 @@ def dispatch_schedule(
     request: DispatchRequest | Mapping[str, Any], monitor: Monitor | None = None
 ) -> DispatchResult:
     """Run any schedule through days of errors. Once stopped, it returns the days done."""
-    given = parse(DispatchRequest, request)
-    refuse_misfits(given)
+    given = read_given(DispatchRequest, request)
     unit = PowerUnit.suiting(given.request)
     return unit.in_mw(_dispatch(unit.restate(given), monitor or Monitor()))
 

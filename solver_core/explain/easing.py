@@ -42,7 +42,7 @@ def without_costs(request: Request) -> Request:
             for store in network.storage
         ],
     )
-    return _changed(request, network=free, warm_start=None)
+    return _changed(request, network=free, warm_start=None, previous=None)
 
 
 def eased(request: Request) -> Request:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ..case.faults import Fault, InvalidInputError
 from ..case.request import Request
+from ..case.settling import settled
 from ..case.uncertainty import Uncertainty, too_few_days
 from ..case.validation import error_day_faults
 from ..case.validation.series import reference_methods
@@ -31,7 +32,7 @@ class StudyPlan(NamedTuple):
 
 def plan(study: StudyRequest) -> StudyPlan:
     """Raises `InvalidInputError` for what the schema cannot see."""
-    request, wanted = study.request, study.request.uncertainty
+    request, wanted = study.request, settled(study.request).uncertainty
     faults = error_day_faults(request, study.held_out, ("held_out",)) if study.held_out else []
     errors = [*wanted.errors.renewables.values(), *wanted.errors.loads.values()] if wanted else []
     if not any(any(day) for days in errors for day in days):

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..case.faults import InvalidInputError
 from ..case.indexed import Case
+from ..case.settling import settled
 from ..case.validation import parse
 from ..check.replay import replay
 from ..check.schema import GivenSchedule, ReplayRequest, RobustLevel
@@ -49,7 +50,7 @@ def run_study(
         done[planned.variants.index(variant)] = run
         report()
 
-    runs, case = [done[position] for position in sorted(done)], Case(study.request)
+    runs, case = [done[position] for position in sorted(done)], Case(settled(study.request))
     sample = sample_of(case, planned.history)
     periods = busiest_neighbours(sample.errors[:, 0])
     whole = len(runs) == len(planned.variants) and all(r.stop_reason != "cancelled" for r in runs)

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
+from ..case.alignment import aligned_days
 from ..case.faults import Fault, InvalidInputError
 from ..case.indexed import Case
 from ..case.request import Request
+from ..case.settling import settled
 from ..case.uncertainty import Errors
 from ..case.validation import error_day_faults, parse_request
 from ..grid.power_flow import Grid
@@ -27,7 +29,7 @@ _MOST_EXACT_BOUNDS = 400
 
 def describe_set(request: Request, held_out: Errors | None = None) -> SetDescription:
     """Fit the request's set. `held_out` has further days, to count how many the set holds."""
-    request = parse_request(request)
+    request = settled(parse_request(request))
     if request.uncertainty is None:
         cause = "is null, so there is no set to describe"
         raise InvalidInputError([Fault(path="$.uncertainty", cause=cause)])
@@ -51,7 +53,7 @@ def describe_set(request: Request, held_out: Errors | None = None) -> SetDescrip
         stresses=list(_stresses(error_set)) if isinstance(error_set, CalibratedSet) else [],
     )
     if held_out is not None:
-        inside = days_inside(case, error_set, held_out)
+        inside = days_inside(case, error_set, aligned_days(held_out, request.forecast))
         description.held_out_days = len(inside)
         description.share_of_held_out_inside = float(inside.mean()) if len(inside) else None
     return description

@@ -20,6 +20,19 @@ def check_costs(day: Day, fleet: Fleet, others: Resources, slack: Slack) -> Prob
 
     units, stores = fleet.units, others.stores
     running = zip(units.members, fleet.on, fleet.output, strict=True)
+    previous, now = day.request.previous, day.result.commitment
+    changed = {
+        (unit, period, bool(now[unit][period]))
+        for unit, before in (previous.commitment if previous else {}).items()
+        for period, was in enumerate(before)
+        if was not in (None, now[unit][period])
+    }
+    if changed != {
+        (change.unit, period, change.on)
+        for change in day.result.commitment_changes
+        for period in range(change.first_period, change.last_period + 1)
+    }:
+        yield "commitment_changes does not list what differs from the previous commitment"
     due = {
         "energy": day.hours * sum(_running_cost(*unit) for unit in running),
         "startup": sum(
@@ -32,6 +45,7 @@ def check_costs(day: Day, fleet: Fleet, others: Resources, slack: Slack) -> Prob
         + at_price(others.discharge, stores.given("discharge_cost_per_mwh")),
         "responsive_load": -at_price(others.bought, others.buyers.given("value_per_mwh")),
         "penalties": slack.cost,
+        "commitment_changes": len(changed) * (previous.change_cost if previous else 0),
     }
     tolerance = day.cost_noise(sum(map(abs, due.values())))
     for kind, amount in {**due, "total": sum(due.values())}.items():

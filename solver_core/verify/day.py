@@ -82,6 +82,7 @@ class Day:
     def __init__(self, request: Request, result: Result) -> None:
         self.request, self.result, self.network = request, result, request.network
         self.periods = request.forecast.periods
+        self.last_binding = self.periods - request.forecast.look_ahead_periods - 1
         self.hours = request.forecast.period_minutes / 60
         self.tolerance_mw = tolerance_mw(request)
         self.has_bands = bool(result.band_mw) or request.uncertainty is not None

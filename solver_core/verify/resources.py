@@ -67,6 +67,6 @@ class Resources:
         yield from stores.within("level", level, low, high)
 
         told = day.result.end_state.storage_levels_mwh if day.result.end_state else {}
-        for name, final in zip(stores.ids, level[:, -1], strict=True):
+        for name, final in zip(stores.ids, level[:, day.last_binding], strict=True):
             if not abs(told.get(name, np.inf) - final) <= stores.tolerance:
                 yield f"store {name}: end_state does not give the final level, {final:g} MWh"

@@ -124,9 +124,10 @@ class Fleet:
         if state.thermal_units.keys() != self.units.index.keys():
             yield "end_state does not list the request's units"
             return
+        last = self.day.last_binding
         for row, name in enumerate(self.units.ids):
-            told, output = state.thermal_units[name], self.output[row, -1]
-            status_h = self.spent_h[row, -1] * (1 if self.on[row, -1] else -1)
+            told, output = state.thermal_units[name], self.output[row, last]
+            status_h = self.spent_h[row, last + 1] * (1 if self.on[row, last] else -1)
             if not isclose(told.status_h, status_h, abs_tol=1e-6):
                 yield f"unit {name}: end_state gives {told.status_h:g} h, not {status_h:g}"
             if not abs(told.mw - output) <= self.units.tolerance:

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
+from ..changes import with_limits_changed
 from ..faults import Fault
 from ..request import Request
 from ..uncertainty import Errors
-from . import components, costs, series, thermal
+from . import changes, components, costs, series, thermal
 from .components import Rule, has_forecast, known_buses, ordered, profile_lengths
 from .context import Context, Findings
 from .partial import UnreadableError
@@ -64,6 +65,8 @@ COMPONENT_RULES: dict[str, list[Rule]] = {
 REQUEST_RULES: list[Rule] = [
     series.forecast_series,
     series.forecast_within_capacity,
+    changes.horizon,
+    changes.each_change,
     series.set_options,
     series.search_method,
     series.reference_methods,
@@ -72,19 +75,39 @@ REQUEST_RULES: list[Rule] = [
     series.contingencies,
     series.carried_units,
     series.carried_levels,
-    series.warm_start,
+    series.given_commitments,
 ]
 
 # In these tables the key is the id of a component.
 _KEYED_BY_ID = {
     *series.GROUPS,
-    *("capacities_mw", "storage_levels_mwh", "thermal_units", "warm_start"),
+    *("capacities_mw", "commitment", "storage_levels_mwh", "thermal_units", "warm_start"),
 }
 
 
 def request_faults(request: Request | Any, root: Path) -> Iterator[Fault]:
     """The faults across fields, in a request or in what was salvaged of one."""
     context = Context(request)
+    faults = list(_component_faults(context, root))
+    for path, cause in _apply(REQUEST_RULES, context, request):
+        faults.append(Fault(path=json_path((*root, *path)), id=_id_in(path), cause=cause))
+    if not faults and isinstance(request, Request) and request.changes:
+        return _faults_once_changed(request, root)
+    return iter(faults)
+
+
+def _faults_once_changed(request: Request, root: Path) -> Iterator[Fault]:
+    network = with_limits_changed(request.network, request.changes, request.forecast)
+    for fault in _component_faults(Context(request.model_copy(update={"network": network})), ()):
+        subject = "line" if fault.path.startswith("$.network.lines") else "unit"
+        last = max(k for k, c in enumerate(request.changes) if getattr(c, subject) == fault.id)
+        field = fault.path.partition("]")[2].removeprefix(".")
+        cause = f"with this change, {f'{field}: ' if field else ''}{fault.cause}"
+        yield Fault(path=json_path((*root, "changes", last)), id=fault.id, cause=cause)
+
+
+def _component_faults(context: Context, root: Path) -> Iterator[Fault]:
+    request = context.request
     lists = vars(request.network) if "network" in vars(request) else {}
     for group, rules in COMPONENT_RULES.items():
         first_use: dict[str, int] = {}
@@ -96,15 +119,18 @@ def request_faults(request: Request | Any, root: Path) -> Iterator[Fault]:
             for path, cause in found:
                 where = json_path((*root, "network", group, index, *path))
                 yield Fault(path=where, id=name, cause=cause)
-    for path, cause in _apply(REQUEST_RULES, context, request):
-        yield Fault(path=json_path((*root, *path)), id=_id_in(path), cause=cause)
 
 
-def error_day_faults(request: Request, errors: Errors, root: Path) -> list[Fault]:
-    """The faults in further days of errors for a valid request. `root` is their own path."""
+def error_day_faults(
+    request: Request, errors: Errors, root: Path, *, exact: bool = False
+) -> list[Fault]:
+    """The faults in further days of errors for a valid request. `root` is their own path.
+
+    With `exact`, they must have the horizon's periods as they are.
+    """
     return [
         Fault(path=json_path((*root, *path)), id=_id_in(path), cause=cause)
-        for path, cause in series.error_days(Context(request), errors)
+        for path, cause in series.error_days(Context(request), errors, exact=exact)
     ]
 
 

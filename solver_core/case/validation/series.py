@@ -3,10 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import pairwise
 
+from ..alignment import Alignment, MisalignedError, needs_aligning
+from ..forecast import Forecast
 from ..request import Request
 from ..uncertainty import Errors, SeriesDays, too_few_days
+from .changes import horizon
 from .context import Context, Findings, count, excess
 from .partial import UnreadableError
 from .paths import Path
@@ -100,18 +104,58 @@ def history(context: Context, request: Request) -> Findings:
     if (uncertainty := request.uncertainty) is None:
         return
     errors = uncertainty.errors
-    for path, cause in error_days(context, errors):
+    found = list(error_days(context, errors))
+    for path, cause in found:
         yield ("uncertainty", "errors", *path), cause
     if uncertainty.kind == "calibrated":
-        shortage = too_few_days(_days(errors), uncertainty.confidence)
+        alignment = None if found else _alignment(context, errors)
+        days = len(alignment.first_days) if alignment else _days(errors)
+        shortage = too_few_days(days, uncertainty.confidence)
+        if shortage and alignment and days < _days(errors):
+            shortage += f" (only a run of {alignment.days_spanned} days in a row counts as one)"
         if shortage and any(any(row) for _, rows in _each_series(errors) for row in rows):
             yield ("uncertainty", "errors"), shortage
 
 
-def error_days(context: Context, errors: Errors) -> Findings:
-    for rule in (_history_series, _history_capacities, _history_dates, _history_period):
+def error_days(context: Context, errors: Errors, *, exact: bool = False) -> Findings:
+    found: list[tuple[Path, str]] = []
+    width = None
+    with suppress(UnreadableError):
+        if not exact and context.request.forecast.start is not None:
+            width = _width(errors)
+    for rule in (
+        partial(_history_series, width=width),
+        _history_capacities,
+        _history_dates,
+        _history_period,
+    ):
         with suppress(UnreadableError):
-            yield from rule(context, errors)
+            found.extend(rule(context, errors))
+    yield from found
+    if not found and not exact:
+        try:
+            _alignment(context, errors)
+        except MisalignedError as error:
+            lengths = f"has days of {count(_width(errors), 'period')} and the forecast has "
+            yield (), f"{lengths}{context.periods}, but {error}"
+
+
+def _alignment(context: Context, errors: Errors) -> Alignment | None:
+    forecast = context.request.forecast
+    is_whole = isinstance(errors, Errors) and isinstance(forecast, Forecast)
+    if not is_whole or not forecast.periods or any(horizon(context, context.request)):
+        return None
+    if forecast.periods != context.periods or not needs_aligning(errors, forecast, _width(errors)):
+        return None
+    return Alignment(errors, forecast, _days(errors), _width(errors))
+
+
+def _width(errors: SeriesDays) -> int:
+    """The commonest length of a day."""
+    lengths = Counter(len(row) for _, rows in _each_series(errors) for row in rows if row)
+    if not lengths:
+        raise UnreadableError
+    return lengths.most_common(1)[0][0]
 
 
 def contingencies(context: Context, request: Request) -> Findings:
@@ -141,11 +185,16 @@ def carried_levels(context: Context, request: Request) -> Findings:
             yield ("initial_state", "storage_levels_mwh", name), cause
 
 
-def warm_start(context: Context, request: Request) -> Findings:
-    for name, values in (request.warm_start or {}).items():
-        with suppress(UnreadableError):
-            if cause := context.unknown(name, "thermal_units") or context.wrong_length(values):
-                yield ("warm_start", name), cause
+def given_commitments(context: Context, request: Request) -> Findings:
+    previous = vars(request).get("previous")
+    for path, commitment in (
+        (("warm_start",), vars(request).get("warm_start")),
+        (("previous", "commitment"), previous and vars(previous).get("commitment")),
+    ):
+        for name, values in (commitment or {}).items():
+            with suppress(UnreadableError):
+                if cause := context.unknown(name, "thermal_units") or context.wrong_length(values):
+                    yield (*path, name), cause
 
 
 def _each_series(days: SeriesDays, path: Path = ()) -> Iterator[tuple[Path, list[list[float]]]]:
@@ -173,7 +222,8 @@ def _wrong_days(errors: SeriesDays, days: int) -> str | None:
     )
 
 
-def _history_series(context: Context, errors: SeriesDays) -> Findings:
+def _history_series(context: Context, errors: SeriesDays, width: int | None = None) -> Findings:
+    """Each day has `width` periods. Default: the horizon's."""
     series = list(_each_series(errors))
     if (forecasts := vars(errors).get("forecasts")) is not None:
         series += _each_series(forecasts, ("forecasts",))
@@ -184,9 +234,13 @@ def _history_series(context: Context, errors: SeriesDays) -> Findings:
         with suppress(UnreadableError):
             if cause := _wrong_days(errors, len(rows)):
                 yield path, cause
-            if odd := [day for day, row in enumerate(rows) if len(row) != context.periods]:
+            expected = width or context.periods
+            if odd := [day for day, row in enumerate(rows) if len(row) != expected]:
+                row, cause = rows[odd[0]], context.wrong_length(rows[odd[0]])
+                if expected != context.periods:
+                    cause = f"has {count(len(row), 'value')}, but most days have {expected}"
                 others = f" ({count(len(odd), 'day')} are of a wrong length)" if odd[1:] else ""
-                yield (*path, odd[0]), f"{context.wrong_length(rows[odd[0]])}{others}"
+                yield (*path, odd[0]), f"{cause}{others}"
     if not errors.renewables and not errors.loads:
         yield (), "holds no series of errors"
 

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
+from operator import attrgetter
 
 from ...case.faults import Fault, InvalidInputError
 from ...case.request import Request, State
@@ -31,6 +32,9 @@ class BacktestPlan:
         if backtest.request.scenarios:
             cause = "belong to one day: a backtest takes each day's from the history before it"
             raise _refusal("request.scenarios", cause)
+        for field in ("changes", "previous", "forecast.look_ahead_periods"):
+            if attrgetter(field)(backtest.request):
+                raise _refusal(f"request.{field}", "is for one day's solve, not for a backtest")
         if faults := [*self._set_faults(sets), *rule_faults(rules)]:
             raise InvalidInputError(faults)
 
@@ -89,15 +93,14 @@ class BacktestPlan:
 
 def _timeline(backtest: BacktestRequest) -> HistoryTimeline:
     request, history = backtest.request, backtest.history
-    if history is not None:
-        if faults := error_day_faults(request, history, ("history",)):
-            raise InvalidInputError(faults)
-        return HistoryTimeline(request, history, ("history",))
-    if request.uncertainty is None:
-        raise _refusal("history", "is required, since the request has no past errors")
-    return HistoryTimeline(
-        request, request.uncertainty.errors, ("request", "uncertainty", "errors")
-    )
+    path: tuple[str, ...] = ("history",)
+    if history is None:
+        if request.uncertainty is None:
+            raise _refusal("history", "is required, since the request has no past errors")
+        history, path = request.uncertainty.errors, ("request", "uncertainty", "errors")
+    if faults := error_day_faults(request, history, path, exact=True):
+        raise InvalidInputError(faults)
+    return HistoryTimeline(request, history, path)
 
 
 def _usual_sets(own: Uncertainty | None) -> list[SetChoice]:
