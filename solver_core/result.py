@@ -29,6 +29,8 @@ class Cost(Output):
     penalties: float = 0.0
     commitment_changes: float = 0.0
     """At the request's `previous.change_cost`."""
+    reserves: float = 0.0
+    """At the prices offered."""
 
 
 class Band(Output):
@@ -47,6 +49,18 @@ class StorageSchedule(Output):
     """At the end of each period."""
     band_mw: Band | None = None
     """For a store that reacts: the range of its discharge minus its charge."""
+    spill_mw: list[float] | None = None
+    """For a store with inflow."""
+    initial_level_mwh: float | None = None
+    """For a cyclic store: the level before the first period."""
+
+
+class ReserveHolders(Output):
+    """Who holds one product, in MW. Those that hold none of it are left out."""
+
+    units: Table = {}
+    storage: Table = {}
+    renewables: Table = {}
 
 
 class CommitmentChange(Output):
@@ -216,6 +230,8 @@ class Result(Output):
     standby_mw: Table = {}
     """For each quick-start unit: the most that it stands by for while it is off, or 0."""
     reserve_mw: Table = {}
+    """By unit: the spinning reserve, for the requirements that name no product."""
+    reserve_products: dict[str, ReserveHolders] = {}
     renewable_dispatch_mw: Table = {}
     curtailment_mw: Table = {}
     responsive_load_mw: Table = {}
@@ -224,6 +240,11 @@ class Result(Output):
     line_loading: Table = {}
     """Flow as a share of the limit, for the twenty fullest lines."""
     hvdc_flows_mw: Table = {}
+    """At `from_bus`."""
+    hvdc_losses_mw: Table = {}
+    """For the links that have losses."""
+    hvdc_reversed: dict[str, list[bool]] = {}
+    """For a lossy link that can reverse: where it is set to. A redispatch keeps that direction."""
     interface_flows_mw: Table = {}
     slack: list[Violation] = []
     """Limits broken at a penalty, at their largest over the forecast case and the scenarios."""
@@ -236,6 +257,8 @@ class Result(Output):
     margins: Margins | None = None
     prices_per_mwh: Table = {}
     price_components: PriceComponents | None = None
+    reserve_prices_per_mwh: Table = {}
+    """By requirement: what one more MW of it would cost for an hour."""
     explanation: Explanation | None = None
     end_state: State | None = None
     """Before the look-ahead."""

@@ -44,7 +44,7 @@ class Line(Input):
 
 
 class HvdcLink(Input):
-    """A lossless controllable link. Flow is positive from `from_bus` to `to_bus`."""
+    """A controllable link. Flow is measured at `from_bus`, and is positive towards `to_bus`."""
 
     id: Id
     from_bus: Id
@@ -54,6 +54,12 @@ class HvdcLink(Input):
     max_mw: Profile
     corrective_mw: NonNegative = 0.0
     """How far a redispatch may move the flow from its schedule, either way."""
+    efficiency: Efficiency = 1.0
+    """The share of a positive flow that reaches `to_bus`."""
+    reverse_efficiency: Positive | None = None
+    """The share of what `to_bus` sends that reaches `from_bus`. Default: `efficiency`."""
+    fixed_loss_mw: NonNegativeProfile = 0.0
+    """Drawn at `to_bus`, whatever the flow."""
 
 
 class Interface(Input):
@@ -81,6 +87,17 @@ class StartupTier(Input):
     cost: NonNegative
 
 
+class ReserveOffer(Input):
+    """A holder's terms for one product. A limit also covers the products nested in it."""
+
+    max_mw: NonNegativeProfile | None = None
+    """Null: whatever it can deliver in time. For a unit, this is while it runs."""
+    idle_mw: NonNegativeProfile | None = None
+    """For a unit that is off. Default: the start-up limit if `quick_start`, or else 0."""
+    price_per_mwh: NonNegativeProfile = 0.0
+    """For each MW held for an hour."""
+
+
 class ThermalUnit(Input):
     """A generator that is committed on or off in each period."""
 
@@ -93,8 +110,8 @@ class ThermalUnit(Input):
     """Convex, from `min_mw` to `max_mw`. Where those vary, it covers each period's range."""
     initial_status_h: Number
     """Hours on (> 0) or off (< 0) before the first period."""
-    initial_mw: NonNegative = 0.0
-    """Output in the period before the first. Needed when on."""
+    initial_mw: NonNegative | None = 0.0
+    """Output in the period before the first. Needed when on. Null: unknown, so no ramp binds."""
     startup_cost: NonNegative | Annotated[list[StartupTier], Field(min_length=1)] = 0.0
     """One cost, or tiers that rise with time off. The first tier also prices shorter stops."""
     shutdown_cost: NonNegative = 0.0
@@ -124,6 +141,14 @@ class ThermalUnit(Input):
     """For each period: 1 on, 0 off, null free. A 0 also keeps a redispatch from starting it."""
     quick_start: Flag = False
     """Whether a redispatch may start it while it is off and past its minimum down time."""
+    reserve_offers: dict[Id, ReserveOffer] = {}
+    """By product. With no offer it holds what it can, for nothing."""
+    regulation_min_mw: NonNegativeProfile | None = None
+    """While it holds a `regulating` product, this replaces `min_mw`, if it is higher."""
+    regulation_max_mw: NonNegativeProfile | None = None
+    """The same for `max_mw`, if it is lower."""
+    regulation_cost_per_h: NonNegativeProfile = 0.0
+    """Paid while it holds any `regulating` product."""
 
 
 class Renewable(Input):
@@ -137,6 +162,8 @@ class Renewable(Input):
     curtailable: Flag = True
     """False: all that is available must be taken, even where the forecast is zero."""
     cost_per_mwh: Profile = 0.0
+    reserve_offers: dict[Id, ReserveOffer] = {}
+    """By product. With no offer it holds what it can, for nothing."""
 
 
 class Load(Input):
@@ -184,10 +211,37 @@ class Storage(Input):
     """Whether it may charge and discharge in the same period."""
     corrective_mw: NonNegative = 0.0
     """How far a redispatch may move its power, either way. The final levels do not bind that."""
+    inflow_mw: NonNegativeProfile = 0.0
+    """What nature adds to the level, such as a river or the sun. Any of it may be spilled."""
+    spill_cost_per_mwh: NonNegativeProfile = 0.0
+    cyclic: Flag = False
+    """Whether it ends at the level that it starts from. Only `initial_state` fixes that level."""
+    reserve_offers: dict[Id, ReserveOffer] = {}
+    """By product. With no offer it holds what it can, for nothing."""
+
+
+class ReserveProduct(Input):
+    """A kind of reserve. A MW of a holder's room serves one product."""
+
+    id: Id
+    direction: Literal["up", "down"] = "up"
+    response_minutes: Positive = 10.0
+    """A running unit holds at most what it can ramp in this time."""
+    held_by: Annotated[
+        list[Literal["running_units", "idle_units", "storage", "renewables"]], Field(min_length=1)
+    ] = ["running_units"]
+    sustained_minutes: NonNegative = 60.0
+    """A store needs the energy, or the room, to deliver it for this long."""
+    regulating: Flag = False
+    """Whether a unit that holds it keeps to its regulation range."""
+    ramp_sharing: Literal["none", "period", "mean"] = "none"
+    """Whether it uses up the ramp into a period: by that period's MW, or by the mean of the two."""
+    held_in_min_down: Flag = False
+    """Whether a unit counts as idle during its minimum down time too, as in Egret."""
 
 
 class Reserve(Input):
-    """A spinning reserve requirement. A unit's reserve counts towards each one that it is in."""
+    """A requirement. What is held of a product counts towards each requirement that it is in."""
 
     id: Id
     requirement_mw: NonNegativeProfile
@@ -197,6 +251,14 @@ class Reserve(Input):
     """The eligible units. Null: every unit in the zone."""
     shortfall_penalty_per_mwh: Positive | None = None
     """Default: `penalties.reserve_shortfall_per_mwh`."""
+    product: Id | None = None
+    """Null: spinning reserve, within each running unit's ramp from the period before."""
+    storage: list[Id] | None = None
+    """The eligible stores. Null: every one in the zone, if storage holds the product."""
+    renewables: list[Id] | None = None
+    """The eligible farms. Null: every one in the zone, if renewables hold the product."""
+    counts_towards: Id | None = None
+    """A requirement for a slower product, which what is held beyond this one helps to meet."""
 
 
 class Network(Input):
@@ -214,3 +276,4 @@ class Network(Input):
     hvdc_links: list[HvdcLink] = []
     interfaces: list[Interface] = []
     reserves: list[Reserve] = []
+    reserve_products: list[ReserveProduct] = []
