@@ -4,10 +4,11 @@ import datetime as dt
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import AwareDatetime, ConfigDict, Field, model_validator
 
-from ..case.fields import Id, Input, NonNegative, Number, Output, Positive, Table
-from ..case.request import Request, State
+from ..case.changes import Change
+from ..case.fields import Flag, Id, Input, NonNegative, Number, Output, Positive, Table
+from ..case.request import Forecast, Request, State
 from ..case.uncertainty import Errors
 from ..result import (
     Band,
@@ -61,12 +62,13 @@ class GivenSchedule(Input):
     @model_validator(mode="before")
     @classmethod
     def _from_result(cls, data: Any) -> Any:
-        if isinstance(data, Result):
+        if isinstance(data, Result | CheckResult):
             data = data.model_dump(include={*cls.model_fields, "security"})
         if not isinstance(data, Mapping):
             return data
         # A later release's result may have fields that this one does not know.
-        unread = (data if "outcome" in data else Result.model_fields).keys() - cls.model_fields
+        is_ours = "outcome" in data or "against" in data
+        unread = (data if is_ours else Result.model_fields).keys() - cls.model_fields
         read = {name: value for name, value in data.items() if name not in unread}
         if isinstance(security := data.get("security"), Mapping):
             read.setdefault("secured_share", security.get("secured_share", []))
@@ -125,6 +127,28 @@ class ReplayResult(RobustLevel):
     warnings: list[str] = []
 
 
+class NewerForecast(Input):
+    """Some series, for some periods. A whole forecast will do: the horizon stays the request's."""
+
+    model_config = ConfigDict(json_schema_extra={"additionalProperties": True})
+
+    start: AwareDatetime | None = None
+    """Default: the series end with the horizon."""
+    period_minutes: Positive | None = None
+    """If given, it must equal the request's."""
+    renewables: dict[Id, list[NonNegative]] = {}
+    loads: dict[Id, list[Number]] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_forecast(cls, data: Any) -> Any:
+        data = data.model_dump() if isinstance(data, Forecast) else data
+        if not isinstance(data, Mapping):
+            return data
+        unread = Forecast.model_fields.keys() - cls.model_fields
+        return {name: value for name, value in data.items() if name not in unread}
+
+
 class CheckRequest(Input):
     """A schedule, to hold against the request's set or against given scenarios."""
 
@@ -132,8 +156,18 @@ class CheckRequest(Input):
     schedule: GivenSchedule
     errors: Errors | None = None
     """Scenarios, one a day. If given, they take the place of the set."""
+    commitment_only: Flag = False
+    """Keep only the commitment, choose the dispatch anew, and judge each period."""
+    forecast: NewerForecast | None = None
+    """Laid over the request's. It implies `commitment_only`."""
+    changes: list[Change] = []
+    """Applied after the request's own. They imply `commitment_only`."""
     time_limit_s: Positive | None = None
     """Default: the request's."""
+
+    @property
+    def keeps_only_commitment(self) -> bool:
+        return bool(self.commitment_only or self.forecast or self.changes)
 
 
 class CheckResult(Output):
@@ -149,6 +183,13 @@ class CheckResult(Output):
     """With the guarantee `bands`: the bands that were proved, and likewise the next two."""
     standby_mw: Table = {}
     storage_band_mw: dict[str, Band] = {}
+    commitment: dict[str, list[int]] = {}
+    """With `commitment_only`: this and the next five are the new schedule."""
+    dispatch_mw: Table = {}
+    renewable_dispatch_mw: Table = {}
+    responsive_load_mw: Table = {}
+    hvdc_flows_mw: Table = {}
+    storage: dict[str, StorageSchedule] = {}
     scenarios: list[ScenarioCheck] = []
     """Each given scenario."""
     warnings: list[str] = []
@@ -169,6 +210,10 @@ class DispatchedDay(Output):
     date: dt.date | None = None
     in_set: bool | None = None
     """Null if the request has no set, or the day is not over."""
+    in_set_so_far: bool | None = None
+    """Whether some day in the set begins with these errors. Null if the request has no set."""
+    left_set_in_period: int | None = None
+    """The first period with which none does."""
     commitment: dict[str, list[int]]
     """With the quick-start units that were started."""
     dispatch_mw: Table
@@ -181,6 +226,10 @@ class DispatchedDay(Output):
     violation_mwh: float
     """Zero if it is within the tolerance."""
     violations: list[Violation] = []
+    up_room_mw: float | None = None
+    """How much more the units, stores and responsive loads could give in the last period, lines
+    aside. And next, how much less."""
+    down_room_mw: float | None = None
     end_state: State
     """After the last period that was dispatched."""
 
