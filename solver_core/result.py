@@ -31,6 +31,7 @@ class Cost(Output):
     """At the request's `previous.change_cost`."""
     reserves: float = 0.0
     """At the prices offered."""
+    hvdc_links: float = 0.0
 
 
 class Band(Output):
@@ -51,12 +52,10 @@ class StorageSchedule(Output):
     """For a store that reacts: the range of its discharge minus its charge."""
     spill_mw: list[float] | None = None
     """For a store with inflow."""
-    initial_level_mwh: float | None = None
-    """For a cyclic store: the level before the first period."""
 
 
 class ReserveHolders(Output):
-    """Who holds one product, in MW. Those that hold none of it are left out."""
+    """Who holds one product. Those that hold none of it are left out."""
 
     units: Table = {}
     storage: Table = {}
@@ -231,7 +230,7 @@ class Result(Output):
     """For each quick-start unit: the most that it stands by for while it is off, or 0."""
     reserve_mw: Table = {}
     """By unit: the spinning reserve, for the requirements that name no product."""
-    reserve_products: dict[str, ReserveHolders] = {}
+    reserve_products_mw: dict[str, ReserveHolders] = {}
     renewable_dispatch_mw: Table = {}
     curtailment_mw: Table = {}
     responsive_load_mw: Table = {}

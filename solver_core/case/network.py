@@ -60,6 +60,8 @@ class HvdcLink(Input):
     """The share of what `to_bus` sends that reaches `from_bus`. Default: `efficiency`."""
     fixed_loss_mw: NonNegativeProfile = 0.0
     """Drawn at `to_bus`, whatever the flow."""
+    cost_per_mwh: Profile = 0.0
+    """Times the flow, so that a negative flow earns it."""
 
 
 class Interface(Input):
