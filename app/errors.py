@@ -44,5 +44,9 @@ class QueueFullError(RefusedError):
     status = 429
 
 
+class StorageError(RefusedError):
+    status = 500
+
+
 class UnavailableError(RefusedError):
     status = 503

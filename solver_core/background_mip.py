@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import Floats
-from .linear_program import Ending, LinearProgram, SolverError
+from .linear_program import Ending, LinearProgram, SolverError, release_threads
 
 POLL_S = 0.05
 
@@ -78,6 +78,7 @@ class BackgroundMip:
                 self._found.put(Candidate(self._mip.objective, self._mip.values))
         self._mip.highs.clearCallbacks()
         del self._mip
+        release_threads()
         self.ending = ending
         self._found.put(None)
 

@@ -1,6 +1,8 @@
 """A thin layer over highspy that checks every status, since HiGHS raises nothing."""
 
+import atexit
 import os
+import sys
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
@@ -34,6 +36,19 @@ def spare_cores() -> int:
     """For a MIP beside the main thread. HiGHS gains little from more than a few."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(max((cores or 1) - 1, 1), 3)
+
+
+def release_threads(*, wait: bool = False) -> None:
+    """End the helper threads that HiGHS keeps for the calling thread.
+
+    On Windows, a thread or a process that ends with them still there can hang (HiGHS issues 1886
+    and 2146). highspy does the same at the end of the threads that it starts itself.
+    """
+    highspy.Highs.resetThreadScheduler(wait)
+
+
+if sys.platform == "win32":
+    atexit.register(release_threads, wait=True)
 
 
 def checked(status: highspy.HighsStatus) -> None:

@@ -9,6 +9,7 @@ import anyio.to_thread
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import HTTPConnection
+from starlette.routing import Match
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ..errors import RefusedError
@@ -20,6 +21,7 @@ from .access import identify, unauthenticated
 from .metrics import Metrics
 from .service import SMALL_BODY_BYTES
 
+METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE")
 PROBES = ("/healthz", "/readyz")
 # Enough for a form that signs in.
 STRANGER_BODY_BYTES = 16_384
@@ -37,7 +39,10 @@ class Gate:
         if scope["type"] != "http":
             await self._app(scope, receive, send)
             return
-        started, status = time.perf_counter(), 0
+        started, status, method = time.perf_counter(), 0, scope["method"]
+        # A copy, because the server must still know not to expect a body.
+        scope = {**scope, "method": _routed(method)}
+        answering = anyio.CancelScope()
 
         async def observed_send(message: Message) -> None:
             nonlocal status
@@ -46,8 +51,16 @@ class Gate:
                 headers = MutableHeaders(scope=message)
                 headers.setdefault("X-Content-Type-Options", "nosniff")
                 headers.setdefault("X-Frame-Options", "DENY")
-                self._record(scope, status, time.perf_counter() - started)
-            await send(message)
+                if status == 405:
+                    headers["Allow"] = ", ".join(_allowed(scope))
+                self._record(scope, method, status, time.perf_counter() - started)
+            if method != "HEAD":
+                await send(message)
+            elif message["type"] == "http.response.start":
+                await send(message)
+                await send({"type": "http.response.body"})
+                # An event stream would go on until its job ended.
+                answering.cancel()
 
         request = HTTPConnection(scope)
         try:
@@ -56,7 +69,8 @@ class Gate:
                 owner = await anyio.to_thread.run_sync(identify, self._backend, request)
                 request.state.owner = owner
             async with AsyncExitStack() as held:
-                await self._app(scope, self._limited(request, receive, held), observed_send)
+                with answering:
+                    await self._app(scope, self._limited(request, receive, held), observed_send)
         except Exception as error:
             # Once an answer has begun, it can only be broken off.
             if status:
@@ -90,10 +104,10 @@ class Gate:
 
         return limited_receive
 
-    def _record(self, scope: Scope, status: int, seconds: float) -> None:
+    def _record(self, scope: Scope, method: str, status: int, seconds: float) -> None:
         # The route's pattern, not the path or the query, where a caller might put a secret.
         route = getattr(scope.get("route"), "path", "other")
-        method = scope["method"] if scope["method"] in ("GET", "POST", "DELETE") else "other"
+        method = method if method in METHODS else "other"
         self._metrics.observe(method, route, status, seconds)
         fields = {
             "method": method,
@@ -103,5 +117,20 @@ class Gate:
             "owner": scope["state"]["owner"],
             "job_id": scope.get("path_params", {}).get("job_id"),
         }
-        routine = method == "GET" and status not in (401, 403, 500)
+        routine = _routed(method) == "GET" and status not in (401, 403, 500)
         log.log(logging.DEBUG if routine else logging.INFO, "request", extra=fields)
+
+
+def _routed(method: str) -> str:
+    return "GET" if method == "HEAD" else method
+
+
+def _allowed(scope: Scope) -> list[str]:
+    """The router names only the methods of the first route that has this path."""
+    target = {key: scope[key] for key in ("type", "path", "root_path", "headers")}
+    return [
+        method
+        for method in METHODS
+        for probe in [target | {"method": _routed(method)}]
+        if any(route.matches(probe.copy())[0] == Match.FULL for route in scope["app"].routes)
+    ]

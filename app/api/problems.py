@@ -15,8 +15,7 @@ from solver_core.frontend import InputTooLargeError
 
 from ..errors import RefusedError
 from ..logs import log
-from ..processes.child import OutageError
-from ..storage.database import OUTAGES, cause
+from ..storage.failures import FAILURES, refusal
 
 MEDIA_TYPE = "application/problem+json"
 FORESEEN = (
@@ -25,8 +24,7 @@ FORESEEN = (
     RequestValidationError,
     HTTPException,
     ClientDisconnect,
-    OutageError,
-    *OUTAGES,
+    *FAILURES,
 )
 HEADERS = {
     401: {"WWW-Authenticate": "Bearer"},
@@ -78,9 +76,8 @@ def describe(error: Exception) -> Problem:
             return _problem(error.status_code, str(error.detail))
         case ClientDisconnect():
             return _problem(400, "The connection closed before the body was complete.")
-    if isinstance(error, (OutageError, *OUTAGES)):
-        log.warning("the database cannot be reached", extra={"cause": cause(error)})
-        return _problem(503, MEANINGS[503])
+    if isinstance(error, FAILURES):
+        return describe(refusal(error))
     log.error("unforeseen error", exc_info=error)
     return _problem(500, "The service has a fault. Its log has the details.")
 

@@ -111,7 +111,7 @@ def progress_display() -> Iterator[Callable[[Progress], None]]:
     """One live line on a terminal. In a log, one line for each phase."""
     phases: set[str] = set()
     with bars.Progress(
-        bars.SpinnerColumn(),
+        bars.SpinnerColumn("line" if stderr.options.ascii_only else "dots"),
         bars.TimeElapsedColumn(),
         bars.BarColumn(bar_width=16),
         bars.TextColumn("{task.description}", markup=False),

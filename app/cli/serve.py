@@ -25,6 +25,8 @@ def command(
     ] = False,
 ) -> None:
     """Migrate the database, and run the API and its workers."""
+    # Before the slow imports, and apart from the log, whose every line may be JSON.
+    print("Starting the service. It listens once its workers are warm.", flush=True)
     from ..server.serving import serve
     from ..settings import load_settings
 

@@ -11,7 +11,7 @@ from solver_core import InvalidInputError, Progress
 
 from ..logs import log
 from ..processes.child import Child, ChildLostError, CrashError, OutOfMemoryError, Returned
-from ..storage.database import OUTAGES, cause
+from ..storage.failures import FAILURES, Patience, cause
 from .answers import Answer
 from .claim import Claim
 from .execution import BetterSchedule, execute
@@ -23,12 +23,14 @@ TICK_S = 0.25
 
 
 def patiently(action: Callable[[], T]) -> T:
-    """Wait out a database outage, however long."""
-    delay_s = 0.1
+    """Wait out a database outage, however long. An error that will not pass is raised."""
+    delay_s, patience = 0.1, Patience()
     while True:
         try:
             return action()
-        except OUTAGES as error:
+        except FAILURES as error:
+            if patience.is_exhausted_by(error):
+                raise
             log.warning("waiting for the database", extra={"cause": cause(error)})
             time.sleep(delay_s)
             delay_s = min(2 * delay_s, 3)
@@ -44,9 +46,18 @@ class JobAttempt:
         self._kill_at = time.monotonic() + limit_s + settings.overrun_grace_s
         self._progress: Progress | None = None
         self._schedule_json: str | None = None
+        self._patience = Patience()
 
     def run(self) -> Job:
         """Returns the job as this attempt left it: ended, or queued for another try."""
+        try:
+            return self._run()
+        except FAILURES as error:
+            log.exception("the database refused the job's data")
+            reason = f"The database refused to store its result: {cause(error)}"
+            return patiently(lambda: self._claim.fail(reason))
+
+    def _run(self) -> Job:
         claim = self._claim
         try:
             answer = self._work()
@@ -100,16 +111,24 @@ class JobAttempt:
         if time.monotonic() > self._stop_at:
             self._child.ask_to_stop()
         # The solve goes on through an outage.
-        with suppress(*OUTAGES):
+        with suppress(*FAILURES):
             self._report()
             if self._claim.cancel_requested():
                 self._child.ask_to_stop()
                 self._kill_at = min(self._kill_at, time.monotonic() + self._settings.cancel_grace_s)
 
     def _report(self) -> None:
-        if self._progress or self._schedule_json:
+        """A report that the database will not take is dropped: only the result must be stored."""
+        if not (self._progress or self._schedule_json):
+            return
+        try:
             self._claim.report(self._progress, self._schedule_json)
-            self._progress = self._schedule_json = None
+        except FAILURES as error:
+            if not self._patience.is_exhausted_by(error):
+                raise
+            log.error("the job's progress could not be stored", extra={"cause": cause(error)})
+        self._progress = self._schedule_json = None
+        self._patience = Patience()
 
     def _abandon(self, end: Callable[[], Job]) -> Job:
         self._child.kill()

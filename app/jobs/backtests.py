@@ -9,7 +9,7 @@ from solver_core import InvalidInputError, Progress
 
 from ..logs import about_job, log
 from ..processes.child import Child, ChildLostError, CrashError, Returned
-from ..storage.database import OUTAGES
+from ..storage.failures import FAILURES, OUTAGES, cause
 from ..storage.tables import jobs, requests
 from . import execution
 from .answers import Answer
@@ -70,7 +70,7 @@ def help_with(lease: Lease, child: Child, is_wanted: Callable[[], bool]) -> bool
     """Do a day of another worker's backtest. False on a failure, which is for that one to meet."""
 
     def must_stop() -> bool:
-        with suppress(*OUTAGES):
+        with suppress(*FAILURES):
             return is_wanted() or not lease.is_held()
         return False
 
@@ -82,8 +82,8 @@ def help_with(lease: Lease, child: Child, is_wanted: Callable[[], bool]) -> bool
         try:
             if input_json := patiently(read_input):
                 _add_day(lease, child, input_json, must_stop)
-        except (InvalidInputError, CrashError, ChildLostError) as error:
-            log.warning("could not help with a backtest", extra={"cause": str(error)})
+        except (InvalidInputError, CrashError, ChildLostError, *FAILURES) as error:
+            log.warning("could not help with a backtest", extra={"cause": cause(error)})
             return False
     return True
 

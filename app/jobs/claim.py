@@ -57,6 +57,14 @@ class Claim:
         assert body
         return cls(backend, job, worker_id, time_limit_s, body)
 
+    @staticmethod
+    def fail_untaken(backend: Backend, job_id: str, reason: str) -> None:
+        """End a job that cannot be claimed."""
+        active = sa.select(jobs.c.id).where(jobs.c.id == job_id, jobs.c.status.in_(ACTIVE))
+        with backend.database.write() as transaction:
+            if transaction.scalar(active.with_for_update()):
+                endings.fail(transaction, job_id, reason)
+
     def cancel_requested(self) -> bool:
         with self.backend.database.read() as connection:
             requested = connection.scalar(sa.select(jobs.c.cancel_requested).where(self._is_ours))

@@ -3,12 +3,14 @@
 import threading
 import time
 from contextlib import suppress
+from ctypes import c_bool
 from multiprocessing.process import BaseProcess
 
 from ..logs import log
 from ..processes.child import SPAWN
 from ..storage.backend import Backend
-from ..storage.database import OUTAGES, new_id
+from ..storage.database import new_id
+from ..storage.failures import FAILURES
 from .upkeep import live_workers, sign_off
 from .worker import HAND_OVER_S, run_worker
 
@@ -17,6 +19,7 @@ class Crew:
     def __init__(self, backend: Backend, size: int) -> None:
         self._backend = backend
         self._processes: dict[str, BaseProcess] = {}
+        self._dismissed = SPAWN.RawValue(c_bool)
         for _ in range(size):
             self._start_one()
         self._stopped = threading.Event()
@@ -25,7 +28,7 @@ class Crew:
 
     def wait_ready(self, timeout_s: float) -> None:
         deadline = time.monotonic() + timeout_s
-        with suppress(*OUTAGES):
+        with suppress(*FAILURES):
             while (
                 set(self._processes) - live_workers(self._backend) and time.monotonic() < deadline
             ):
@@ -34,8 +37,7 @@ class Crew:
     def stop(self) -> None:
         self._stopped.set()
         self._watcher.join()
-        for process in self._processes.values():
-            process.terminate()
+        self._dismissed.value = True
         deadline = time.monotonic() + self._backend.settings.shutdown_grace_s + HAND_OVER_S + 2
         for process in self._processes.values():
             process.join(max(deadline - time.monotonic(), 0))
@@ -43,7 +45,8 @@ class Crew:
 
     def _start_one(self) -> None:
         worker_id = new_id()
-        process = SPAWN.Process(target=run_worker, args=(self._backend.settings, worker_id))
+        arguments = self._backend.settings, worker_id, self._dismissed
+        process = SPAWN.Process(target=run_worker, args=arguments)
         process.start()
         self._processes[worker_id] = process
 
@@ -53,6 +56,6 @@ class Crew:
                 if process.exitcode is not None:
                     log.warning("replacing a worker", extra={"exit_code": process.exitcode})
                     del self._processes[worker_id]
-                    with suppress(*OUTAGES):
+                    with suppress(*FAILURES):
                         sign_off(self._backend, worker_id)
                     self._start_one()

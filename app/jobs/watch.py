@@ -6,7 +6,8 @@ from contextlib import suppress
 import anyio.to_thread
 import sqlalchemy as sa
 
-from ..storage.database import OUTAGES, Database
+from ..storage.database import Database
+from ..storage.failures import FAILURES
 from ..storage.tables import jobs
 
 POLL_S = 0.02
@@ -38,8 +39,8 @@ class Watcher:
             try:
                 ids = list({job_id for job_id, _ in waiting.values()})
                 revisions = await anyio.to_thread.run_sync(self._revisions, ids)
-            except OUTAGES:
-                # Wake everyone, so that each caller meets the outage and reports it.
+            except FAILURES:
+                # Wake everyone, so that each caller meets the failure and reports it.
                 revisions = {}
             for changed, (job_id, revision) in waiting.items():
                 if self.closed or revisions.get(job_id) != revision:

@@ -5,15 +5,16 @@ import signal
 import threading
 import time
 from contextlib import suppress
+from ctypes import c_bool
 from functools import partial
 from math import inf
 from typing import NoReturn
 
 from ..logs import about_job, configure_logging, log
-from ..processes.child import Child, ChildLostError, when_parent_dies
+from ..processes.child import STOP_SIGNALS, Child, ChildLostError, when_parent_dies
 from ..settings import Settings
 from ..storage.backend import Backend
-from ..storage.database import OUTAGES, cause
+from ..storage.failures import FAILURES, OUTAGES, cause
 from ..storage.tables import jobs
 from . import execution
 from .attempt import TICK_S, JobAttempt, patiently
@@ -28,10 +29,11 @@ HAND_OVER_S = 3
 HELP_POLL_S = 0.5
 
 
-def run_worker(settings: Settings, worker_id: str) -> NoReturn:
+def run_worker(settings: Settings, worker_id: str, dismissed: c_bool | None = None) -> NoReturn:
+    """A parent sets `dismissed` to stop it: on Windows no signal would let it hand over."""
     configure_logging(settings)
     # Exiting at once leaves an unfinished job with DBOS, for the next worker.
-    os._exit(Worker(Backend(settings), worker_id).run())
+    os._exit(Worker(Backend(settings), worker_id).run(c_bool() if dismissed is None else dismissed))
 
 
 class Worker:
@@ -46,14 +48,15 @@ class Worker:
         self._leave_at = inf
         self._exit_code = 0
 
-    def run(self) -> int:
-        for number in (signal.SIGINT, signal.SIGTERM):
+    def run(self, dismissed: c_bool) -> int:
+        for number in STOP_SIGNALS:
             signal.signal(number, self._stop)
         when_parent_dies(self._stop)
         # The database may block any thread that uses it, so this one only waits for a signal.
         threading.Thread(target=self._keep_up, name="upkeep", daemon=True).start()
-        while not self._stopping:
+        while not self._stopping and not dismissed.value:
             time.sleep(0.1)
+        self._stop()
         self._busy.acquire(timeout=self._settings.shutdown_grace_s + HAND_OVER_S)
         self._child.kill()
         farewell = threading.Thread(target=self._sign_off, daemon=True)
@@ -85,6 +88,8 @@ class Worker:
                     self._upkeep.sweep()
                 except OUTAGES as error:
                     log.warning("waiting for the database", extra={"cause": cause(error)})
+                except FAILURES:
+                    log.exception("the database refused a worker's upkeep")
                 time.sleep(self._settings.heartbeat_s)
         except Exception:
             log.exception("the worker cannot go on")
@@ -93,7 +98,11 @@ class Worker:
 
     def _look_for_jobs(self) -> None:
         wake = self._backend.queue.wake_while
-        patiently(lambda: wake(lambda: not self._has_job, self._settings.queue_poll_s))
+        while True:
+            # The upkeep logs what is wrong.
+            with suppress(*FAILURES):
+                wake(lambda: not self._has_job, self._settings.queue_poll_s)
+            time.sleep(1)
 
     def _help_while_idle(self) -> None:
         """Work on other workers' backtests, and drop that as soon as a job comes."""
@@ -104,13 +113,14 @@ class Worker:
 
         while not self._stopping:
             lease = None
-            with suppress(*OUTAGES):
+            with suppress(*FAILURES):
                 if not is_wanted():
                     lease = Lease.take(self._backend, self._id, jobs.c.id.not_in(failed))
             if not lease:
                 time.sleep(HELP_POLL_S)
             elif not self._busy.acquire(blocking=False):
-                patiently(lease.release)
+                with suppress(*FAILURES):
+                    patiently(lease.release)
             else:
                 try:
                     if self._warm_up() and not help_with(lease, self._child, is_wanted):
@@ -136,8 +146,7 @@ class Worker:
         """False if the worker is stopping, and the job is left for another."""
         holds = partial(self._backend.queue.is_held_by, self._id, job_id)
         while self._warm_up():
-            claim = patiently(lambda: Claim.take(self._backend, job_id, self._id))
-            if claim is None:
+            if not (claim := self._claim(job_id)):
                 return True
             log.info("job started", extra={"kind": claim.job.kind, "attempt": claim.job.attempts})
             attempt = BacktestAttempt if claim.job.kind == "backtest" else JobAttempt
@@ -157,6 +166,15 @@ class Worker:
                 return True
         return False
 
+    def _claim(self, job_id: str) -> Claim | None:
+        try:
+            return patiently(lambda: Claim.take(self._backend, job_id, self._id))
+        except FAILURES as error:
+            log.exception("the job could not be started")
+            reason = f"The database refused to start it: {cause(error)}"
+            patiently(lambda: Claim.fail_untaken(self._backend, job_id, reason))
+            return None
+
     def _warm_up(self) -> bool:
         """Wait for a warm child. False if the worker is stopping."""
         while not self._stopping:
@@ -169,5 +187,5 @@ class Worker:
         return False
 
     def _sign_off(self) -> None:
-        with suppress(*OUTAGES):
+        with suppress(*FAILURES):
             sign_off(self._backend, self._id)

@@ -11,7 +11,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from ctypes import c_bool
 from dataclasses import dataclass
-from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +20,16 @@ from solver_core import InvalidInputError
 
 from ..errors import RefusedError
 from ..settings import MB
-from ..storage.database import OUTAGES, cause
+from ..storage.failures import FAILURES, refusal
+
+if sys.platform == "win32":
+    from multiprocessing.connection import PipeConnection as Connection
+
+    STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGBREAK)
+else:
+    from multiprocessing.connection import Connection
+
+    STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 # Forking after a threaded solve hangs the child.
 SPAWN = multiprocessing.get_context("spawn")
@@ -36,10 +44,6 @@ class ChildLostError(Exception):
 
 class OutOfMemoryError(ChildLostError):
     pass
-
-
-class OutageError(Exception):
-    """The child could not reach the database."""
 
 
 class CrashError(Exception):
@@ -121,10 +125,14 @@ class Child:
         if self._killed:
             return
         self._killed = True
-        pid = self._process.pid
+        pid, is_alive = self._process.pid, self._process.is_alive()
+        if sys.platform == "win32":
+            # It has no groups to signal.
+            for each in self._family()[1:] if is_alive else []:
+                with suppress(psutil.Error):
+                    each.kill()
         # A dead child's id may have gone to a stranger, but not while its group has members.
-        ours = pid and (self._process.is_alive() or not psutil.pid_exists(pid))
-        if sys.platform != "win32" and pid and ours:
+        elif pid and (is_alive or not psutil.pid_exists(pid)):
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(pid, signal.SIGKILL)
         self._process.kill()
@@ -145,7 +153,7 @@ class Child:
         code = self._process.exitcode or 0
         if code >= 0:
             return ChildLostError(f"exited with code {code}")
-        hint = ", perhaps for lack of memory" if -code == signal.SIGKILL else ""
+        hint = ", perhaps for lack of memory" * (-code == getattr(signal, "SIGKILL", None))
         return ChildLostError(f"was ended by signal {-code} ({signal.strsignal(-code)}){hint}")
 
     def _check_memory(self) -> None:
@@ -159,10 +167,16 @@ class Child:
     def _used_mb(self, *, descendants: bool = False) -> float:
         used = 0
         with suppress(psutil.Error):
-            process = psutil.Process(self._process.pid)
-            for each in [process, *(process.children(recursive=True) if descendants else [])]:
+            for each in self._family() if descendants else [psutil.Process(self._process.pid)]:
                 used += each.memory_info().rss
         return used / MB
+
+    def _family(self) -> list[psutil.Process]:
+        """The process, and then all that it has started."""
+        with suppress(psutil.Error):
+            process = psutil.Process(self._process.pid)
+            return [process, *process.children(recursive=True)]
+        return []
 
 
 def when_parent_dies(action: Callable[[], object]) -> None:
@@ -190,8 +204,8 @@ def _outcome(context: object, function: Callable[..., object], arguments: tuple[
         return Returned(function(context, *arguments))
     except (InvalidInputError, RefusedError, MemoryError) as error:
         return MemoryError() if isinstance(error, MemoryError) else error
-    except OUTAGES as error:
-        return OutageError(cause(error))
+    except FAILURES as error:
+        return refusal(error)
     except Exception as error:
         # Not every exception can be pickled.
         crash = CrashError(f"{type(error).__name__}: {error}")
@@ -203,10 +217,12 @@ def _tie_to_parent() -> None:
     """Leave stopping to the parent, and die with it, along with any processes started here."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform == "win32":
+        # Ctrl-Break, like Ctrl-C, reaches every process of the console.
+        signal.signal(signal.SIGBREAK, signal.SIG_IGN)
         when_parent_dies(lambda: os._exit(1))
-        return
-    os.setpgid(0, 0)
-    when_parent_dies(lambda: os.killpg(0, signal.SIGKILL))
+    else:
+        os.setpgid(0, 0)
+        when_parent_dies(lambda: os.killpg(0, signal.SIGKILL))
     if sys.platform == "linux" and (parent := multiprocessing.parent_process()):
         import fcntl
 

@@ -17,6 +17,7 @@ from ..api.access import is_loopback
 from ..api.service import Service
 from ..jobs.crew import Crew
 from ..logs import configure_logging, log
+from ..processes.child import STOP_SIGNALS
 from ..settings import Settings
 from ..storage.backend import Backend
 from ..storage.keys import keys_are_set_up
@@ -38,7 +39,8 @@ def serve(
     backend = Backend(settings)
     migrate(backend.database)
     # Unwind in order, as on Ctrl-C. Uvicorn raises the signal again once it has drained.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in STOP_SIGNALS:
+        signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         listener = stack.enter_context(_bind(backend, host, port))
         crew = Crew(backend, workers)

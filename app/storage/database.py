@@ -11,10 +11,12 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy import exc
 
-# What a lost connection, a full disk or a lock that is held too long raises.
-OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
+from .failures import OUTAGES as OUTAGES
+from .failures import cause, sort_error
 
 SQLITE_LOCK_WAIT_S = 30
+# A process that is paused inside a transaction must not keep its job locked.
+IDLE_TRANSACTION_S = 20
 POSTGRES_DEFAULTS = {
     "application_name": "scuc",
     "connect_timeout": 5,
@@ -27,9 +29,13 @@ POSTGRES_DEFAULTS = {
 
 class Database:
     def __init__(self, url: sa.URL) -> None:
-        self.url = url
         self.is_sqlite = url.get_backend_name() == "sqlite"
+        if not self.is_sqlite:
+            # The default is the database's own, and under SQL_ASCII text would come back as bytes.
+            url = url.update_query_dict({"client_encoding": "utf8"})
+        self.url = url
         self.engine = _sqlite_engine(url) if self.is_sqlite else _postgres_engine(url)
+        sa.event.listen(self.engine, "handle_error", sort_error, retval=True)
         self._reader = (
             self.engine
             if self.is_sqlite
@@ -71,10 +77,6 @@ class Database:
             raise ConnectionError(f"the database {self} cannot be used: {cause(error)}") from None
 
 
-def cause(error: BaseException) -> str:
-    return str(getattr(error, "orig", None) or error).strip().partition("\n")[0]
-
-
 def new_id() -> str:
     return str(uuid.uuid4())
 
@@ -103,6 +105,8 @@ def _sqlite_engine(url: sa.URL) -> sa.Engine:
     def configure(connection: Any, _: object) -> None:
         connection.execute("PRAGMA foreign_keys = ON")
         connection.execute("PRAGMA synchronous = FULL")
+        # Without this, macOS leaves a commit in the drive's cache.
+        connection.execute("PRAGMA fullfsync = ON")
 
     return engine
 
@@ -120,8 +124,7 @@ def _postgres_engine(url: sa.URL) -> sa.Engine:
 
     @sa.event.listens_for(engine, "connect")
     def configure(connection: Any, _: object) -> None:
-        # A process that is paused inside a transaction must not keep its job locked.
-        connection.execute("SET idle_in_transaction_session_timeout = '20s'")
+        connection.execute(f"SET idle_in_transaction_session_timeout = '{IDLE_TRANSACTION_S}s'")
         connection.commit()
 
     return engine

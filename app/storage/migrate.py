@@ -19,9 +19,19 @@ from .tables import metadata
 # Not Alembic's default, which an integrator's own schema in the same database may use.
 VERSION_TABLE = "scuc_version"
 LOCK_WAIT_S = 600
+# The first with RETURNING, which the queue and the jobs both use.
+OLDEST_SQLITE = (3, 35)
 
 
 def migrate(database: Database) -> None:
+    if database.is_sqlite and sqlite3.sqlite_version_info < OLDEST_SQLITE:
+        found, needed = (
+            ".".join(map(str, v)) for v in (sqlite3.sqlite_version_info, OLDEST_SQLITE)
+        )
+        raise ConnectionError(
+            f"this Python has SQLite {found}, and the service needs {needed} or later: "
+            "use a newer Python, or set SCUC_DATABASE_URL to a PostgreSQL database"
+        )
     with database.explained(), _alone(database):
         with database.write() as connection:
             config = alembic_config(connection)

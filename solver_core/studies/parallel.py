@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
@@ -15,6 +16,8 @@ Answer = TypeVar("Answer")
 ShouldStop: TypeAlias = Callable[[], bool]
 
 POLL_S = 0.1
+# `ProcessPoolExecutor` refuses more there.
+MOST_ON_WINDOWS = 61
 _prepared: list[tuple[Callable[[Any, ShouldStop], Any], c_bool]] = []
 
 
@@ -39,6 +42,7 @@ def each_done(
             yield task, work(task, should_stop)
         return
 
+    processes = min(processes, MOST_ON_WINDOWS) if sys.platform == "win32" else processes
     # Forking after a threaded solve hangs the child.
     spawn = multiprocessing.get_context("spawn")
     stop = spawn.RawValue(c_bool)
