@@ -4,7 +4,9 @@ They may import `solver_core`, the result's parts from `solver_core.result`, and
 It is not public, and importing it does not load the solver.
 """
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from datetime import date
+from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel
 
@@ -17,12 +19,19 @@ from .case.unpacking import InputTooLargeError, decompress
 from .case.validation import parse
 from .check.schema import CheckRequest, DispatchedDay, DispatchRequest, GivenSchedule, ReplayRequest
 from .check.wording import describe as describe_violation
+from .editing.written import edit_as_written, read_changes
 from .formats.schema import Format
+from .history.report import HistoryReport
+from .horizon import horizon_of
+from .intraday.schema import ResolveRequest
+from .result import Result
 from .studies.backtest.schema import BacktestRequest, Chain
 from .studies.reports import BacktestReport, StudyReport, TextTable
 from .studies.schema import StudyRequest
 
 if TYPE_CHECKING:
+    from .export import ExportFormat, Parts
+    from .intraday.remaining import Remaining
     from .studies.backtest.loop import ClosedLoop
 
 __all__ = [  # noqa: RUF022
@@ -33,6 +42,9 @@ __all__ = [  # noqa: RUF022
     "parse",
     "precheck",
     "InputTooLargeError",
+    # Edits as the command line takes them
+    "edit_as_written",
+    "read_changes",
     # The schemas' bases, and the parts of an input that the service takes by themselves
     "Input",
     "Output",
@@ -44,10 +56,17 @@ __all__ = [  # noqa: RUF022
     # Running a backtest a day at a time
     "closed_loop",
     "Chain",
+    # The request of a re-solve, with warnings about it
+    "plan_resolve",
     # Showing an output
+    "horizon_of",
+    "export_name",
+    "export_parts",
+    "schedule_rows",
     "describe_violation",
     "BacktestReport",
     "DispatchedDay",
+    "HistoryReport",
     "StudyReport",
     "TextTable",
 ]
@@ -57,6 +76,30 @@ def closed_loop(backtest: BacktestRequest) -> "ClosedLoop":
     from .studies.backtest.loop import ClosedLoop
 
     return ClosedLoop(backtest)
+
+
+def export_name(case: str | None, result: Result, day: date | None = None) -> str:
+    from .export import export_name
+
+    return export_name(case, result, day)
+
+
+def export_parts(parts: "Parts", format: "ExportFormat") -> bytes:
+    from .export import export_parts
+
+    return export_parts(parts, format)
+
+
+def schedule_rows(parts: "Parts") -> list[dict[str, Any]]:
+    from .export import schedule_rows
+
+    return schedule_rows(parts)
+
+
+def plan_resolve(given: ResolveRequest | Mapping[str, Any]) -> "Remaining":
+    from .intraday.remaining import plan_remaining
+
+    return plan_remaining(given)
 
 
 def precheck(given: BaseModel) -> None:

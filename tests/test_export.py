@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from solver_core import InvalidInputError, Result, parse_request, solve
-from solver_core.export import export_schedule
+from solver_core.export import export_name, export_schedule
 from tests.builders import every_feature
 from tests.web.samples import reacting
 
@@ -74,6 +74,49 @@ def test_standby_units_stores_bands_and_shortfalls_are_exported():
 def test_times_advance_evenly_across_a_clock_change():
     start = datetime(2020, 3, 29, 1, 30, tzinfo=ZoneInfo("Europe/Brussels"))
     assert csv_rows(export_schedule(result(start=start)))[0]["end"] == "2020-03-29T03:00:00+02:00"
+
+
+def test_the_repeated_hour_is_told_apart_in_every_format():
+    autumn = result(start="2025-10-26T02:00+02:00", period_minutes=60, timezone="Europe/Brussels")
+    times = ["2025-10-26T02:00:00+02:00", "2025-10-26T02:00:00+01:00"]
+    assert [row["start"] for row in csv_rows(export_schedule(autumn))][:: len(IDS)] == times
+    table = pd.read_parquet(io.BytesIO(export_schedule(autumn, "parquet")))
+    assert [moment.isoformat() for moment in table["start"].unique()] == times
+    book = openpyxl.load_workbook(io.BytesIO(export_schedule(autumn, "xlsx")))
+    assert next(book["dispatch"].values)[1:] == ("2025-10-26 02:00+0200", "2025-10-26 02:00+0100")
+    assert [row[-1] for row in book["schedule"].values][:: len(IDS)] == [
+        "utc_offset",
+        "+0200",
+        "+0100",
+    ]
+
+
+def test_the_look_ahead_is_left_out():
+    rows = csv_rows(export_schedule(result(look_ahead_periods=1)))
+    assert [row["period"] for row in rows] == len(IDS) * ["0"]
+
+
+def test_reserve_products_and_losses_add_their_columns():
+    held = {"reserve_products_mw": {"up": {"units": {"007": [3, 0]}}}}
+    link = {"hvdc_flows_mw": {"dc": [50, 0]}, "hvdc_losses_mw": {"dc": [1, 0]}}
+    rows = csv_rows(
+        export_schedule(result(reserve_prices_per_mwh={"zone": [7, 0]}, **held, **link))
+    )
+    first = {row["kind"]: row for row in reversed(rows)}
+    assert (first["unit_reserve"]["product"], first["unit_reserve"]["reserve_mw"]) == ("up", "3.0")
+    assert (first["reserve"]["price_per_mwh"], first["hvdc_link"]["losses_mw"]) == ("7.0", "1.0")
+
+
+@pytest.mark.parametrize(
+    ("case", "start", "name"),
+    [
+        ("../West grid", "2025-03-30T00:00+01:00", "west-grid-2025-03-30"),
+        ("West 2025-03-30", "2025-03-30T12:00+02:00", "west-2025-03-30T1200"),
+        (None, None, "schedule"),
+    ],
+)
+def test_a_file_is_named_by_case_and_day(case, start, name):
+    assert export_name(case, result(start=start)) == name
 
 
 @pytest.mark.parametrize("format", ["csv", "xlsx", "parquet"])

@@ -16,7 +16,8 @@ def command(
         typer.Option(
             "--output",
             "-o",
-            help="A .csv, .xlsx or .parquet file. Default: CSV on standard output.",
+            help="A .csv, .xlsx or .parquet file, or a folder for one named by case and day. "
+            "Default: CSV on standard output.",
         ),
     ] = None,
     format: Annotated[
@@ -29,12 +30,15 @@ def command(
 ) -> None:
     """Write a result's schedule as CSV, Excel or Parquet."""
     from solver_core import Result, export_schedule
-    from solver_core.frontend import parse, read_json_file
+    from solver_core.frontend import export_name, parse, read_json_file
 
     from . import console
 
-    console.check_writable(output)
     path = None if str(output) == "-" else output
+    if path and path.is_dir():
+        format = format or "csv"
+    else:
+        console.check_writable(path)
     if not (format := format or TABLE_FORMATS.get(path.suffix.lower() if path else ".csv")):
         raise typer.BadParameter(
             "end it in .csv, .xlsx or .parquet, or give --format", param_hint="--output"
@@ -42,6 +46,8 @@ def command(
     data = read_json_file(result)
     parsed = parse(Result, data | {"start": start} if start and isinstance(data, dict) else data)
     content = export_schedule(parsed, format)
+    if path and path.is_dir():
+        print(path := path / f"{export_name(parsed.name, parsed)}.{format}")
     if path:
         path.write_bytes(content)
     else:

@@ -46,7 +46,7 @@ def _assessment(backend: Backend, owner: str, job: Job) -> Assessment:
     text = store.result_json(backend, owner, job.id)
     request = json.loads(store.request_json(backend, owner, job.id))["request"]
     forecast = Forecast.model_validate(request["forecast"])
-    timeline = PageTimeline(forecast.periods, forecast.period_minutes, forecast.start)
+    timeline = PageTimeline(forecast, forecast.periods)
     return assess(KINDS[job.kind].output_model.model_validate_json(text), timeline)
 
 

@@ -125,6 +125,13 @@ def test_every_period_has_a_label_of_its_own(start, minutes, labels):
     assert PageTimeline.of(result(start=start, period_minutes=minutes)).labels == labels
 
 
+def test_the_page_tells_the_repeated_hour_and_the_look_ahead_apart():
+    autumn = {"start": "2025-10-26T02:00+02:00", "timezone": "Europe/Brussels"}
+    timeline = PageTimeline.of(result(period_minutes=60, look_ahead_periods=1, **autumn))
+    assert timeline.labels == ["02:00+0200", "02:00+0100"]
+    assert timeline.span.endswith("not binding, from 02:00+0100 (period 1)")
+
+
 def test_a_comparison_says_what_differs_and_what_it_buys():
     comparison = Comparison(solve(small_case()), solve(robust_case()))
     assert comparison.units == ["peak"]

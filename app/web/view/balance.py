@@ -132,6 +132,7 @@ def _stack(result: Result) -> list[tuple[str, list[float], str]]:
         ("Load not served", result.unserved_load_mw.values(), 1, VERMILION),
         ("Storage charging", [store.charge_mw for store in stores], -1, "#B3A7D6"),
         ("Responsive load", result.responsive_load_mw.values(), -1, "#6B7885"),
+        ("Link losses", result.hvdc_losses_mw.values(), -1, "#A5AEB8"),
         ("Surplus", result.surplus_mw.values(), -1, VERMILION),
     ):
         if any(values := total(series)):

@@ -1,32 +1,43 @@
 """What a result's periods are called."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 
 from solver_core import Fault, InvalidInputError, Result
+from solver_core.frontend import Forecast, horizon_of
 from solver_core.result import Scenario
 
 
 class PageTimeline:
     """Clock times where there is a start, and otherwise period numbers."""
 
-    def __init__(self, periods: int, minutes: float, start: datetime | None) -> None:
+    def __init__(self, horizon: Forecast, periods: int) -> None:
+        minutes, ahead = horizon.period_minutes, horizon.look_ahead_periods
         self.hours = minutes / 60
         self.labels = [str(period) for period in range(periods)]
         self.heading, self.span = "Period", f"Periods of {minutes:g} minutes, from 0"
-        if not start:
-            return
         with suppress(OverflowError):
-            moments = [start + timedelta(hours=n * self.hours) for n in range(len(self))]
-            form = "%H:%M" if len(self) * self.hours <= 24 else "%d %b %H:%M"
-            if len(set(times := [format(moment, form) for moment in moments])) == len(times):
-                self.labels, self.heading = times, "Time"
-                self.span = f"From {start.day} {start:%B %Y, %H:%M %Z}".strip()
+            self._use_clock([*filter(None, map(horizon.time_of, range(periods)))])
+        if 0 < ahead <= periods:
+            self.span += f"; look-ahead, which is not binding, from {self.name(periods - ahead)}"
+
+    def _use_clock(self, moments: list[datetime]) -> None:
+        if not moments:
+            return
+        clocks = [moment.replace(tzinfo=None) for moment in moments]
+        form = "%H:%M" if clocks[-1] - clocks[0] < timedelta(days=1) else "%d %b %H:%M"
+        # When the clocks go back, only the offset tells the repeated times apart.
+        counts, start = Counter(clocks), moments[0]
+        times = [format(t, form + "%z" * (counts[t.replace(tzinfo=None)] > 1)) for t in moments]
+        if len(set(times)) == len(times):
+            self.labels, self.heading = times, "Time"
+            self.span = f"From {start.day} {start:%B %Y, %H:%M %Z}".strip()
 
     @classmethod
     def of(cls, result: Result) -> "PageTimeline":
-        return cls(_count_periods(result), result.period_minutes, result.start)
+        return cls(horizon_of(result), _count_periods(result))
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -65,6 +76,7 @@ def _series(result: Result) -> Iterator[Sequence[float]]:
         result.responsive_load_mw,
         result.unserved_load_mw,
         result.surplus_mw,
+        result.hvdc_losses_mw,
         result.line_loading,
         result.prices_per_mwh,
         dict(result.margins or {}),
