@@ -49,7 +49,7 @@ def _commitments(result: Result) -> Iterator[Row]:
     length = timedelta(minutes=result.period_minutes) if result.start else timedelta()
     for unit, states in result.commitment.items():
         band, reserve = result.band_mw.get(unit), result.reserve_mw.get(unit)
-        for period, on in enumerate(states):
+        for period, on in enumerate(states[: len(states) - result.look_ahead_periods]):
             yield {
                 "unit_id": unit,
                 "period": period,

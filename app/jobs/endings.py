@@ -12,13 +12,19 @@ from solver_core.result import Security, StopReason
 from ..storage import tables
 from ..storage.database import now
 from ..storage.tables import best_schedules, jobs
+from . import waits
 from .answers import Answer, lay_out
 from .records import change, read_body
 
 
 def finish(transaction: sa.Connection, job_id: str, status: JobStatus, answer: Answer) -> Job:
     """Store the answer. The results table's key makes a second one impossible."""
-    transaction.execute(tables.results.insert(), {"job_id": job_id, "body": answer.body})
+    body = answer.body
+    if warnings := transaction.scalar(sa.select(jobs.c.warnings).filter_by(id=job_id)):
+        result = Result.model_validate_json(body)
+        result.warnings[:0] = warnings
+        body = result.model_dump_json()
+    transaction.execute(tables.results.insert(), {"job_id": job_id, "body": body})
     for table, rows in {
         tables.commitments: answer.commitments,
         tables.security_checks: [
@@ -99,9 +105,26 @@ def rank(result_json: str) -> tuple[bool, float]:
     return result["security"]["verdict"] not in ("certified", "not_checked"), objective
 
 
+def pass_on(transaction: sa.Connection, job_id: str) -> None:
+    """Release the jobs that wait for an ended or deleted one, or fail them and theirs in turn."""
+    ended = [job_id]
+    while ended:
+        for child_id, reason in waits.settle(transaction, ended.pop()):
+            _close(transaction, child_id, "failed", error=_storable(reason))
+            ended.append(child_id)
+
+
 def _end(transaction: sa.Connection, job_id: str, status: JobStatus, **values: object) -> Job:
-    transaction.execute(tables.backtest_chains.delete().filter_by(job_id=job_id))
-    job = change(transaction, jobs.c.id == job_id, status=status, finished_at=now(), **values)
+    job = _close(transaction, job_id, status, **values)
+    pass_on(transaction, job_id)
+    return job
+
+
+def _close(transaction: sa.Connection, job_id: str, status: JobStatus, **values: object) -> Job:
+    for table in (tables.backtest_chains, tables.job_waits):
+        transaction.execute(table.delete().filter_by(job_id=job_id))
+    values |= {"status": status, "finished_at": now(), "waiting_for": None}
+    job = change(transaction, jobs.c.id == job_id, **values)
     assert job
     return job
 

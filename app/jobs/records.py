@@ -5,7 +5,9 @@ from typing import Any
 import sqlalchemy as sa
 
 from scuc_client.models import Job
+from solver_core import Result
 
+from ..errors import ConflictError
 from ..storage.tables import job_events, jobs
 
 ACTIVE = ("queued", "running")
@@ -30,6 +32,20 @@ def change(transaction: sa.Connection, where: sa.ColumnElement[bool], **values: 
 def read_body(connection: sa.Connection, table: sa.Table, job_id: str) -> str | None:
     body: str | None = connection.scalar(sa.select(table.c.body).where(table.c.job_id == job_id))
     return body
+
+
+def lacks(job: Job, noun: str) -> ConflictError:
+    if not job.finished:
+        return ConflictError(f"The job is {job.status}, and has no {noun} yet.")
+    if job.status == "failed":
+        return ConflictError(f"The job failed, and has no {noun}: {job.error}")
+    return ConflictError(f"The job is {job.status}, and has no {noun}.")
+
+
+def require_schedule(result: Result) -> Result:
+    if not result.cost:
+        raise ConflictError(f"The job's outcome is {result.outcome}, so it has no schedule.")
+    return result
 
 
 def _announce(transaction: sa.Connection, row: sa.RowMapping) -> Job:

@@ -1,5 +1,7 @@
 """What an owner can do with stored jobs. Another owner's job does not exist."""
 
+from datetime import date
+
 import sqlalchemy as sa
 
 from scuc_client.models import Job, JobFile, JobKind, JobPage, JobStatus
@@ -10,9 +12,9 @@ from ..storage import tables
 from ..storage.backend import Backend
 from ..storage.database import is_id
 from ..storage.paging import read_page
-from ..storage.tables import job_events, job_files, jobs
+from ..storage.tables import approvals, job_events, job_files, jobs
 from . import endings
-from .records import as_job, change, read_body
+from .records import as_job, change, lacks, read_body, require_schedule
 
 _ONE = jobs.select().where(jobs.c.id == sa.bindparam("id"), jobs.c.owner == sa.bindparam("owner"))
 
@@ -23,7 +25,7 @@ def get_job(backend: Backend, owner: str, job_id: str) -> Job:
 
 def get_job_and_revision(backend: Backend, owner: str, job_id: str) -> tuple[Job, int]:
     with backend.database.read() as connection:
-        row = _find(connection, owner, job_id)
+        row = find_job(connection, owner, job_id)
     return as_job(row), row["revision"]
 
 
@@ -34,10 +36,13 @@ def list_jobs(
     status: JobStatus | None = None,
     kind: JobKind | None = None,
     without: JobKind | None = None,
+    system: str | None = None,
+    operating_day: date | None = None,
     limit: int = 50,
     cursor: str | None = None,
 ) -> JobPage:
-    wanted = {"owner": owner, "status": status, "kind": kind}
+    wanted: dict[str, object] = {"owner": owner, "status": status, "kind": kind}
+    wanted |= {"system": system, "operating_day": operating_day}
     query = jobs.select().filter_by(**{key: value for key, value in wanted.items() if value})
     if without:
         query = query.where(jobs.c.kind != without)
@@ -49,7 +54,7 @@ def list_jobs(
 def cancel_job(backend: Backend, owner: str, job_id: str) -> Job:
     """A queued job ends at once, and a running one once its worker sees the request."""
     with backend.database.write() as transaction:
-        job = as_job(_find(transaction, owner, job_id, lock=True))
+        job = as_job(find_job(transaction, owner, job_id, lock=True))
         if job.finished or job.cancel_requested:
             return job
         job = change(transaction, jobs.c.id == job_id, cancel_requested=True) or job
@@ -58,9 +63,12 @@ def cancel_job(backend: Backend, owner: str, job_id: str) -> Job:
 
 def delete_job(backend: Backend, owner: str, job_id: str) -> None:
     with backend.database.write() as transaction:
-        if _find(transaction, owner, job_id, lock=True)["status"] == "running":
+        if find_job(transaction, owner, job_id, lock=True)["status"] == "running":
             raise ConflictError("The job is running. Cancel it, and delete it once it has ended.")
+        if transaction.scalar(sa.select(sa.exists().where(approvals.c.job_id == job_id))):
+            raise ConflictError("The job's schedule was approved, so it is kept on record.")
         transaction.execute(jobs.delete().where(jobs.c.id == job_id))
+        endings.pass_on(transaction, job_id)
 
 
 def request_json(backend: Backend, owner: str, job_id: str) -> str:
@@ -75,12 +83,12 @@ def result_json(backend: Backend, owner: str, job_id: str) -> str:
 def best_json(backend: Backend, owner: str, job_id: str) -> str:
     """The best schedule so far. Once the job has a result, that is the best."""
     with backend.database.read() as connection:
-        job = as_job(_find(connection, owner, job_id))
+        job = as_job(find_job(connection, owner, job_id))
         # In this order, because finishing replaces the one by the other.
         for table in (tables.best_schedules, tables.results) if job.has_best else ():
             if body := read_body(connection, table, job_id):
                 return body
-    raise _lacks(job, "schedule")
+    raise lacks(job, "schedule")
 
 
 def solve_result(backend: Backend, owner: str, job_id: str) -> Result:
@@ -90,10 +98,7 @@ def solve_result(backend: Backend, owner: str, job_id: str) -> Result:
 
 
 def scheduled_result(backend: Backend, owner: str, job_id: str) -> Result:
-    result = solve_result(backend, owner, job_id)
-    if not result.cost:
-        raise ConflictError(f"The job's outcome is {result.outcome}, so it has no schedule.")
-    return result
+    return require_schedule(solve_result(backend, owner, job_id))
 
 
 def events_after(backend: Backend, job_id: str, number: int, limit: int) -> list[tuple[int, str]]:
@@ -110,7 +115,7 @@ def events_after(backend: Backend, job_id: str, number: int, limit: int) -> list
 def list_files(backend: Backend, owner: str, job_id: str) -> list[JobFile]:
     query = sa.select(job_files.c.name, sa.func.length(job_files.c.content))
     with backend.database.read() as connection:
-        _find(connection, owner, job_id)
+        find_job(connection, owner, job_id)
         rows = connection.execute(query.where(job_files.c.job_id == job_id)).all()
     return [JobFile(name=name, size_bytes=size) for name, size in sorted(rows)]
 
@@ -118,14 +123,14 @@ def list_files(backend: Backend, owner: str, job_id: str) -> list[JobFile]:
 def read_file(backend: Backend, owner: str, job_id: str, name: str) -> bytes:
     query = sa.select(job_files.c.content).filter_by(job_id=job_id, name=name)
     with backend.database.read() as connection:
-        _find(connection, owner, job_id)
+        find_job(connection, owner, job_id)
         content: bytes | None = connection.scalar(query) if name.isprintable() else None
     if content is None:
         raise NotFoundError("The job has no file of this name.")
     return content
 
 
-def _find(
+def find_job(
     connection: sa.Connection, owner: str, job_id: str, *, lock: bool = False
 ) -> sa.RowMapping:
     if is_id(job_id):
@@ -137,15 +142,7 @@ def _find(
 
 def _body(backend: Backend, owner: str, job_id: str, table: sa.Table, noun: str) -> str:
     with backend.database.read() as connection:
-        job = as_job(_find(connection, owner, job_id))
+        job = as_job(find_job(connection, owner, job_id))
         if body := read_body(connection, table, job_id):
             return body
-    raise _lacks(job, noun)
-
-
-def _lacks(job: Job, noun: str) -> ConflictError:
-    if not job.finished:
-        return ConflictError(f"The job is {job.status}, and has no {noun} yet.")
-    if job.status == "failed":
-        return ConflictError(f"The job failed, and has no {noun}: {job.error}")
-    return ConflictError(f"The job is {job.status}, and has no {noun}.")
+    raise lacks(job, noun)

@@ -10,8 +10,8 @@ import sqlalchemy as sa
 from ..logs import log
 from ..storage.backend import Backend
 from ..storage.database import now
-from ..storage.tables import jobs, workers
-from . import endings
+from ..storage.tables import approvals, jobs, workers
+from . import endings, waits
 from .records import ACTIVE
 
 DELETED_AT_ONCE = 50
@@ -39,6 +39,7 @@ class Upkeep:
         if time.monotonic() > self._trust_others_until:
             self._rescue()
         self._tidy_queue()
+        self._end_overdue_waits()
         if days := self._backend.settings.retention_days:
             self._delete_older_than(timedelta(days=days))
 
@@ -73,13 +74,24 @@ class Upkeep:
                 endings.fail(transaction, job_id, "No worker could run it. Their logs say why.")
         self._backend.queue.forget(done)
 
-    def _delete_older_than(self, age: timedelta) -> None:
-        old = sa.select(jobs.c.id).where(jobs.c.finished_at < now() - age).limit(DELETED_AT_ONCE)
+    def _end_overdue_waits(self) -> None:
         with self._backend.database.read() as connection:
-            job_ids = list(connection.scalars(old))
-        if job_ids:
+            parents = waits.overdue_parents(connection)
+        for parent_id in parents:
             with self._backend.database.write() as transaction:
-                transaction.execute(jobs.delete().where(jobs.c.id.in_(job_ids)))
+                endings.pass_on(transaction, parent_id)
+
+    def _delete_older_than(self, age: timedelta) -> None:
+        unapproved = ~sa.exists().where(approvals.c.job_id == jobs.c.id)
+        old = sa.select(jobs.c.id).where(jobs.c.finished_at < now() - age, unapproved)
+        with self._backend.database.read() as connection:
+            job_ids = list(connection.scalars(old.limit(DELETED_AT_ONCE)))
+        if job_ids:
+            chosen = jobs.c.id.in_(job_ids)
+            with self._backend.database.write() as transaction:
+                # Lock first, so that the next statement sees an approval that was under way.
+                transaction.execute(old.where(chosen).order_by(jobs.c.id).with_for_update())
+                transaction.execute(jobs.delete().where(chosen, unapproved))
             log.info("deleted old jobs", extra={"count": len(job_ids)})
 
 

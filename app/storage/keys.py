@@ -61,6 +61,12 @@ def owner_of(database: Database, key: str) -> str | None:
     return owner
 
 
+def id_of(database: Database, key: str) -> str | None:
+    with database.read() as connection:
+        key_id: str | None = connection.scalar(_ANY.where(api_keys.c.digest == _digest(key)))
+    return key_id
+
+
 def _digest(key: str) -> str:
     # 256 random bits cannot be guessed, so a slow hash would only slow each request.
     return hashlib.sha256(key.encode(errors="replace")).hexdigest()

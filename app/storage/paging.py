@@ -14,10 +14,14 @@ TICK = timedelta(microseconds=1)
 
 
 def read_page(
-    connection: sa.Connection, query: sa.Select[*tuple[object, ...]], limit: int, cursor: str | None
+    connection: sa.Connection,
+    query: sa.Select[*tuple[object, ...]],
+    limit: int,
+    cursor: str | None,
+    time: str = "created_at",
 ) -> tuple[Sequence[sa.RowMapping], str | None]:
-    """Rows, and the next page's cursor. The query selects `created_at` and `id`."""
-    key = query.selected_columns.created_at, query.selected_columns.id
+    """Rows, and the next page's cursor. The query selects `id`, and the `time` to order by."""
+    key = query.selected_columns[time], query.selected_columns.id
     if cursor is not None:
         query = query.where(sa.tuple_(*key) < _decode(cursor))
     query = query.order_by(*(column.desc() for column in key)).limit(limit + 1)
@@ -25,7 +29,7 @@ def read_page(
     if len(rows) <= limit:
         return rows, None
     last = rows[limit - 1]
-    return rows[:limit], f"{(last['created_at'] - EPOCH) // TICK}.{last['id']}"
+    return rows[:limit], f"{(last[time] - EPOCH) // TICK}.{last['id']}"
 
 
 def _decode(cursor: str) -> tuple[datetime, str]:

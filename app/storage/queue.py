@@ -3,6 +3,7 @@
 import contextvars
 import time
 from collections.abc import Callable
+from functools import cache
 from typing import NoReturn
 
 import sqlalchemy as sa
@@ -18,34 +19,39 @@ WORKFLOW_VERSION = "1"
 # A backstop for workers that die before they can claim. The job's row counts ordinary failures.
 MOST_HANDOVERS = 25
 HIGHEST_PRIORITY = 100
-_ANY_QUEUED = "SELECT 1 FROM jobs WHERE status = 'queued' LIMIT 1"
+_ANY_QUEUED = "SELECT 1 FROM jobs WHERE status = 'queued' AND waiting_for IS NULL LIMIT 1"
+
+
+def enqueue(transaction: sa.Connection, job_id: str, priority: int) -> None:
+    """In the transaction that makes the job ready, so that none is ready without being queued."""
+    _client_on(transaction.engine).enqueue_in_transaction(
+        transaction,
+        {
+            "workflow_name": WORKFLOW,
+            "queue_name": QUEUE,
+            "workflow_id": job_id,
+            "app_version": WORKFLOW_VERSION,
+            # DBOS runs low numbers first, and takes 0 as unset.
+            "priority": 1 + HIGHEST_PRIORITY - priority,
+        },
+        job_id,
+    )
+
+
+@cache
+def _client_on(engine: sa.Engine) -> DBOSClient:
+    return DBOSClient(
+        system_database_engine=engine,
+        serializer=DBOSPortableJSONSerializer(),
+        application_name=APPLICATION,
+        lazy=True,
+        retry_connection_errors=False,
+    )
 
 
 class Queue:
     def __init__(self, database: Database) -> None:
-        self._database = database
-        self._client = DBOSClient(
-            system_database_engine=database.engine,
-            serializer=DBOSPortableJSONSerializer(),
-            application_name=APPLICATION,
-            lazy=True,
-            retry_connection_errors=False,
-        )
-
-    def add(self, transaction: sa.Connection, job_id: str, priority: int) -> None:
-        """In the job's own transaction, so that no job is stored without being queued."""
-        self._client.enqueue_in_transaction(
-            transaction,
-            {
-                "workflow_name": WORKFLOW,
-                "queue_name": QUEUE,
-                "workflow_id": job_id,
-                "app_version": WORKFLOW_VERSION,
-                # DBOS runs low numbers first, and takes 0 as unset.
-                "priority": 1 + HIGHEST_PRIORITY - priority,
-            },
-            job_id,
-        )
+        self._database, self._client = database, _client_on(database.engine)
 
     def forget(self, job_ids: list[str]) -> None:
         self._client.delete_workflows(job_ids)

@@ -4,6 +4,8 @@ from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
+from scuc_client.models import DEFAULT_SYSTEM
+
 
 class UtcTime(sa.TypeDecorator[datetime]):
     """SQLite keeps no time zone, so times go in as UTC and come out marked as UTC."""
@@ -61,7 +63,17 @@ jobs = sa.Table(
     sa.Column("cost", sa.Double),
     sa.Column("gap", sa.Double),
     sa.Column("error", sa.Text),
+    sa.Column("system", sa.Text, nullable=False, server_default=DEFAULT_SYSTEM),
+    sa.Column("operating_day", sa.Date),
+    sa.Column("network_id", sa.Text),
+    sa.Column("history_id", sa.Text),
+    sa.Column("waiting_for", sa.Text),
+    sa.Column("warnings", sa.JSON, nullable=False, server_default="[]"),
+    # `fingerprint` is of the body's bytes, and this of the JSON that they spell.
+    sa.Column("json_fingerprint", sa.Text),
     sa.UniqueConstraint("owner", "idempotency_key"),
+    sa.Index(None, "owner", "operating_day", "created_at", "id"),
+    sa.Index(None, "owner", "system", "created_at", "id"),
     sa.Index(None, "owner", "created_at", "id"),
     sa.Index(None, "owner", "kind", "created_at", "id"),
     sa.Index(None, "status", "owner", "created_at", "id"),
@@ -74,6 +86,16 @@ results = sa.Table("results", metadata, _job_key(), sa.Column("body", sa.Text, n
 
 best_schedules = sa.Table(
     "best_schedules", metadata, _job_key(), sa.Column("body", sa.Text, nullable=False)
+)
+
+# A body that is too long for one value, in order. `source` is the table whose row is left empty.
+body_parts = sa.Table(
+    "body_parts",
+    metadata,
+    _job_key(),
+    sa.Column("source", sa.Text, primary_key=True),
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("text", sa.Text, nullable=False),
 )
 
 commitments = sa.Table(
@@ -130,6 +152,60 @@ backtest_chains = sa.Table(
     sa.Column("body", sa.Text, nullable=False),
 )
 
+# Only while a job waits for another. The other may be deleted, so it is no foreign key.
+job_waits = sa.Table(
+    "job_waits",
+    metadata,
+    _job_key(),
+    sa.Column("field", sa.Text, primary_key=True),
+    sa.Column("parent_id", sa.Text, nullable=False, index=True),
+)
+
+approvals = sa.Table(
+    "approvals",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("owner", sa.Text, nullable=False),
+    sa.Column("system", sa.Text, nullable=False),
+    sa.Column("operating_day", sa.Date, nullable=False),
+    sa.Column("number", sa.Integer, nullable=False),
+    # With no cascade, so that the database itself refuses to delete the job.
+    sa.Column("job_id", sa.ForeignKey("jobs.id"), nullable=False, index=True),
+    sa.Column("verdict", sa.Text, nullable=False),
+    sa.Column("approved_at", UtcTime, nullable=False),
+    sa.Column("key_id", sa.Text),
+    sa.Column("starts_at", UtcTime),
+    sa.Column("period_minutes", sa.Double, nullable=False),
+    sa.Column("first_period", sa.Integer, nullable=False),
+    sa.Column("periods", sa.Integer, nullable=False),
+    sa.UniqueConstraint("owner", "operating_day", "system", "number"),
+    sa.Index(None, "owner", "approved_at", "id"),
+)
+
+# The exported table of each approval, for the periods in force. The view `approved_schedule`
+# joins it to `approvals`.
+approved_rows = sa.Table(
+    "approved_rows",
+    metadata,
+    sa.Column("approval_id", sa.ForeignKey("approvals.id"), primary_key=True),
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("period", sa.Integer, nullable=False),
+    sa.Column("starts_at", UtcTime),
+    sa.Column("ends_at", UtcTime),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("id", sa.Text, nullable=False),
+    sa.Column("product", sa.Text),
+    sa.Column("is_on", sa.Boolean),
+    *(
+        sa.Column(name, sa.Double)
+        for name in (
+            *("mw", "band_low_mw", "band_high_mw", "reserve_mw", "standby_mw", "curtailed_mw"),
+            *("charge_mw", "discharge_mw", "level_mwh", "spill_mw", "losses_mw", "price_per_mwh"),
+            *("unserved_mw", "surplus_mw", "secured_share", "short_mw"),
+        )
+    ),
+)
+
 datasets = sa.Table(
     "datasets",
     metadata,
@@ -140,7 +216,11 @@ datasets = sa.Table(
     sa.Column("created_at", UtcTime, nullable=False),
     sa.Column("summary", sa.JSON, nullable=False),
     sa.Column("body", sa.Text, nullable=False),
+    sa.Column("version", sa.Integer, nullable=False, server_default="1"),
+    # How a history's files were read, as JSON, so that later files are read alike.
+    sa.Column("reading", sa.Text),
     sa.Index(None, "owner", "kind", "created_at", "id"),
+    sa.Index(None, "owner", "kind", "name", "version"),
 )
 
 api_keys = sa.Table(
