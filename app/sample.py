@@ -59,6 +59,11 @@ CHECK: dict[str, Any] = {
 
 DISPATCH: dict[str, Any] = CHECK | {"errors": {"loads": {"demand": [[4]]}}}
 
+EDIT: dict[str, Any] = {
+    "request": REQUEST,
+    "edits": {"settings": [{"id": "peaker", "values": {"quick_start": True}}]},
+}
+
 STUDY: dict[str, Any] = {
     "request": REQUEST,
     "confidences": [0.9],

@@ -6,6 +6,7 @@ import psutil
 from pydantic import (
     Field,
     NonNegativeFloat,
+    NonNegativeInt,
     PositiveFloat,
     PositiveInt,
     SecretStr,
@@ -48,6 +49,7 @@ class Settings(BaseSettings):
     max_queued_jobs: PositiveInt = 10_000
 
     parsers: PositiveInt = 1
+    dispatchers: NonNegativeInt = 1
     parse_time_limit_s: PositiveFloat = 300
     parse_memory_mb: PositiveFloat = 4_096
     job_memory_mb: PositiveFloat = Field(

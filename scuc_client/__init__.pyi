@@ -1,7 +1,11 @@
 from .client import Client as Client
 from .client import JobFailedError as JobFailedError
 from .client import ServiceError as ServiceError
+from .models import Actuals as Actuals
+from .models import Approval as Approval
+from .models import ApprovedSchedule as ApprovedSchedule
 from .models import Dataset as Dataset
+from .models import DispatchNow as DispatchNow
 from .models import Job as Job
 from .models import JobFile as JobFile
 from .models import Problem as Problem

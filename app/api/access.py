@@ -27,6 +27,12 @@ def identify(backend: Backend, request: HTTPConnection) -> str | None:
     return keys.LOCAL_OWNER
 
 
+def key_id(backend: Backend, request: HTTPConnection) -> str | None:
+    """Of the key with which an identified caller got in."""
+    key = _key_in_headers(request) or request.cookies.get(KEY_COOKIE)
+    return keys.id_of(backend.database, key) if key else None
+
+
 def unauthenticated() -> UnauthenticatedError:
     return UnauthenticatedError(
         "The API key is missing, unknown or revoked. Send one as `Authorization: Bearer KEY`."

@@ -52,6 +52,8 @@ Owner = Annotated[str, Depends(_owner)]
 RawBody = Annotated[bytes, Depends(_body)]
 Limit = Annotated[int, Query(ge=1, le=500, description="The most items on a page.")]
 Cursor = Annotated[str | None, Query(description="The page before's `next_cursor`.")]
+NetworkId = Annotated[str | None, Query(description="A stored network, in place of `request`.")]
+System = Annotated[str | None, Query(min_length=1, max_length=200, pattern=r"^[^\x00]*$")]
 Wait = Annotated[
     float, Query(ge=0, le=300, description="Hold the answer this long, or until the job ends.")
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator
 from contextlib import suppress
+from datetime import date
 from typing import Annotated
 
 from fastapi import Header, Response
@@ -12,7 +13,7 @@ from scuc_client.models import Job, JobKind, JobPage, JobStatus
 from ..errors import NotFoundError
 from ..jobs import store
 from ..storage.database import OUTAGES
-from .dependencies import Cursor, Limit, Owner, TheService, Wait, resource
+from .dependencies import Cursor, Limit, Owner, System, TheService, Wait, resource
 from .problems import documented
 
 router = resource("Jobs", 404)
@@ -24,6 +25,8 @@ def list_jobs(
     owner: Owner,
     status: JobStatus | None = None,
     kind: JobKind | None = None,
+    system: System = None,
+    operating_day: date | None = None,
     limit: Limit = 50,
     cursor: Cursor = None,
 ) -> JobPage:
@@ -35,6 +38,8 @@ def list_jobs(
         status=status,
         kind=kind,
         without=None if kind else "dispatch",
+        system=system,
+        operating_day=operating_day,
         limit=limit,
         cursor=cursor,
     )
@@ -83,5 +88,5 @@ def cancel_job(service: TheService, owner: Owner, job_id: str) -> Job:
 
 @router.delete("/jobs/{job_id}", status_code=204, responses=documented(409))
 def delete_job(service: TheService, owner: Owner, job_id: str) -> None:
-    """Delete a job that is not running, with its request and result."""
+    """Delete a job that is not running and was never approved, with its request and result."""
     store.delete_job(service.backend, owner, job_id)

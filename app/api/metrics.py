@@ -49,6 +49,7 @@ class Metrics(Collector):
     def _from_database(self) -> Iterator[Metric]:
         by_status = sa.select(jobs.c.status, sa.func.count()).group_by(jobs.c.status)
         first_queued = sa.select(sa.func.min(jobs.c.created_at)).filter_by(status="queued")
+        first_queued = first_queued.where(jobs.c.waiting_for.is_(None))
         with self._backend.database.read() as connection:
             counts = {status: count for status, count in connection.execute(by_status)}  # noqa: C416
             oldest = connection.scalar(first_queued)

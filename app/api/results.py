@@ -1,30 +1,27 @@
 """Routes that fetch what a job was given and what it found. Stored JSON is sent as it is."""
 
 import mimetypes
-from typing import Literal
 
 import anyio.to_thread
 from fastapi import Response
 
-from scuc_client.models import JobFile
+from scuc_client.models import FileFormat, JobFile
 from solver_core import Result
 
-from ..intake import tools
+from ..intake import schedules
 from ..jobs import store
 from ..jobs.kinds import KINDS
 from .dependencies import Owner, TheService, Wait, resource
+from .downloads import SCHEDULE_FILE, download
 from .problems import documented
 from .schema import RawJson, json_answer
 
 router = resource("Results", 404)
 
+# The built-in table alone: on Windows the module's own also reads the registry.
+_KNOWN_TYPES = mimetypes.MimeTypes()
 JOB_INPUTS = [kind.input_model for kind in KINDS.values()]
 JOB_OUTPUTS = [kind.output_model for kind in KINDS.values()]
-SCHEDULE_TYPES = {
-    "csv": "text/csv",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-    "parquet": "application/vnd.apache.parquet",
-}
 
 
 @router.get("/jobs/{job_id}/result", responses=json_answer(*JOB_OUTPUTS) | documented(409))
@@ -45,26 +42,16 @@ def get_best(service: TheService, owner: Owner, job_id: str) -> RawJson:
 
 @router.get("/jobs/{job_id}/request", responses=json_answer(*JOB_INPUTS))
 def get_request(service: TheService, owner: Owner, job_id: str) -> RawJson:
-    """The job's input, with copies of the datasets and results that it named. It never changes."""
+    """The job's input, with copies of the datasets and results that it named."""
     return RawJson(store.request_json(service.backend, owner, job_id))
 
 
-@router.get(
-    "/jobs/{job_id}/schedule",
-    response_class=Response,
-    responses={200: {"content": {each: {} for each in SCHEDULE_TYPES.values()}}}
-    | documented(409, 413),
-)
+@router.get("/jobs/{job_id}/schedule", response_class=Response, responses=SCHEDULE_FILE)
 async def get_schedule(
-    service: TheService,
-    owner: Owner,
-    job_id: str,
-    format: Literal["csv", "xlsx", "parquet"] = "csv",
+    service: TheService, owner: Owner, job_id: str, format: FileFormat = "csv"
 ) -> Response:
-    """The schedule as a file, with timestamps."""
-    content = await service.offload(tools.export, owner, job_id, format)
-    disposition = {"Content-Disposition": f'attachment; filename="schedule-{job_id}.{format}"'}
-    return Response(content, media_type=SCHEDULE_TYPES[format], headers=disposition)
+    """The schedule as a file, named by case and day. It leaves out any look-ahead."""
+    return download(*await service.offload(schedules.export_job, owner, job_id, format))
 
 
 @router.get("/jobs/{job_id}/files")
@@ -82,7 +69,7 @@ def get_file(service: TheService, owner: Owner, job_id: str, name: str) -> Respo
     """One table or figure."""
     return Response(
         store.read_file(service.backend, owner, job_id, name),
-        media_type=mimetypes.guess_type(name)[0] or "text/plain",
+        media_type=_KNOWN_TYPES.guess_type(name)[0] or "text/plain",
         # Ids are the user's text, so a file that is opened by itself may run no script.
         headers={"Content-Security-Policy": "sandbox"},
     )

@@ -13,6 +13,7 @@ import anyio.to_thread
 from scuc_client.models import Job, JobKind
 
 from ..intake.submission import submit
+from ..intake.tools import warm_up
 from ..jobs import store
 from ..jobs.watch import Watcher
 from ..logs import configure_logging
@@ -38,6 +39,11 @@ class Service:
         # Everyday requests have a process to themselves, so that no upload holds them up.
         self._quick = Pool(1, partial(_prepare_parser, settings, 0), settings)
         self._slow = Pool(settings.parsers, partial(_prepare_parser, settings, 5), settings)
+        self._live = self._slow
+        if settings.dispatchers:
+            self._live = Pool(
+                settings.dispatchers, partial(_prepare_dispatcher, settings), settings
+            )
         self._watcher = Watcher(backend.database)
 
     async def offload(
@@ -45,6 +51,13 @@ class Service:
     ) -> T:
         """Call a module-level function in a parser process, within its time and memory limits."""
         answer: T = await self._slow.run(_apply, function, args, kwargs)
+        return answer
+
+    async def at_once(
+        self, function: Callable[Concatenate[Backend, P], T], *args: P.args, **kwargs: P.kwargs
+    ) -> T:
+        """As `offload`, for the operating day: in a process with a warm solver and no uploads."""
+        answer: T = await self._live.run(_apply, function, args, kwargs)
         return answer
 
     async def submit(
@@ -105,6 +118,7 @@ class Service:
     def close(self) -> None:
         self._quick.close()
         self._slow.close()
+        self._live.close()
 
 
 def _prepare_parser(settings: Settings, niceness: int, _: Channel) -> Backend:
@@ -117,6 +131,11 @@ def _prepare_parser(settings: Settings, niceness: int, _: Channel) -> Backend:
     if sys.platform != "win32":
         os.nice(niceness)
     return backend
+
+
+def _prepare_dispatcher(settings: Settings, channel: Channel) -> Backend:
+    warm_up()
+    return _prepare_parser(settings, 0, channel)
 
 
 def _apply(

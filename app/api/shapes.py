@@ -12,11 +12,13 @@ from solver_core import (
     Errors,
     ReplayRequest,
     Request,
+    ResolveRequest,
     StudyRequest,
 )
-from solver_core.frontend import GivenSchedule, Input, Network, Uncertainty
+from solver_core.frontend import GivenSchedule, Network, Uncertainty
 
-from ..intake.tools import SetQuestion
+from ..intake.references import Labels
+from ..intake.tools import EditQuestion, SetQuestion
 
 
 class JobUncertainty(Uncertainty):
@@ -24,27 +26,33 @@ class JobUncertainty(Uncertainty):
 
     errors: Errors | None = None
     history_id: str | None = None
-    """A stored history."""
+    """A stored history, by id or by name."""
 
 
-class JobRequest(Request):
+class RequestWithIds(Request):
     """One day to commit. Give `network` or `network_id`."""
 
     network: Network | None = None
     network_id: str | None = None
-    """A stored network."""
+    """A stored network, by id or by name."""
     uncertainty: JobUncertainty | None = None
     """Null: a deterministic run."""
     initial_state_job_id: str | None = None
-    """An earlier solve, whose `end_state` becomes `initial_state`."""
+    """A solve or a dispatch, whose `end_state` becomes `initial_state`. A solve waits for it to
+    end. `approved` is the schedule of record of the day before."""
     warm_start_job_id: str | None = None
-    """An earlier solve, whose `commitment` becomes `warm_start`."""
+    """Likewise a solve, whose `commitment` becomes `warm_start`."""
 
 
-class AboutRequest(Input):
-    request: JobRequest | None = None
+class JobRequest(Labels, RequestWithIds):
+    """One day to commit. Give `network` or `network_id`."""
+
+
+class AboutRequest(Labels):
+    request: RequestWithIds | None = None
     job_id: str | None = None
-    """An earlier job. It supplies whichever of `request` and `schedule` is left out."""
+    """An earlier job. It supplies whichever of `request` and `schedule` is left out. `approved` is
+    the one approved last for `system` and `operating_day`."""
 
 
 class AboutSchedule(AboutRequest):
@@ -66,6 +74,14 @@ class DispatchJob(AboutSchedule, DispatchRequest):
 
     errors: Errors | None = None
     """One or more days. They may stop before the horizon ends, all at the same period."""
+
+
+class ResolveJob(AboutSchedule, ResolveRequest):
+    """A schedule in force, and what has become known since it was made."""
+
+
+class EditQuery(AboutRequest, EditQuestion):
+    """A request, and what to alter in it."""
 
 
 class StudyJob(AboutRequest, StudyRequest):

@@ -5,9 +5,10 @@ from typing import Annotated
 from fastapi import Header, Query, Response
 from pydantic import BaseModel
 
-from scuc_client.models import Job, JobKind
+from scuc_client.models import Job, Submission
 
 from .. import sample
+from ..intake import submission
 from ..storage.queue import HIGHEST_PRIORITY
 from . import shapes
 from .dependencies import Owner, RawBody, TheService, resource
@@ -28,7 +29,9 @@ IdempotencyKey = Annotated[
 ]
 
 
-def _route(kind: JobKind, path: str, shape: type[BaseModel], example: object, summary: str) -> None:
+def _route(
+    kind: Submission, path: str, shape: type[BaseModel], example: object, summary: str
+) -> None:
     @router.post(
         path,
         name=f"submit_{kind}",
@@ -45,12 +48,19 @@ def _route(kind: JobKind, path: str, shape: type[BaseModel], example: object, su
         priority: Priority = 0,
         idempotency_key: IdempotencyKey = None,
     ) -> Job:
-        job = await service.submit(owner, kind, body, priority, idempotency_key)
+        if kind == "resolve":
+            # Its state comes from a dispatch.
+            job = await service.at_once(
+                submission.submit, owner, kind, body, priority, idempotency_key
+            )
+        else:
+            job = await service.submit(owner, kind, body, priority, idempotency_key)
         response.headers["Location"] = f"/v1/jobs/{job.id}"
         return job
 
 
 _route("solve", "/jobs", shapes.JobRequest, sample.REQUEST, "Solve a request")
+_route("resolve", "/resolves", shapes.ResolveJob, sample.DISPATCH, "Solve the rest of a day again")
 _route("check", "/checks", shapes.CheckJob, sample.CHECK, "Check any schedule's security")
 _route("replay", "/replays", shapes.ReplayJob, sample.CHECK, "Replay days of errors on a schedule")
 _route("dispatch", "/dispatches", shapes.DispatchJob, sample.DISPATCH, "Dispatch a schedule")

@@ -18,15 +18,15 @@ def command(
     files: Annotated[
         Path | None, typer.Option(help="A folder for a study's or backtest's tables and figures.")
     ] = None,
+    format: remote.Format = None,
     url: remote.Url = remote.DEFAULT_URL,
 ) -> None:
     """Fetch a job's result."""
-    from .console import check_writable
-
-    check_writable(output)
+    remote.check_output(output, format)
     with remote.connect(url) as client:
         job = client.job(job_id)
-        remote.deliver(client, remote.follow(url, job_id) if wait else job, output, best=best)
+        job = remote.follow(url, job_id) if wait else job
+        remote.deliver(client, job, output, format, best=best)
         if files:
             files.mkdir(parents=True, exist_ok=True)
             for each in client.files(job_id):

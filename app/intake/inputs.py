@@ -4,12 +4,9 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
-from scuc_client.models import JobKind
 from solver_core import Fault, InvalidInputError, Request
-from solver_core.frontend import parse, precheck
+from solver_core.frontend import parse
 
-from ..jobs.kinds import KINDS
-from ..storage.backend import Backend
 from .limits import effort_excesses, history_excesses, request_excesses
 from .references import References
 
@@ -19,35 +16,45 @@ Model = TypeVar("Model", bound=BaseModel)
 HISTORY_FIELDS = ("history", "held_out", "errors")
 
 
-def read_job_input(backend: Backend, owner: str, kind: JobKind, data: dict[str, Any]) -> BaseModel:
-    parsed = read_input(backend, owner, KINDS[kind].input_model, data)
-    precheck(parsed)
-    return parsed
-
-
-def read_input(backend: Backend, owner: str, model: type[Model], data: dict[str, Any]) -> Model:
+def read_input(references: References, model: type[Model], data: dict[str, Any]) -> Model:
     """`model` is a request, or holds one as `request`."""
-    references = References(backend, owner)
+    settings = references.backend.settings
     excesses: list[Fault] = []
     request: Any
+    references.take_labels(data)
     if model is Request:
         request, path = data, "$"
     else:
-        references.fill_from_job(data, with_schedule="schedule" in model.model_fields)
+        references.fill_from_job(data, model)
         for name in filter(model.model_fields.__contains__, HISTORY_FIELDS):
-            references.fill(data, "$", f"{name}_id", {name: references.dataset("history")})
-            excesses += history_excesses(data.get(name), f"$.{name}", backend.settings)
-        excesses += effort_excesses(data, "$", backend.settings)
+            references.fill(data, "$", f"{name}_id", name, references.dataset("history"))
+            excesses += history_excesses(data.get(name), f"$.{name}", settings)
+        excesses += effort_excesses(data, "$", settings)
+        excesses += effort_excesses(data.get("options"), "$.options", settings)
         request, path = data.get("request"), "$.request"
-    references.fill_request(request, path)
-    excesses += request_excesses(request, path, backend.settings)
+    references.fill_request(request, path, may_wait=model is Request)
+    excesses += request_excesses(request, path, settings)
     if excesses:
         raise InvalidInputError(references.faults + excesses)
     try:
         parsed = parse(model, data)
     except InvalidInputError as error:
-        faults = [fault for fault in error.faults if fault.path not in references.unfilled]
-        raise InvalidInputError(references.faults + faults) from None
+        is_awaited = "initial_state" in references.awaited
+        found = _faults_in_any_state(data) if is_awaited else error.faults
+        faults = references.faults + [f for f in found if f.path not in references.unfilled]
+        if faults or not is_awaited:
+            raise InvalidInputError(faults) from None
+        parsed = model.model_validate(data)
     if references.faults:
         raise InvalidInputError(references.faults)
     return parsed
+
+
+def _faults_in_any_state(request: dict[str, Any]) -> list[Fault]:
+    """The network's own initial values will be replaced, so the rules on them must wait."""
+    try:
+        # Validation skips each rule that needs a value which it cannot read.
+        parse(Request, request | {"initial_state": "unknown"})
+    except InvalidInputError as error:
+        return [fault for fault in error.faults if fault.path != "$.initial_state"]
+    return []

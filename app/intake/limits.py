@@ -18,6 +18,7 @@ _NETWORK_LISTS = {
     "renewables": "max_units",
     "storage": "max_units",
     "reserves": "max_units",
+    "reserve_products": "max_units",
 }
 
 

@@ -4,14 +4,14 @@ from importlib import metadata
 
 from fastapi import FastAPI
 
-from ..api import datasets, health, jobs, problems, results, submissions, tools
+from ..api import approvals, datasets, health, jobs, problems, results, submissions, tools
 from ..api.gate import Gate
 from ..api.metrics import Metrics
 from ..api.schema import Application
 from ..api.service import Service
 from ..web import site
 
-ROUTERS = [each.router for each in (submissions, jobs, results, datasets, tools, health)]
+ROUTERS = [each.router for each in (submissions, jobs, results, approvals, datasets, tools, health)]
 DESCRIPTION = """
 Post a network, a forecast and past forecast errors. Get back the cheapest unit commitment that
 is proved to survive every error in a set fitted to them.

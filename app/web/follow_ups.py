@@ -15,7 +15,8 @@ def submit_deterministic(backend: Backend, owner: str, job_id: str) -> Job:
     """The same request without its uncertainty."""
     request = _request(backend, owner, job_id)
     name = f"{(request.get('name') or 'Unnamed')[:180]} (deterministic)"
-    body = json.dumps(request | {"name": name, "uncertainty": None, "scenarios": None})
+    labels = store.get_job(backend, owner, job_id).model_dump(include={"system"})
+    body = json.dumps(request | labels | {"name": name, "uncertainty": None, "scenarios": None})
     return submit(backend, owner, "solve", body.encode())
 
 

@@ -129,6 +129,9 @@ class Deployment(contextlib.ExitStack):
         self.folder, self.program, self.url = folder, program, None
         self.processes = []
         self.settings = {"database_url": database_url, "log_format": "json", **settings}
+        if program == SCRIPTED:
+            # Warming one would cost a second for each API that a test starts.
+            self.settings.setdefault("dispatchers", 0)
         self.database = Database(Settings(database_url=database_url).url)
         self.callback(self.database.engine.dispose)
 

@@ -31,7 +31,9 @@ BODIES = {
     "history": sample.HISTORY,
 }
 KEYS = ["job_id", "network_id", "history_id", "errors_id", "warm_start_job_id", "time_limit_s"]
+KEYS += ["initial_state_job_id", "system", "operating_day"]
 ODD = [None, True, "", "\x00", "\ud800", 0, -1, 1e308, 10**400, float("nan"), float("inf"), [], {}]
+ODD += ["approved", "0001-01-01"]
 values = st.recursive(
     st.sampled_from(ODD) | st.text(max_size=3),
     lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from(KEYS), inner),

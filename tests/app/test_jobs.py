@@ -89,6 +89,17 @@ def test_an_idempotency_key_makes_one_job_even_in_a_race(http, scripted):
     assert scripted.http(scripted.new_key()).submit("", headers=key) != job_id
 
 
+def test_an_idempotency_key_takes_the_same_json_however_it_is_spelt(http):
+    key, body = {"Idempotency-Key": "day-17"}, request()
+    job_id = http.submit(body, headers=key)
+    respelt = (
+        json.dumps(body, indent=2, sort_keys=True).replace("170", "1.7e2").replace("45", "45.0")
+    )
+    assert http.post("/v1/jobs", content=respelt, headers=key).json()["id"] == job_id
+    body["forecast"]["loads"]["demand"].reverse()
+    assert "Idempotency-Key" in faults(http.post("/v1/jobs", json=body, headers=key))
+
+
 def test_higher_priority_starts_first_and_ties_go_in_order(http, tmp_path):
     http.reaches(http.submit(f"wait:{tmp_path / 'go'}"), status="running")
     ids = [http.submit("", params={"priority": each}) for each in (0, -100, 100, 0, 7)]

@@ -27,7 +27,7 @@ def test_every_example_is_accepted(site):
             answer = http.post(path, json=content["application/json"]["example"])
             assert answer.is_success, (path, answer.text)
             tried += 1
-    assert tried == 10
+    assert tried == 13
 
 
 def test_schemathesis_finds_no_error_and_no_mismatch(site, tmp_path):

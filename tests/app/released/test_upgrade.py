@@ -104,6 +104,7 @@ def test_an_upgrade(deploy, released_python):
         assert rows <= public_rows(site)
         for job in finished:
             at = f"/v1/jobs/{job['id']}"
+            assert http.job(job["id"])["operating_day"] == "2025-01-16"
             kind = KINDS[job["kind"]]
             for model, part in ((kind.input_model, "request"), (kind.output_model, "result")):
                 old = answers[f"{at}/{part}"]
@@ -124,9 +125,12 @@ def test_an_upgrade(deploy, released_python):
         retry = http.post("/v1/jobs", json=body, headers={"Idempotency-Key": monday})
         assert retry.json()["id"] == next(iter(again))
         assert b"peaker" in read(http, f"/v1/jobs/{monday}/schedule")
-        network_id = http.get("/v1/networks").json()["items"][0]["id"]
-        tuesday = request(network=None, network_id=network_id, initial_state_job_id=monday)
-        assert http.ended(http.submit(tuesday))["cost"] == pytest.approx(4668)
+        tuesday = request(network=None, network_id="grid", initial_state_job_id=monday)
+        result = http.result(http.submit(tuesday))
+        assert result["cost"]["total"] == pytest.approx(4668)
+        assert "2025-01-16T19:00+01:00, 2 h after this horizon starts" in result["warnings"][0]
+        http.post(f"/v1/jobs/{monday}/approve").raise_for_status()
+        assert read(http, "/v1/approved/2025-01-16")["commitment"]["peaker"] == [0, 1]
 
         if site.database.is_sqlite:
             run_program(site.new_key())
