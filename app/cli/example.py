@@ -42,7 +42,7 @@ def _write_history(request: "Request", path: Path) -> None:
     assert start
     forecasts = errors.forecasts.renewables | errors.forecasts.loads
     length = timedelta(minutes=request.forecast.period_minutes)
-    with path.open("w", newline="") as file:
+    with path.open("w", encoding="utf-8", newline="") as file:
         table = csv.writer(file)
         table.writerow(["time", "series", "forecast_mw", "actual_mw"])
         for series, days in (errors.renewables | errors.loads).items():

@@ -8,7 +8,7 @@ from ..history.cells import Cell, CellGrid, as_text, is_missing
 from ..history.grids import read_grids
 from ..history.numbers import decimal_mark
 from ..history.options import HistoryOptions
-from ..history.problems import refusal
+from ..history.problems import asking, refusal
 from ..history.sources import File, plain_files
 from ..history.tables import Table
 from .values import Entry
@@ -73,7 +73,8 @@ def _entries(
         elif _is_filled(cells) and not is_index:
             raise refusal(table.name, f"column {k + 1} has values but no name")
     figures = [k for name, k in used.items() if name not in ids]
-    mark = options.decimal or decimal_mark(table, figures)
+    with asking() as remarks:
+        mark = options.decimal or decimal_mark(table, figures, None, remarks)
     for row, number in enumerate(table.row_numbers):
         given = ((name, table.columns[k][row]) for name, k in used.items())
         kept = {name: cell for name, cell in given if not _is_absent(cell, is_id=name in ids)}

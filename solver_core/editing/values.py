@@ -15,9 +15,9 @@ from ..case.validation.partial import alternatives
 from ..case.validation.paths import quote
 from ..history.cells import Cell, as_text
 from ..history.clocks import LABELLED_ZONES, date_of, fixed_zone
+from ..history.fields import DateOrder
 from ..history.moments import Moment, day_number, from_number, parse_span
-from ..history.numbers import _value as number_in
-from ..history.options import DateOrder
+from ..history.numbers import number_in
 from .parts import UnfitEditError
 
 # Spreadsheets save TRUE and FALSE in their own language.

@@ -1,4 +1,4 @@
-"""Past forecasts and actuals, from the files that operators have to a request's `errors`.
+"""Forecasts and actuals, from the files that operators have to a request's series and `errors`.
 
-Data flows one way: files → tables → tracks → series → days.
+Data flows one way: files → tables → sheets → tracks → series → days, or one horizon.
 """

@@ -1,7 +1,7 @@
 """Time zones. Times are whole minutes since 1970, in UTC or on a local clock."""
 
 import re
-from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -17,6 +17,19 @@ LABELLED_ZONES = {
     **dict.fromkeys(["cet", "cest", "mez", "mesz"], "Europe/Brussels"),
     **dict.fromkeys(["eet", "eest"], "Europe/Athens"),
     **dict.fromkeys(["wet", "west"], "Europe/Lisbon"),
+}
+_NAMED_HOURS = {
+    "bst": 1,
+    "aest": 10,
+    "aedt": 11,
+    "edt": -4,
+    "est": -5,
+    "cdt": -5,
+    "cst": -6,
+    "mdt": -6,
+    "mst": -7,
+    "pdt": -7,
+    "pst": -8,
 }
 # One zone for each widespread rule of clock changes.
 COMMON_ZONES = [
@@ -46,6 +59,11 @@ def parse_offset(text: str) -> int | None:
     return int(found[1] + "1") * (60 * int(found[2]) + int(found[3] or 0)) if found else None
 
 
+def written_offset(label: str) -> int | None:
+    """Beside a time, `EST` is an offset too. As the name of a zone, people mean more by it."""
+    return 60 * _NAMED_HOURS[label] if label in _NAMED_HOURS else parse_offset(label)
+
+
 def fixed_zone(offset: int) -> tzinfo:
     return timezone(timedelta(minutes=offset)) if offset else UTC
 
@@ -56,6 +74,18 @@ def find_zone(name: str) -> tzinfo:
     if known := LABELLED_ZONES.get(name.casefold()) or _zone_names().get(name.casefold()):
         return ZoneInfo(known)
     raise ValueError(f"unknown time zone {name!r}: give one like Europe/Brussels, UTC or +01:00")
+
+
+def zone_key(zone: tzinfo) -> str | None:
+    """A name that a request takes. A fixed offset has that of a zone which keeps it all year."""
+    if isinstance(zone, ZoneInfo):
+        return zone.key
+    seasons = [datetime(2025, month, 1) for month in (1, 7)]
+    etc = [f"Etc/GMT{hours:+}" for hours in range(-14, 13)]
+    for name in ["UTC", *etc, "Asia/Kolkata", *_zone_names().values()]:
+        if all(ZoneInfo(name).utcoffset(day) == zone.utcoffset(None) for day in seasons):
+            return name
+    return None
 
 
 def to_local(utc: Ints, zone: tzinfo) -> Ints:
@@ -97,6 +127,21 @@ def date_of(day: int) -> date:
 
 def day_of(when: date) -> int:
     return (when - EPOCH.date()).days
+
+
+def minute_of(clock: time | None) -> int:
+    return 60 * clock.hour + clock.minute if clock else 0
+
+
+def instant(day: date, minute: int, zone: tzinfo) -> int:
+    """When the zone's clock first shows that many minutes past the day's midnight."""
+    return int(to_utc(np.array([day_of(day) * DAY + minute]), zone)[0][0])
+
+
+def moment_at(utc: int, zone: tzinfo) -> datetime:
+    """With the zone's offset then, as a fixed one."""
+    local = (EPOCH + timedelta(minutes=int(utc))).replace(tzinfo=UTC).astimezone(zone)
+    return datetime.fromisoformat(local.isoformat())
 
 
 def written(minutes: int) -> str:

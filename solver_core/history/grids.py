@@ -2,13 +2,17 @@
 
 import io
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date, time, timedelta
 from decimal import Decimal
+from itertools import pairwise
 
 from ..case.unpacking import InputTooLargeError, Unpacker
 from .cells import CellGrid, Row, tidy
 from .delimited import decode, read_delimited
-from .options import HistoryOptions, matches
+from .entsoe import read_document
+from .fields import matches
+from .options import ReaderOptions
 from .problems import listing, refusal
 from .records import read_records
 
@@ -16,7 +20,7 @@ _WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read_grids(
-    name: str, data: bytes, options: HistoryOptions, unpacker: Unpacker, notes: list[str]
+    name: str, data: bytes, options: ReaderOptions, unpacker: Unpacker, notes: list[str]
 ) -> list[CellGrid]:
     if data.startswith(_WORKBOOK_MAGIC):
         return _read_workbook(name, data, options, notes)
@@ -27,10 +31,23 @@ def read_grids(
     if not start:
         raise refusal(name, "the file is empty")
     if start.startswith("<"):
-        raise refusal(name, "this is XML or a web page; export the data as CSV or Excel")
+        return [read_document(name, text.lstrip(), unpacker, notes)]
     if start.startswith("{") or (start[0] == "[" and start[1:].lstrip()[:1] in '{["]'):
         return read_records(name, text, unpacker)
-    return [read_delimited(name, text)]
+    return _sections(read_delimited(name, text))
+
+
+def _sections(grid: CellGrid) -> list[CellGrid]:
+    """AEMO's reports mark each row as a comment (C), a table's header (I) or its data (D)."""
+    marks = [row[0] if row else "" for row in grid.rows]
+    if marks[0] != "C" or not {"I", "D"} <= set(marks) <= {"C", "I", "D", ""}:
+        return [grid]
+    rows = [[] if mark == "C" else row for mark, row in zip(marks, grid.rows, strict=True)]
+    headers = [k for k, mark in enumerate(marks) if mark == "I"]
+    return [
+        replace(grid, rows=rows[k:stop], sheet=" ".join(map(str, rows[k][1:3])), first_row=k + 1)
+        for k, stop in pairwise([*headers, len(rows)])
+    ]
 
 
 def _row(values: Iterable[object]) -> Row:
@@ -50,7 +67,7 @@ def _cell(value: object) -> str | float:
 
 
 def _read_workbook(
-    name: str, data: bytes, options: HistoryOptions, notes: list[str]
+    name: str, data: bytes, options: ReaderOptions, notes: list[str]
 ) -> list[CellGrid]:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 

@@ -1,261 +1,125 @@
-"""Which series a table holds, long or wide, and which column is each one's forecast and actual."""
+"""The schema of a layout: what one kind of export means, as data."""
 
 import re
-from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
-from pathlib import PurePosixPath
+import tomllib
+from functools import cache
+from importlib.resources import files
+from typing import Annotated, Literal
 
-import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from ..arrays import Ints
-from .cells import Cell, as_text, is_missing, is_number
-from .options import HistoryOptions, match, matches
-from .problems import listing, quoted, refusal
-from .tables import Table
-from .time_columns import mostly
-from .vocabulary import (
-    NOT_DAY_AHEAD,
-    Meaning,
-    Role,
-    area_code,
-    is_key_header,
-    meaning,
-    squash,
-    words_of,
-)
-
-_SELECTION = re.compile(r"(?:monitored selection|site|farm|region|zone|area) ?: *(.+)", re.I)
-_MOST_SERIES = 20_000
+from ..case.fields import Flag, Id, Input
+from .fields import DateOrder, Pattern, PeriodMinutes, Side, Unit, Zone
 
 
-@dataclass(frozen=True)
-class Strand:
-    """The cells that hold one quantity of one series."""
-
-    column: int
-    rows: Ints
-    header: str
-    role: Role
-    rank: int
-    name: str
-    place: tuple[str, ...]
-    technology: str
-    generates: bool
-    unit: str
+def _listed(names: object) -> object:
+    return [names] if isinstance(names, str) else names
 
 
-@dataclass
-class Keys:
-    """The columns that describe a row."""
-
-    series: list[int]
-    quantity: list[int]
-    """They say whether a row is a forecast or an actual, or in which unit."""
+def _spells_date(spelling: str) -> str:
+    if not re.fullmatch("[^%]*%Y[^%]*%m[^%]*%d[^%]*(%H[^%]*(%M[^%]*)?)?", spelling):
+        raise ValueError("must hold %Y, %m and %d in this order, and then perhaps %H and %M")
+    return spelling
 
 
-def find_keys(table: Table, skip: set[int], clock: Ints, options: HistoryOptions) -> Keys:
-    free = [k for k in range(len(table.header)) if k not in skip]
-    cells = table.columns
-    texts = [k for k in free if mostly(cells[k], lambda cell: not is_number(cell))]
-    texts = [k for k in texts if not meaning(table.header[k]).role or _names_quantity(table, k)]
-    quantity = [k for k in texts if _names_quantity(table, k)]
-    if chosen := [k for k in free if matches(options.series_column, table.header[k])]:
-        return Keys(chosen, [k for k in quantity if k not in chosen])
-    series = [
-        k
-        for k in free
-        if k not in quantity
-        and is_key_header(table.header[k])
-        and (k in texts or _is_numeric_key(table, k))
+Names = Annotated[
+    list[Pattern], Field(max_length=20), BeforeValidator(_listed, Pattern | list[Pattern])
+]
+
+
+class Layout(Input):
+    """One kind of export. Names match whatever their case, accents, punctuation and unit.
+
+    Where a column has had several names, list them.
+    """
+
+    title: Id
+    note: Annotated[str, Field(strict=True, max_length=500)] = ""
+    """A warning for everyone who reads such a file."""
+    requires: Names = Field(default_factory=list)
+    """Columns that mark this export. With `file`, either mark will do."""
+    file: Names = Field(default_factory=list)
+    """Text in the name of the file or sheet, any one of which marks this export."""
+    only: Annotated[dict[Id, Names], Field(max_length=20)] = Field(default_factory=dict)
+    """By column, the values of the rows to read."""
+
+    time: Annotated[Names, Field(min_length=1)]
+    """The date, with or without the time of day."""
+    hour: Names = Field(default_factory=list)
+    """The time of day, or the number of the hour or period."""
+    stamps: Side | None = None
+    """Default: what the file shows."""
+    period_minutes: PeriodMinutes | None = None
+    """Of a numbered period, or of a file's only row."""
+    date_order: DateOrder | None = None
+    """Where the dates leave it open."""
+    timezone: Zone | None = None
+    """The operator's clock."""
+    file_timezone: Zone | None = None
+    """That of the times without an offset. Default: `timezone`."""
+    zone: Names = Field(default_factory=list)
+    """A column with each row's offset or zone."""
+    repeated_hour: Names = Field(default_factory=list)
+    """A column that says Y or true when the clocks have just gone back."""
+    loose_clock_changes: Flag = False
+    """Rows that do not fit a clock change are left out, not refused."""
+    issued: Names = Field(default_factory=list)
+    """When the row's forecast was issued."""
+    issued_in_name: Annotated[Id, AfterValidator(_spells_date)] | None = None
+    """How the file's name spells that, such as `%Y%m%d_%H%M`."""
+    issued_shift_h: Annotated[int, Field(strict=True, ge=-1000, le=1000)] = 0
+    """Added to the time in the name."""
+
+    series: Names = Field(default_factory=list)
+    """Those of these columns that are there name each row's series."""
+    forecast: Names = Field(default_factory=list)
+    """A `*` stands for the series' name. With no forecast and no actual, headers decide."""
+    actual: Names = Field(default_factory=list)
+    capacity: Names = Field(default_factory=list)
+    quantity: Names = Field(default_factory=list)
+    """A column that says what a row's `value` is. The three above then name its cells."""
+    value: Names = Field(default_factory=list)
+    unit: Unit = "MW"
+    """Where the header states none."""
+    decimal: Literal[".", ","] | None = None
+    """Where the numbers leave it open."""
+    technology: Literal["load", "wind", "solar", "renewable"] | None = None
+    """Default: what each series' name says."""
+    name: Id | None = None
+    """For a series without one."""
+    names: Annotated[dict[Id, Id], Field(max_length=1000)] = Field(default_factory=dict)
+    """From a name in the file to the one that the operator's other files use."""
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> "Layout":
+        if bool(self.quantity) != bool(self.value):
+            raise ValueError("quantity and value must be given together")
+        if not self.names_values and (self.series or self.capacity or self.quantity or self.name):
+            raise ValueError("series, capacity, quantity and name need a forecast or an actual")
+        return self
+
+    @property
+    def names_values(self) -> bool:
+        return bool(self.forecast or self.actual)
+
+
+def _from_toml(layout: object) -> object:
+    if not isinstance(layout, str):
+        return layout
+    try:
+        return tomllib.loads(layout.lstrip("\ufeff"))
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"is not the text of a TOML file: {error}") from None
+
+
+GivenLayout = Annotated[Layout, BeforeValidator(_from_toml, Layout | str)]
+
+
+@cache
+def known_layouts() -> list[Layout]:
+    folder = files(__package__) / "layouts"
+    return [
+        Layout.model_validate(_from_toml(file.read_text(encoding="utf-8")))
+        for file in sorted(folder.iterdir(), key=lambda file: file.name)
+        if file.name.endswith(".toml")
     ]
-
-    def distinct(columns: list[int]) -> int:
-        return len(set(zip(clock.tolist(), *(cells[k] for k in columns + quantity), strict=True)))
-
-    # A column with an unknown name is a key if it tells rows of the same time apart.
-    spare = [k for k in texts if k not in series + quantity]
-    while spare and (before := distinct(series)) < 0.9 * len(clock):
-        best = max(spare, key=lambda k: (distinct([*series, k]), -len(set(cells[k]))))
-        if distinct([*series, best]) < 1.1 * before or len(set(cells[best])) > len(clock) / 4:
-            break
-        series.append(best)
-        spare.remove(best)
-    return Keys(sorted(series, key=lambda k: _place_in_name(table.header[k])), quantity)
-
-
-def _place_in_name(header: str) -> tuple[bool, bool, str]:
-    """What, then where, then the rest, so that an id does not depend on the columns' order."""
-    word = squash(header)
-    return not re.search("shore|production|technology|psr|fuel", word), "type" in word, word
-
-
-def _names_quantity(table: Table, column: int) -> bool:
-    def is_quantity(cell: object) -> bool:
-        said = meaning(str(cell))
-        return bool(said.role or (said.unit and not said.name))
-
-    return mostly(table.columns[column], is_quantity)
-
-
-def _is_numeric_key(table: Table, column: int) -> bool:
-    """A site number repeats; a row number or a load does not."""
-    cells = table.columns[column]
-    said = meaning(table.header[column])
-    is_whole = mostly(cells, lambda cell: as_text(cell).isdigit())
-    return is_whole and bool(said.place) and len(set(cells)) <= len(cells) / 10
-
-
-def surroundings(table: Table) -> list[str]:
-    """The texts round a table, the most telling first."""
-    path = PurePosixPath(table.grid.file.replace("\\", "/"))
-    return [table.grid.sheet, path.name, *table.titles, path.parent.name]
-
-
-def _default_unit(table: Table, said: list[Meaning], options: HistoryOptions) -> str:
-    """For columns that state none. A title's `Installed: 5 GW` is not their unit."""
-    if options.unit:
-        return options.unit.lower()
-    units = {m.unit for m in said if m.unit and m.role != "capacity"}
-    if len(units) == 1:
-        return units.pop()
-    plain = (re.sub(r"(?i)[0-9][ _]?[kmg]w\w?", "", text) for text in surroundings(table)[:-1])
-    return next((m.unit for m in map(meaning, plain) if m.unit and m.role != "capacity"), "mw")
-
-
-def find_strands(table: Table, keys: Keys, skip: set[int], options: HistoryOptions) -> list[Strand]:
-    described = [*keys.series, *keys.quantity]
-    values = [k for k in range(len(table.header)) if k not in skip and k not in described]
-    groups: dict[tuple[str, ...], list[int]] = defaultdict(list)
-    texts = [_one_spelling(table.columns[k]) for k in described]
-    for row in range(len(table.row_numbers)):
-        groups[tuple(column[row] for column in texts)].append(row)
-    if len(groups) * len(values) > 20 * _MOST_SERIES or len(groups) > _MOST_SERIES:
-        raise refusal(table.name, f"holds more than {_MOST_SERIES:,} series (see --series-column)")
-    numeric = {k for k in values if mostly(table.columns[k], is_number)}
-    by_series: dict[tuple[str, ...], list[tuple[int, Ints, str]]] = defaultdict(list)
-    for key, rows in groups.items():
-        quantity = " ".join(key[len(keys.series) :])
-        for k in values:
-            if not all(is_missing(table.columns[k][row]) for row in rows):
-                header = f"{quantity} {table.header[k]}".strip()
-                if k in numeric or meaning(table.header[k]).role:
-                    by_series[key[: len(keys.series)]].append((k, np.array(rows), header))
-    strands = []
-    for key, candidates in by_series.items():
-        if key and not any(key):
-            raise refusal(table.name, f"{table.cite(candidates[0][1][0], keys.series[0])}: no name")
-        found = _best(table, _with_roles(table, candidates, options))
-        strands += [named for strand in found if (named := _named(table, strand, key))]
-    usable = [strand for strand in strands if strand.rank != NOT_DAY_AHEAD]
-    if len(usable) < len(strands) and not any(strand.role == "forecast" for strand in usable):
-        others = listing(strand.header for strand in strands if strand.rank == NOT_DAY_AHEAD)
-        cause = f"has no day-ahead forecast, only {others}; to use one all the same"
-        raise refusal(table.name, f"{cause}, name it with --forecast-column")
-    return usable
-
-
-def _one_spelling(cells: list[Cell]) -> list[str]:
-    """Names that differ only in case or punctuation, in their commonest spelling."""
-    spellings: dict[tuple[str, ...], str] = {}
-    usual = {
-        cell: spellings.setdefault(words_of(as_text(cell)), as_text(cell))
-        for cell, _ in Counter(cells).most_common()
-    }
-    return [usual[cell] for cell in cells]
-
-
-def _with_roles(
-    table: Table, candidates: list[tuple[int, Ints, str]], options: HistoryOptions
-) -> list[Strand]:
-    patterns: dict[Role, list[str]] = {
-        "forecast": options.forecast_column,
-        "actual": options.actual_column,
-        "capacity": options.capacity_column,
-    }
-    said = [meaning(header) for _, _, header in candidates]
-    shared_unit = _default_unit(table, said, options)
-    chosen = [_chosen(patterns, header, table.header[k]) for k, _, header in candidates]
-    overridden = {choice[0] for choice in chosen if choice}
-    roles = overridden | {m.role for m in said}
-    forecast_places = {m.place for m in said if m.role == "forecast"}
-    around = next((m for m in map(meaning, surroundings(table)) if m.role), None)
-    strands = []
-    for (column, rows, header), m, choice in zip(candidates, said, chosen, strict=True):
-        role, rank, name, place = m.role, m.rank, m.name, m.place
-        if choice:
-            role, rank = choice[0], 0
-            if choice[1] or len(patterns[role]) == 1:
-                name, place = choice[1], meaning(choice[1]).place
-        elif role is None and "unrelated" not in m.tags and header:
-            if "forecast" in roles or "actual" in roles:
-                # `Total Load` beside `Day-ahead forecast`, or `W1` beside `W1 forecast`
-                if "actual" not in roles and m.place in (forecast_places | {()}):
-                    role = "actual"
-            elif around:
-                role, rank = around.role, around.rank
-            elif m.tags & {"generation", "load"}:
-                role = "actual"
-        if role and (choice or role not in overridden):
-            unit = m.unit or (shared_unit.removesuffix("h") if role == "capacity" else shared_unit)
-            generates = "generation" in m.tags
-            strands.append(
-                Strand(column, rows, header, role, rank, name, place, m.technology, generates, unit)
-            )
-    return _share_names(strands)
-
-
-def _chosen(patterns: dict[Role, list[str]], *headers: str) -> tuple[Role, str] | None:
-    for role, listed in patterns.items():
-        for pattern in listed:
-            for header in headers:
-                if (name := match(pattern, header)) is not None:
-                    return role, name
-    return None
-
-
-def _share_names(strands: list[Strand]) -> list[Strand]:
-    """A bare `Forecast` belongs to the table's only other series, if that one lacks it."""
-    bare = [s for s in strands if not s.place and not s.technology]
-    named = [s for s in strands if s.place or s.technology]
-    if len({(s.place, s.technology) for s in named}) != 1:
-        return strands
-    if {s.role for s in bare} & {s.role for s in named} and named[0].place:
-        return strands
-    owner = named[0]
-    return named + [
-        replace(s, name=owner.name, place=owner.place, technology=owner.technology) for s in bare
-    ]
-
-
-def _best(table: Table, strands: list[Strand]) -> list[Strand]:
-    rivals: dict[object, list[Strand]] = defaultdict(list)
-    for strand in strands:
-        rivals[strand.role, strand.technology, strand.place].append(strand)
-    best = []
-    for group in rivals.values():
-        rank = min(strand.rank for strand in group)
-        tied = [strand for strand in group if strand.rank == rank]
-        headers, option = listing(s.header for s in tied), f"--{tied[0].role}-column"
-        if rank != NOT_DAY_AHEAD and len({strand.column for strand in tied}) > 1:
-            cause = f"several columns could be the {tied[0].role}: {headers}"
-            raise refusal(table.name, f"{cause}; choose one with {option}", tied[0].name or None)
-        best += tied
-    return best
-
-
-def _named(table: Table, strand: Strand, key: tuple[str, ...]) -> Strand | None:
-    """The strand with what its rows' keys and the table's title add to its name."""
-    parts = [area_code(part) for part in key if part]
-    if not parts and not strand.place:
-        parts = [found[1] for title in table.titles if (found := _SELECTION.fullmatch(title))]
-    said = meaning(" ".join(parts))
-    if "consumption" in strand.header.casefold():  # ENTSO-E lists what each plant type consumes
-        named = meaning(" ".join([strand.header, *parts])).tags
-        if named & {"wind", "solar"} or "productiontype" in map(squash, table.header):
-            return None
-    own = tuple(w for part in parts for w in words_of(part) if not meaning(w).technology)
-    name = "_".join([strand.name] * bool(strand.place or not parts) + parts)
-    if len(name) > 150:
-        raise refusal(table.name, f"{quoted(name)} is too long for the name of a series")
-    technology = max(said.technology, strand.technology, key=len)
-    return replace(strand, name=name, place=strand.place + own, technology=technology)

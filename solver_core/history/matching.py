@@ -8,13 +8,20 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from ..arrays import Floats
-from ..case.request import Request
-from .clocks import DAY, find_zone
-from .options import HistoryOptions, Kind, match, matches
-from .problems import listing, refusal
+from ..case.faults import Fault
+from ..case.fields import LARGEST
+from .destination import Component, Destination
+from .fields import Kind, match, matches
+from .numbers import ASK_DECIMAL
+from .options import ReaderOptions
+from .problems import Remarks, flag, listing, refusal
 from .series import HistorySeries
 
 T = TypeVar("T")
+
+# By this factor a load may lie beyond every day of a history, and beyond one or two days.
+_USUAL_SWING, _WIDEST_SWING = 1.5, 3.0
+_MOST_OVER_CAPACITY = 1.2
 
 
 @dataclass
@@ -25,27 +32,11 @@ class Target:
     parts: list[HistorySeries]
     kind: Kind | None = None
     kind_from: Literal["file", "option", "request", "shape"] = "file"
-
-
-def with_request_defaults(options: HistoryOptions, request: Request) -> HistoryOptions:
-    """The request's period, horizon and starting hour, where the options leave them open."""
-    forecast = request.forecast
-    minutes = forecast.period_minutes
-    if not minutes.is_integer() or DAY % minutes or options.period_minutes not in (None, minutes):
-        cause = f"the history cannot be cut into the request's periods of {minutes:g} minutes"
-        raise refusal("$.forecast.period_minutes", cause)
-    if options.periods not in (None, forecast.periods):
-        raise refusal("--periods", f"the request has {forecast.periods} periods")
-    start = forecast.start
-    if start and options.timezone:
-        start = start.astimezone(find_zone(options.timezone))
-    day_start = options.day_start or (start.time() if start else None)
-    update = {"period_minutes": int(minutes), "periods": forecast.periods, "day_start": day_start}
-    return options.model_copy(update=update)
+    component: Component | None = None
 
 
 def choose_targets(
-    found: list[HistorySeries], options: HistoryOptions, request: Request | None, notes: list[str]
+    found: list[HistorySeries], options: ReaderOptions, destination: Destination, remarks: Remarks
 ) -> list[Target]:
     names = [series.name for series in found]
     _require("--series", options.series, names)
@@ -56,7 +47,7 @@ def choose_targets(
         if not wanted or matches(wanted, series.name):
             parts[_lookup(options.rename, series.name) or series.name].append(series)
     if left_out := [name for name in names if wanted and not matches(wanted, name)]:
-        notes.append(f"left out, as not selected: {listing(left_out)}")
+        remarks.notes.append(f"left out, as not selected: {listing(left_out)}")
     targets = [Target(name, members) for name, members in parts.items()]
     for target in targets:
         kinds = {series.kind for series in target.parts} - {None}
@@ -68,11 +59,11 @@ def choose_targets(
         elif kinds:
             target.kind = kinds.pop()
     _require("--kind", list(options.kind) if isinstance(options.kind, dict) else [], list(parts))
-    if request:
-        _match_network(targets, request, notes)
+    if (components := destination.components) is not None:
+        _match(targets, components, "$.network" if destination.network else "--append", remarks)
     _require("--scale", list(options.scale), [target.id for target in targets])
     _require("--capacity-mw", list(options.capacity_mw), [target.id for target in targets])
-    return targets
+    return [target for target in targets if components is None or target.component] or targets
 
 
 def _lookup(settings: Mapping[str, T], name: str) -> T | None:
@@ -87,80 +78,117 @@ def _require(option: str, patterns: list[str], names: list[str]) -> None:
             raise refusal(option, f"{pattern!r} is none of the series: {listing(names, most=40)}")
 
 
-def _match_network(targets: list[Target], request: Request, notes: list[str]) -> None:
-    free: list[tuple[str, Kind]] = [(farm.id, "renewable") for farm in request.network.renewables]
-    free += [(load.id, "load") for load in request.network.loads]
-    offered = listing((name for name, _ in free), most=40)
+def _match(
+    targets: list[Target], components: list[Component], where: str, remarks: Remarks
+) -> None:
+    free = list(components)
 
-    def assign(target: Target, component: tuple[str, Kind]) -> None:
+    def assign(target: Target, component: Component) -> None:
         free.remove(component)
-        if target.kind != component[1]:
-            target.kind_from = "request"
-        target.id, target.kind = component
+        _assign(target, component, remarks.notes)
 
-    strangers = []
     for target in targets:
-        same = [c for c in free if c[0].casefold() == target.id.casefold()]
-        if same:
-            assign(target, min(same, key=lambda c: (c[0] != target.id, c[1] != target.kind)))
-        else:
-            strangers.append(target)
+        if same := [c for c in free if c.id.casefold() == target.id.casefold()]:
+            assign(target, min(same, key=lambda c: (c.id != target.id, c.kind != target.kind)))
+    for target in targets:  # a header such as `wind_total` is an id as it stands
+        headers = {track.strand.header.casefold() for s in target.parts for track in s.tracks}
+        if not target.component and (same := [c for c in free if c.id.casefold() in headers]):
+            assign(target, same[0])
     for kind in ("renewable", "load"):
-        ours, theirs = [t for t in strangers if t.kind == kind], [c for c in free if c[1] == kind]
+        ours = [target for target in targets if not target.component and target.kind == kind]
+        theirs = [component for component in free if component.kind == kind]
         if len(ours) == len(theirs) == 1:
-            notes.append(f"{ours[0].id!r} is taken for {theirs[0][0]!r}, the only {kind} left")
-            strangers = [target for target in strangers if target is not ours[0]]
+            remarks.notes.append(
+                f"{ours[0].id!r} is taken for {theirs[0].id!r}, the only {kind} left"
+            )
             assign(ours[0], theirs[0])
-    if strangers:
-        raise refusal(
-            "$.network",
+    if strangers := [target for target in targets if not target.component]:
+        cause = (
             f"has no renewable or load called {listing(t.id for t in strangers)}; it has "
-            f"{offered}. Pair them with --rename NAME=ID, and leave the others out with --series",
+            f"{listing((c.id for c in components), most=40)}. Pair them with --rename NAME=ID, and "
+            f"leave the others out with --series, as in: {_pairing(targets, free)}"
         )
-    if free:
-        notes.append(f"no history for {listing(name for name, _ in free)}: treated as certain")
+        remarks.questions["--rename"] = Fault(path=where, cause=cause)
+
+
+def _assign(target: Target, component: Component, notes: list[str]) -> None:
+    if odd := [
+        series.title for series in target.parts if series.kind not in (None, component.kind)
+    ]:
+        theirs = "load" if component.kind == "renewable" else "renewable"
+        notes.append(
+            f"{component.id} is a {component.kind}, but the files give {listing(odd)} as a "
+            f"{theirs}, whose errors push the balance the other way; check --rename"
+        )
+    if target.kind != component.kind:
+        target.kind_from = "request"
+    target.id, target.kind, target.component = component.id, component.kind, component
+
+
+def _pairing(targets: list[Target], free: list[Component]) -> str:
+    """Options that would do: each stranger on the next free component of its kind, or left out."""
+    ids, free = {}, list(free)
+    for target in targets:
+        spare = next((c for c in free if target.kind in (None, c.kind)), None)
+        if component := target.component or spare:
+            free = [each for each in free if each is not component]
+            ids |= {series.name: component.id for series in target.parts}
+    renamed = {name: to for name, to in ids.items() if name.casefold() != to.casefold()}
+    options = [flag("rename", name, to) for name, to in renamed.items()]
+    if len(ids) < sum(len(target.parts) for target in targets):
+        kept = [name for name in ids if name not in renamed] or list(ids)[:1] or ["NAME"]
+        options += [flag("series", name) for name in kept]
+    return " ".join(options)
 
 
 def daily_scale(
-    target: Target,
-    forecast: Floats,
-    capacity: Floats | None,
-    options: HistoryOptions,
-    request: Request | None,
+    target: Target, mw: Floats, capacity: Floats | None, options: ReaderOptions, remarks: Remarks
 ) -> Floats:
-    """The factor on each day of a series."""
+    """The factor on each day of a series. `mw` is [day][period]."""
     factor, wanted = _lookup(options.scale, target.id), _lookup(options.capacity_mw, target.id)
     if factor and wanted:
         raise refusal("--scale", "give either --scale or --capacity-mw, not both", target.id)
     if factor:
-        return np.full(len(forecast), factor)
+        return np.full(len(mw), factor)
     if wanted and capacity is None:
         raise refusal("--capacity-mw", "the files give no capacity; use --scale", target.id)
-    if request and not wanted:
-        farms = {farm.id: farm.capacity_mw for farm in request.network.renewables}
-        wanted = farms[target.id] if target.kind == "renewable" else None
-        if capacity is None:
-            _check_size(target, forecast, wanted, request)
+    if target.component and not wanted:
+        wanted = target.component.capacity_mw
+        if capacity is None and ASK_DECIMAL not in remarks.questions:
+            _check_size(target.component, mw, remarks)
     if wanted is None or capacity is None:
-        return np.ones(len(forecast))
+        return np.ones(len(mw))
     if capacity.min() < 1e-6:
         raise refusal("--capacity-mw", "the capacity is zero on some days; use --scale", target.id)
     return wanted / capacity
 
 
-def _check_size(target: Target, forecast: Floats, capacity: float | None, request: Request) -> None:
-    """Refuse the history of something much larger or smaller than the request's component."""
-    if capacity is None:
-        measure, theirs = "mean", float(np.abs(request.forecast.loads[target.id]).mean())
-        days = np.abs(forecast).mean(axis=1)
-        ours, fits = days.mean(), days.min() / 1.5 <= theirs <= days.max() * 1.5
+def scaled(values: Floats, scale: Floats, name: str) -> Floats:
+    """Each day by its factor, to the watt, and without negative zeros."""
+    sized = (values.T * scale).T
+    if np.abs(sized).max() > LARGEST:
+        raise refusal("files", f"values pass {LARGEST:g} MW (see --unit, --scale)", name)
+    return sized.round(6) + 0.0
+
+
+def _check_size(component: Component, mw: Floats, remarks: Remarks) -> None:
+    """Ask about a series much larger or smaller than its component. One day may be calm or cold."""
+    is_brief = len(mw) < 3
+    if not (mw > 0).any():
+        return
+    if theirs := component.usual_mw:
+        days = np.abs(mw).mean(axis=1)
+        measure, ours, swing = "mean", days.mean(), max(days.min() / theirs, theirs / days.max())
+        fits, is_odd = swing <= (_WIDEST_SWING if is_brief else _USUAL_SWING), swing > _USUAL_SWING
+    elif (theirs := component.capacity_mw) is not None:
+        measure, ours, most = "peak", mw.max(), theirs * _MOST_OVER_CAPACITY
+        fits = np.median(mw[mw > 0]) <= most if is_brief else theirs / 10 <= ours <= most
+        is_odd = ours > most
     else:
-        measure, theirs, ours = "peak", capacity, forecast.max()
-        fits = theirs / 10 <= ours <= theirs * 1.2
-    if not fits and ours > 0:
-        raise refusal(
-            "--scale",
-            f"the history's {measure} is {ours:,.0f} MW and the request's is {theirs:,.0f} MW; "
-            f"give --scale {target.id}={theirs / ours:.3g} to match them, or a scale of 1",
-            target.id,
-        )
+        return
+    sizes = f"the files' {measure} is {ours:,.0f} MW, against {theirs:,.0f} MW"
+    if not fits:
+        scale = flag("scale", component.id, f"{theirs / ours:.3g}")
+        remarks.ask("--scale", sizes, f"give {scale} to match them, or a scale of 1", component.id)
+    elif is_odd:
+        remarks.notes.append(f"{component.id}: {sizes}; is a --scale missing?")

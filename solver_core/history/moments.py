@@ -4,9 +4,11 @@ import re
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from .cells import Cell
-from .clocks import DAY, EPOCH, LABELLED_ZONES, day_of, parse_offset
-from .options import DateOrder
+import numpy as np
+
+from .cells import Cell, as_text, is_number
+from .clocks import DAY, EPOCH, LABELLED_ZONES, day_of, written_offset
+from .fields import DateOrder
 from .vocabulary import squash
 
 _MONTHS = [
@@ -24,8 +26,6 @@ _MONTHS = [
     "dec dez",
 ]
 _MONTH_OF = {start: n for n, starts in enumerate(_MONTHS, 1) for start in starts.split()}
-_NAMED_OFFSETS = {"bst": 1, "edt": -4, "est": -5, "cdt": -5, "cst": -6, "mdt": -6, "mst": -7}
-_NAMED_OFFSETS |= {"pdt": -7, "pst": -8}
 
 _DATE = (
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
@@ -50,6 +50,11 @@ class Moment(NamedTuple):
     offset: int | None = None
     label: str = ""
     """A name such as `cet`."""
+    second: int = 0
+    """What rounding to the minute left over."""
+
+
+Span = tuple[Moment, Moment | None]
 
 
 def looks_like_date(cell: Cell) -> bool:
@@ -59,7 +64,21 @@ def looks_like_date(cell: Cell) -> bool:
     return span is not None and any(day_number(span[0].date, o) for o in ("dmy", "mdy", "ymd"))
 
 
-def parse_span(text: str) -> tuple[Moment, Moment | None] | None:
+def read_span(cell: Cell) -> Span | None:
+    text = as_text(cell)
+    if not is_number(cell):
+        return parse_span(text)
+    span = parse_span(text) if len(text) in (8, 10, 12, 14) or isinstance(cell, str) else None
+    if span and span[0].date and any(day_number(span[0].date, o) for o in ("dmy", "mdy")):
+        return span
+    try:
+        moment = from_number(float(text.replace(",", ".")))
+    except ValueError:
+        return None
+    return (moment, None) if moment else None
+
+
+def parse_span(text: str) -> Span | None:
     """A start, and an end if the text is a range."""
     if len(text) > 100:
         return None
@@ -88,12 +107,13 @@ def _moment(text: str) -> Moment | None:
     if half:
         hours = hours % 12 + 12 * (half.lower() == "p")
     # A spreadsheet's arithmetic leaves 00:59:59.997 for one o'clock.
-    total = 60 * hours + minutes + (int(second or 0) >= 30)
+    carry, rest = divmod(int(second or 0) + 30, 60)
+    total = 60 * hours + minutes + carry
     zone = (zone or "").strip().lower()
     if not zone or zone.split("/")[0] in LABELLED_ZONES:
-        return Moment(day, total, None, zone)
-    offset = 60 * _NAMED_OFFSETS[zone] if zone in _NAMED_OFFSETS else parse_offset(zone)
-    return None if offset is None else Moment(day, total, offset)
+        return Moment(day, total, None, zone, rest - 30)
+    offset = written_offset(zone)
+    return None if offset is None else Moment(day, total, offset, "", rest - 30)
 
 
 def from_number(number: float) -> Moment | None:
@@ -128,6 +148,30 @@ def day_number(text: str, order: DateOrder) -> int | None:
     except ValueError:
         return None
     return day_of(when) if 1971 <= when.year < 2100 else None
+
+
+def date_order(dates: set[str]) -> DateOrder | None:
+    """The only order that makes real dates, or else the only one that makes consecutive days."""
+    orders: list[DateOrder] = ["dmy", "mdy", "ymd"]
+    days = {order: [day_number(text, order) for text in dates] for order in orders}
+    fewest = min(found.count(None) for found in days.values())
+    valid = [order for order in orders if days[order].count(None) == fewest]
+    if fewest or all(days[order] == days[valid[0]] for order in valid):
+        return valid[0]
+    steps = {o: np.diff(np.unique([day or 0 for day in days[o]])) for o in valid}
+    daily = [order for order in valid if 2 * (steps[order] == 1).sum() > len(steps[order])]
+    if len(daily) == 1:
+        return daily[0]
+    return "dmy" if "dmy" in valid and all("." in text for text in dates) else None
+
+
+def read_moments(cells: list[Cell], order: DateOrder) -> list[tuple[int, int | None] | None]:
+    """Each cell's minutes since 1970 on its own clock, and its offset, if it holds a date."""
+    read: dict[Cell, tuple[int, int | None]] = {}
+    for cell in dict.fromkeys(cells):
+        if (span := read_span(cell)) and (day := day_number(span[0].date, order)):
+            read[cell] = day * DAY + span[0].minute, span[0].offset
+    return [read.get(cell) for cell in cells]
 
 
 def _month(word: str) -> int | None:

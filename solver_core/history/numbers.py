@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats
 from ..case.fields import LARGEST
 from .cells import Cell, is_missing, is_number
-from .problems import refusal
+from .problems import Remarks, give, refusal
 from .tables import Table
 
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
@@ -20,6 +20,7 @@ _FORMS = {
     for mark, group in (".,", ",.")
 }
 _NO_READING = (-999.0, -9999.0, -99999.0, -999.9, -9999.9)
+ASK_DECIMAL = give("decimal", ".,")
 
 
 def _plain(text: str) -> str:
@@ -30,15 +31,15 @@ def _plain(text: str) -> str:
     return "-" + text[:-1] if text.endswith("-") else text
 
 
-def _value(text: str, mark: str) -> float | None:
+def number_in(text: str, mark: str) -> float | None:
     text = _plain(text)
     if not _FORMS[mark].fullmatch(text):
         return None
     return float(re.sub(rf"[^-+0-9eE{mark}]", "", text).replace(",", "."))
 
 
-def decimal_mark(table: Table, columns: list[int]) -> str:
-    """The mark that most cells prove. `1,234` proves nothing, and alone it is refused."""
+def decimal_mark(table: Table, columns: list[int], usual: str | None, remarks: Remarks) -> str:
+    """The mark that most cells prove. `1,234` proves nothing, so it takes the layout's `usual`."""
     proofs = {".": 0, ",": 0}
     doubtful: tuple[int, str] | None = None
     for column in columns:
@@ -53,6 +54,9 @@ def decimal_mark(table: Table, columns: list[int]) -> str:
                     return max(proofs, key=proofs.__getitem__)
     if doubtful is None or any(proofs.values()):
         return max(proofs, key=proofs.__getitem__)
+    # A spreadsheet that saved it again with semicolons may have changed the mark too.
+    if usual and (usual == "," or table.grid.separator != ";"):
+        return usual
     column, text = doubtful
     # Commas between cells go with a decimal point, unless only the large values have one.
     cells = [cell for cell in table.columns[column] if isinstance(cell, str)]
@@ -60,7 +64,8 @@ def decimal_mark(table: Table, columns: list[int]) -> str:
     if "." in text and table.grid.separator == "," and hundreds <= len(cells) / 100:
         return "."
     where = table.cite(table.columns[column].index(text), column)
-    raise refusal(table.name, f"{where}, which may mean thousands or decimals; give --decimal")
+    remarks.ask(table.name, f"{where}, which may mean thousands or decimals", ASK_DECIMAL)
+    return "."
 
 
 def read_numbers(table: Table, column: int, mark: str, notes: list[str]) -> Floats:
@@ -70,7 +75,7 @@ def read_numbers(table: Table, column: int, mark: str, notes: list[str]) -> Floa
     for cell in dict.fromkeys(cells):
         if is_missing(cell):
             continue
-        value = cell if isinstance(cell, float) else _value(cell, mark)
+        value = cell if isinstance(cell, float) else number_in(cell, mark)
         if value is None or abs(value) > LARGEST:
             cause = "which is not a number" if value is None else "which is too large"
             if value is None and is_number(cell):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
-from .options import Kind
+from .fields import Kind
 from .problems import listing, refusal
 
 _MOST_COMPARED = 60

@@ -9,12 +9,13 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..case.faults import Fault
 from ..case.unpacking import InputTooLargeError
-from .clocks import DAY, date_of, day_of, to_local, written
+from .clocks import DAY, date_of, day_of, minute_of, to_local, written
 from .days import Calendar, interpolate
 from .matching import Target
 from .options import HistoryOptions
 from .problems import refusal
 from .report import ClockChange, DroppedDays
+from .runs import choose_runs, daily_cutoff
 from .series import HistorySeries, Readings
 from .vocabulary import Role
 
@@ -45,17 +46,19 @@ class Profile:
 def lay_out(
     targets: list[Target], zone: tzinfo, options: HistoryOptions, notes: list[str]
 ) -> tuple[Calendar, list[Profile]]:
-    period = options.period_minutes or 60
+    period, day_start = options.period_minutes or 60, minute_of(options.day_start)
+    cutoff = daily_cutoff(options, zone, lambda start: (to_local(start, zone) - day_start) // DAY)
+    for series in (series for target in targets for series in target.parts):
+        choose_runs(series, cutoff, series.span("actual"), notes)
     readings = [
         {
-            role: [_checked(s, role, period, notes) for s in t.parts]
+            role: [checked_readings(s, role, period, notes) for s in t.parts]
             for role in ("forecast", "actual")
         }
         for t in targets
     ]
     every = [r for roles in readings for parts in roles.values() for r in parts]
     spans = to_local(np.array([[r.start[0], r.start[-1]] for r in every]).ravel(), zone)
-    day_start = 60 * options.day_start.hour + options.day_start.minute if options.day_start else 0
     first, last = (int(spans.min()) - day_start) // DAY, (int(spans.max()) - day_start) // DAY
     periods = options.periods or DAY // period
     calendar = Calendar(zone, first, last - first + 1, day_start, period, periods)
@@ -68,7 +71,7 @@ def lay_out(
     ]
 
 
-def _checked(series: HistorySeries, role: Role, period: int, notes: list[str]) -> Readings:
+def checked_readings(series: HistorySeries, role: Role, period: int, notes: list[str]) -> Readings:
     readings = series.readings(role, notes)
     longest = readings.length.argmax()
     if (minutes := readings.length[longest]) > max(period, 60):
@@ -104,23 +107,26 @@ def _profile(
         gaps.append(int((between & ~known & ~skipped).sum()))
         filled += interpolate(total, skipped, options.fill_minutes // calendar.period)
         totals.append(calendar.rows(total))
-    capacity = None
-    if all(series.has("capacity") for series in target.parts):
-        peaks = [calendar.daily_peak(series.readings("capacity", [])) for series in target.parts]
-        capacity = np.sum(peaks, axis=0) if np.any(peaks) else None
     lengths = {int(n) for readings in forecasts + actuals for n in np.unique(readings.length)}
     covered = np.asarray(calendar.rows(inside).all(axis=1))
     return Profile(
         target=target,
         forecast=totals[0],
         actual=totals[1],
-        capacity=capacity,
+        capacity=daily_capacity(target, calendar),
         covered=covered,
         gaps=(gaps[0], gaps[1]),
         filled=filled,
         resolutions=sorted(lengths),
         parts={s.name: calendar.rows(f) for s, f in zip(target.parts, averages[0], strict=True)},
     )
+
+
+def daily_capacity(target: Target, calendar: Calendar) -> Floats | None:
+    if not all(series.has("capacity") for series in target.parts):
+        return None
+    peaks = [calendar.daily_peak(series.readings("capacity", [])) for series in target.parts]
+    return np.sum(peaks, axis=0) if np.any(peaks) else None
 
 
 def choose_days(
@@ -131,10 +137,13 @@ def choose_days(
     asked = day >= (day_of(options.first_date) if options.first_date else day[0])
     asked &= day <= (day_of(options.last_date) if options.last_date else day[-1])
     extra = calendar.rows(calendar.real_minutes - calendar.period).sum(axis=1)
-    changed = (extra != 0) & (options.clock_changes == "drop")
     whole = np.array([profile.whole for profile in profiles])
     covered = np.array([profile.covered for profile in profiles])
-    kept = asked & ~changed & whole.all(axis=0)
+    usable = asked & whole.all(axis=0)
+    # A daily loop must get past the day on which the clocks change.
+    policy = options.clock_changes or ("drop" if (usable & (extra == 0)).any() else "fit")
+    changed = (extra != 0) & (policy == "drop")
+    kept = usable & ~changed
 
     def reason(k: int) -> tuple[str, list[str]] | None:
         if kept[k]:
@@ -175,6 +184,7 @@ def _why_no_day(calendar: Calendar, profiles: list[Profile], asked: Bools, chang
     remedies = {
         "--series": len(profiles) > 1,
         "--fill-minutes": any(any(profile.gaps) for profile in profiles),
+        "--cutoff": any(s.has_late_runs for profile in profiles for s in profile.target.parts),
         "--first-date and --last-date": not asked.all(),
         "--clock-changes": changed.any(),
         "--timezone": True,

@@ -1,63 +1,77 @@
 """Files of forecasts and actuals to a request's `errors`."""
 
-from collections.abc import Iterable, Iterator
-from datetime import timezone
-from os import PathLike
+from collections.abc import Iterable, Mapping
+from datetime import time
+from typing import Any
 
 import numpy as np
 
-from ..arrays import Bools, Floats
-from ..case.fields import LARGEST
+from ..arrays import Bools
 from ..case.request import Request
 from ..case.uncertainty import Errors, SeriesDays
-from ..case.unpacking import Unpacker
-from .clocks import date_of
-from .grids import read_grids
-from .matching import choose_targets, daily_scale, with_request_defaults
-from .options import HistoryOptions, matches
+from .clocks import DAY, date_of, minute_of, zone_key
+from .destination import Destination
+from .growth import append_history, day_width, lost_in_appending
+from .matching import daily_scale, scaled
+from .options import HistoryOptions
 from .plausibility import check_values, kind_by_shape, note_totals
-from .problems import listing, refusal
+from .problems import Remarks, asking, listing, refusal
 from .profiles import Profile, choose_days, lay_out
-from .report import ColumnsTaken, History, HistoryReport, SeriesReport
-from .series import gather
-from .sources import File, plain_files
-from .stamps import date_order, read_spans, read_stamps
-from .tables import Table, find_table
-from .time_columns import find_time_columns
-from .tracks import Sheet, read_sheet, read_tracks
-from .zoning import choose_zones
+from .report import History, HistoryReport, SeriesReport
+from .sources import File
+from .survey import survey
+from .zoning import Zoning
 
 
 def read_history(
     files: Iterable[File],
     options: HistoryOptions | None = None,
     *,
-    request: Request | None = None,
+    request: Request | Mapping[str, Any] | None = None,
+    append_to: Errors | None = None,
     max_bytes: int | None = None,
 ) -> History:
     """Read past forecasts and actuals, and return their errors by day with a report.
 
     Each of `files` is a path, a folder or a (name, bytes) pair. A name is never opened.
-    With `request`, the errors take its ids, sizes, period and horizon.
+    With `request`, the errors take its ids, sizes and period, in days that fit its horizon.
+    With `append_to`, they take that history's ids and days, and are returned merged into it.
     `max_bytes` limits what the files may unpack to, in all.
 
-    Raises InvalidInputError, naming the option that settles it, where a file is ambiguous.
+    Raises InvalidInputError, naming the options that settle it, where files are ambiguous.
     """
-    options = options or HistoryOptions()
-    if request:
-        options = with_request_defaults(options, request)
-    notes: list[str] = []
-    files = [files] if isinstance(files, str | PathLike) else files
-    sheets = _read_sheets(list(_tables(files, options, Unpacker(max_bytes), notes)), options, notes)
-    offset = request.forecast.start.utcoffset() if request and request.forecast.start else None
-    zoning = choose_zones(sheets, options, timezone(offset) if offset else None)
-    tracks = [
-        track
-        for sheet, zone in zip(sheets, zoning.sheets, strict=True)
-        for track in read_tracks(sheet, zone)
-    ]
-    targets = choose_targets(gather(tracks, notes), options, request, notes)
-    calendar, profiles = lay_out(targets, zoning.days, options, notes)
+    options, destination = options or HistoryOptions(), Destination.of(request)
+    destination.history = append_to
+    options = options.model_copy(
+        update={
+            "period_minutes": destination.period_minutes(options.period_minutes),
+            "timezone": options.timezone or (append_to and append_to.timezone),
+        }
+    )
+    with asking() as remarks:
+        history = _read(files, options, destination, max_bytes, remarks)
+    if append_to:
+        history.report.notes += lost_in_appending(append_to, history.errors)
+        # A history from before days had a start was cut as these files are.
+        begins = append_to.day_start or history.errors.day_start
+        history.errors = append_history(
+            append_to.model_copy(update={"day_start": begins}), history.errors
+        )
+    return history
+
+
+def _read(
+    files: Iterable[File],
+    options: HistoryOptions,
+    destination: Destination,
+    max_bytes: int | None,
+    remarks: Remarks,
+) -> History:
+    notes = remarks.notes
+    found = survey(files, ("forecast", "actual"), destination, options, max_bytes, remarks)
+    zoning = found.zoning
+    options = options.model_copy(update=_shape_of_days(options, destination, zoning))
+    calendar, profiles = lay_out(found.targets, zoning.days, options, notes)
     kept, dropped, clock_changes = choose_days(calendar, profiles, options)
     dates = [date_of(calendar.first_day + day) for day in np.flatnonzero(kept).tolist()]
     errors = Errors(
@@ -66,11 +80,20 @@ def read_history(
         forecasts=SeriesDays(renewables={}, loads={}),
         dates=dates,
         period_minutes=float(calendar.period),
+        day_start=time(*divmod(calendar.day_start, 60)),
+        timezone=zone_key(zoning.days) if zoning.is_certain else None,
     )
-    series = [_add_series(errors, profile, kept, options, request, notes) for profile in profiles]
+    series = [_add_series(errors, profile, kept, options, remarks) for profile in profiles]
     note_totals({name: f[kept] for p in profiles for name, f in p.parts.items()}, notes)
+    if certain := destination.lacking((target.kind, target.id) for target in found.targets):
+        notes.append(f"no history for {listing(c.id for c in certain)}: treated as certain")
+    if destination.forecast and not destination.start and calendar.periods * calendar.period != DAY:
+        notes.append(
+            f"the request has no start, so each day gives only its {calendar.periods} periods; "
+            "for days that fit any horizon, run `scuc forecast` first"
+        )
     report = HistoryReport(
-        columns=_layouts(sheets),
+        columns=found.columns,
         series=series,
         timezone=zoning.name,
         timezone_reason=zoning.reason,
@@ -85,93 +108,48 @@ def read_history(
     return History(errors=errors, report=report)
 
 
-def _tables(
-    files: Iterable[File], options: HistoryOptions, unpacker: Unpacker, notes: list[str]
-) -> Iterator[Table]:
-    for name, data in plain_files(files, unpacker, notes):
-        grids = read_grids(name, data, options, unpacker, notes)
-        tables = [find_table(grid, options.time_column, notes) for grid in grids]
-        if not any(tables):
-            cause = "holds no table: a header, and under it rows with a time and values"
-            raise refusal(name, f"{cause} (see --time-column)")
-        for grid, table in zip(grids, tables, strict=True):
-            if table:
-                yield table
-            elif grid.rows:
-                notes.append(f"{grid.name}: passed over, as it holds no table with times")
-
-
-def _read_sheets(tables: list[Table], options: HistoryOptions, notes: list[str]) -> list[Sheet]:
-    if not tables:
-        raise refusal("files", "no file was given")
-    _require_columns(tables, options)
-    columns = [find_time_columns(table, options.time_column) for table in tables]
-    spans = [read_spans(t, times, notes) for t, times in zip(tables, columns, strict=True)]
-    dates = [
-        {moment.date for span in own for moment in span if moment and moment.date} for own in spans
-    ]
-    # A file of one day may not show which number is the month, but its neighbours do.
-    shared_order = date_order(set().union(*dates))
-    sheets = []
-    for table, times, own, days in zip(tables, columns, spans, dates, strict=True):
-        order = options.date_order or date_order(days) or shared_order
-        stamps = read_stamps(table, times, own, order, options)
-        sheets.append(read_sheet(table, times, stamps, options, notes))
-    return sheets
-
-
-def _require_columns(tables: list[Table], options: HistoryOptions) -> None:
-    headers = [text for table in tables for text in table.header if text]
-    for role in ("time", "series", "forecast", "actual", "capacity"):
-        for pattern in getattr(options, f"{role}_column"):
-            cells = (c for t in tables for column in t.columns for c in set(column))
-            if not any(matches([pattern], text) for text in headers) and not (
-                role not in ("time", "series") and any(matches([pattern], str(c)) for c in cells)
-            ):
-                cause = f"{pattern!r} is none of the columns: {listing(headers, most=40)}"
-                raise refusal(f"--{role}-column", cause)
-
-
-def _layouts(sheets: list[Sheet]) -> list[ColumnsTaken]:
-    layouts: dict[str, ColumnsTaken] = {}
-    for sheet in sheets:
-        layout = layouts.setdefault(sheet.taken.model_dump_json(exclude={"files"}), sheet.taken)
-        if layout is not sheet.taken:
-            layout.files += sheet.taken.files
-    return list(layouts.values())
+def _shape_of_days(
+    options: HistoryOptions, destination: Destination, zoning: Zoning
+) -> dict[str, object]:
+    """Ordinary days, which the engine lays over any horizon that has a start."""
+    assert options.period_minutes
+    forecast, earlier, start = destination.forecast, destination.history, destination.start
+    whole_day = DAY // options.period_minutes
+    periods = options.periods or (day_width(earlier) if earlier else None)
+    if forecast and not start:
+        if options.periods not in (None, forecast.periods):
+            raise refusal("--periods", f"the request has {forecast.periods} periods, and no start")
+        periods = periods or forecast.periods
+    day_start = options.day_start or (earlier.day_start if earlier else None)
+    if forecast and start and day_start is None:
+        minute = minute_of((start.astimezone(zoning.days) if zoning.is_certain else start).time())
+        if forecast.periods != (periods or whole_day):
+            minute %= options.period_minutes
+        day_start = time(*divmod(minute, 60))
+    return {"periods": periods, "day_start": day_start}
 
 
 def _add_series(
-    errors: Errors,
-    profile: Profile,
-    kept: Bools,
-    options: HistoryOptions,
-    request: Request | None,
-    notes: list[str],
+    errors: Errors, profile: Profile, kept: Bools, options: HistoryOptions, remarks: Remarks
 ) -> SeriesReport:
     target, forecast, actual = profile.target, profile.forecast[kept], profile.actual[kept]
+    notes, shape = remarks.notes, kind_by_shape(actual)
     if target.kind is None:
-        target.kind, target.kind_from = kind_by_shape(actual), "shape"
-        notes.append(
-            f"{target.id}: taken for a {target.kind} by its shape alone; --kind settles it"
-        )
+        target.kind, target.kind_from = shape, "shape"
+        notes.append(f"{target.id}: taken for a {shape} by its shape alone; --kind settles it")
+    elif (target.kind, shape) == ("load", "renewable") and not any(s.kind for s in target.parts):
+        notes.append(f"{target.id} is a load, but falls near zero like wind or sun; check --rename")
     check_values(target.id, target.kind, forecast, actual, notes)
     is_farm = target.kind == "renewable"
     capacity = profile.capacity[kept] if is_farm and profile.capacity is not None else None
-    scale = daily_scale(target, forecast, capacity, options, request)
-
-    def sized(values: Floats) -> Floats:
-        scaled = (values.T * scale).T
-        if np.abs(scaled).max() > LARGEST:
-            raise refusal("files", f"values pass {LARGEST:g} MW (see --unit, --scale)", target.id)
-        return scaled.round(6) + 0.0  # to the watt, and without negative zeros
-
-    error = sized(actual - forecast)
+    scale = daily_scale(target, forecast, capacity, options, remarks)
+    error = scaled(actual - forecast, scale, target.id)
     assert errors.forecasts is not None
-    for days, values in ((errors, error), (errors.forecasts, sized(forecast))):
+    for days, values in ((errors, error), (errors.forecasts, scaled(forecast, scale, target.id))):
         (days.renewables if is_farm else days.loads)[target.id] = values.tolist()
     if capacity is not None:
-        errors.capacities_mw = (errors.capacities_mw or {}) | {target.id: sized(capacity).tolist()}
+        sized = {target.id: scaled(capacity, scale, target.id).tolist()}
+        errors.capacities_mw = (errors.capacities_mw or {}) | sized
     return SeriesReport(
         id=target.id,
         kind=target.kind,

@@ -69,16 +69,15 @@ def _nested(item: dict[str, Any], label: str) -> Iterator[tuple[str, list[Any]]]
 
 
 def _from_columns(node: dict[str, Any]) -> list[Any] | None:
-    if isinstance(node.get("columns"), list) and isinstance(rows := node.get("data"), list):
-        index = node.get("index")
+    columns = node.get("columns", node.get("fields"))
+    rows, index = node.get("data"), node.get("index")
+    if isinstance(columns, list) and isinstance(rows, list):
         if not all(isinstance(row, list) for row in rows):
             return None
+        names = [each.get("name") if isinstance(each, dict) else each for each in columns]
         if isinstance(index, list) and len(index) == len(rows) and _are_times(index):
-            return [
-                ["time", *node["columns"]],
-                *([i, *r] for i, r in zip(index, rows, strict=True)),
-            ]
-        return [node["columns"], *rows]
+            return [["time", *names], *([i, *r] for i, r in zip(index, rows, strict=True))]
+        return [names, *rows]
     flat = _flatten(node)
     columns = {k: v for k, v in flat.items() if isinstance(v, list) and v and _are_plain(v)}
     if len(columns) > 1 and len(set(map(len, columns.values()))) == 1:

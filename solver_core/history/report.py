@@ -1,11 +1,12 @@
-"""What the reader returns: the errors, and an account of how it came by them."""
+"""What the reader returns: the series, and an account of how it came by them."""
 
-from datetime import date
+from datetime import date, datetime
 from typing import Literal
 
 from ..case.fields import Output
+from ..case.forecast import Forecast
 from ..case.uncertainty import Errors
-from .options import Kind
+from .fields import Kind, Side
 from .problems import listing
 
 _MOST_LINES = 12
@@ -15,7 +16,11 @@ class ColumnsTaken(Output):
     """The columns of the files or sheets that share one layout."""
 
     files: list[str]
+    layout: str | None = None
+    """The title of the layout that describes them."""
     time: list[str]
+    stamps: Side = "start"
+    issued: list[str] = []
     series: list[str]
     forecast: list[str]
     actual: list[str]
@@ -76,8 +81,7 @@ class HistoryReport(Output):
 
     def __str__(self) -> str:
         dropped = sum((days.last - days.first).days + 1 for days in self.dropped)
-        lines = [line for taken in self.columns for line in _column_lines(taken)]
-        lines += [f"Time zone: {self.timezone or 'unknown'} ({self.timezone_reason})", "Series:"]
+        lines = _opening(self)
         lines += map(_series_line, self.series)
         lines.append(
             f"Days: {self.days} kept, {self.first_date} to {self.last_date}, in periods of "
@@ -97,6 +101,53 @@ class History(Output):
     report: HistoryReport
 
 
+class ForecastSeries(Output):
+    id: str
+    kind: Kind
+    found_as: list[str]
+    """The names in the files. Several are added up."""
+    resolution_minutes: list[int]
+    filled_gaps: int
+    scale: float
+    cut_periods: list[int]
+    """Those in which a farm's forecast was cut to 0 or to its capacity."""
+    mean_mw: float
+
+
+class ForecastReport(Output):
+    columns: list[ColumnsTaken]
+    series: list[ForecastSeries]
+    kept: list[str]
+    """The ids whose series is still the request's."""
+    timezone: str | None
+    timezone_reason: str
+    start: datetime
+    periods: int
+    period_minutes: int
+    look_ahead_periods: int
+    notes: list[str]
+    """Every assumption made, and all that was left out or cut."""
+
+    def __str__(self) -> str:
+        lines = _opening(self)
+        for series in self.series:
+            facts = [series.kind, *_origin(series), f"mean {series.mean_mw:,.1f} MW"]
+            lines.append(f"  {series.id}: {', '.join(facts)}")
+        ahead = self.look_ahead_periods
+        lines.append(
+            f"Horizon: {self.periods} periods of {self.period_minutes} minutes from "
+            + self.start.isoformat(timespec="minutes")
+            + (f", the last {ahead} a look-ahead" if ahead else "")
+        )
+        return "\n".join(lines + [f"Warning: {note}" for note in self.notes])
+
+
+class ForecastReading(Output):
+    forecast: Forecast
+    """What a request takes as `forecast`."""
+    report: ForecastReport
+
+
 _ACTIONS = {
     "dropped": "day dropped",
     "averaged": "the repeated hour averaged",
@@ -114,20 +165,29 @@ def _shortened(lines: list[str]) -> list[str]:
     return lines if rest < 2 else [*lines[:_MOST_LINES], f"  and {rest} more, which --report lists"]
 
 
+def _opening(report: HistoryReport | ForecastReport) -> list[str]:
+    lines = [line for taken in report.columns for line in _column_lines(taken)]
+    zone = f"Time zone: {report.timezone or 'unknown'} ({report.timezone_reason})"
+    return [*lines, zone, "Series:"]
+
+
 def _column_lines(taken: ColumnsTaken) -> list[str]:
     more = f" and {len(taken.files) - 1} more like it" if len(taken.files) > 1 else ""
-    roles = taken.model_dump(exclude={"files"})
-    return [
-        f"Read {taken.files[0]}{more}",
-        *(f"  {role + ':':<10}{listing(names)}" for role, names in roles.items() if names),
-    ]
+    roles = taken.model_dump(exclude={"files", "layout", "stamps"})
+    lines = {role: f"  {role + ':':<10}{listing(names)}" for role, names in roles.items() if names}
+    lines["time"] += ", at the end of each interval" if taken.stamps == "end" else ""
+    layout = f", as {taken.layout}" if taken.layout else ""
+    return [f"Read {taken.files[0]}{more}{layout}", *lines.values()]
+
+
+def _origin(series: SeriesReport | ForecastSeries) -> list[str]:
+    facts = [f"from {' + '.join(series.found_as)}"] if series.found_as != [series.id] else []
+    facts += [f"scaled by {series.scale:.4g}"] if series.scale != 1 else []
+    return [*facts, f"{' and '.join(map(str, series.resolution_minutes))}-minute data"]
 
 
 def _series_line(series: SeriesReport) -> str:
-    facts = [series.kind + (" (a guess)" if series.kind_from == "shape" else "")]
-    facts += [f"from {' + '.join(series.found_as)}"] if series.found_as != [series.id] else []
-    facts += [f"scaled by {series.scale:.4g}"] if series.scale != 1 else []
-    facts.append(f"{' and '.join(map(str, series.resolution_minutes))}-minute data")
+    facts = [series.kind + (" (a guess)" if series.kind_from == "shape" else ""), *_origin(series)]
     gaps = f"gaps: {series.forecast_gaps} forecast and {series.actual_gaps} actual periods"
     facts.append(gaps if series.forecast_gaps or series.actual_gaps else "no gaps")
     facts += [f"{series.filled_gaps} filled"] if series.filled_gaps else []

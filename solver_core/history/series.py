@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from .clocks import written
-from .options import Kind
+from .fields import Kind
 from .problems import listing, refusal
 from .tracks import Track
 from .vocabulary import Role, squash, words_of
@@ -27,6 +27,8 @@ class HistorySeries:
     name: str
     technology: str
     tracks: list[Track]
+    has_late_runs: bool = False
+    """Whether forecasts were left out for being issued after the cut-off."""
 
     def has(self, role: Role) -> bool:
         return any(t.strand.role == role and not np.isnan(t.mw).all() for t in self.tracks)
@@ -44,6 +46,14 @@ class HistorySeries:
         generates = self.has("capacity") or any(track.strand.generates for track in self.tracks)
         return "renewable" if generates else None
 
+    def span(self, role: Role) -> tuple[int, int]:
+        """The start of its first value and the end of its last."""
+        own = [(t, ~np.isnan(t.mw)) for t in self.tracks if t.strand.role == role]
+        edges = np.concatenate(
+            [e[known] for t, known in own for e in (t.start, t.start + t.length)]
+        )
+        return int(edges.min()), int(edges.max())
+
     def readings(self, role: Role, notes: list[str]) -> Readings:
         tracks = [track for track in self.tracks if track.strand.role == role]
         origin = np.repeat(np.arange(len(tracks)), [len(track.mw) for track in tracks])
@@ -59,8 +69,8 @@ class HistorySeries:
             k = clashes[0]
             one, other = tracks[origin[k]].source, tracks[origin[k + 1]].source
             advice = (
-                "if a column tells series apart, name it with --series-column; if the clocks "
-                "went back then, give --timezone"
+                "if a column tells series or runs apart, name it with --series-column or "
+                "--issue-column; if the clocks went back then, give --timezone"
                 if one == other
                 else f"the first is from {one}: leave one file out, or name the series apart"
             )
@@ -74,8 +84,8 @@ class HistorySeries:
         return Readings(start[keep], length[keep], mw[keep])
 
 
-def gather(tracks: list[Track], notes: list[str]) -> list[HistorySeries]:
-    """The series that have both a forecast and an actual, by name."""
+def gather(tracks: list[Track], roles: tuple[Role, ...], notes: list[str]) -> list[HistorySeries]:
+    """The series that have all these roles, by name."""
     by_place: dict[tuple[str, ...], list[Track]] = defaultdict(list)
     for track in tracks:
         by_place[track.strand.place].append(track)
@@ -88,17 +98,18 @@ def gather(tracks: list[Track], notes: list[str]) -> list[HistorySeries]:
             else:
                 found += _nameless(technology, members)
     found = _pair_leftovers(found, notes)
-    whole = [series for series in found if series.has("forecast") and series.has("actual")]
+    whole = [series for series in found if all(map(series.has, roles))]
     lacks = [
         f"no {role} values for {listing(names)}"
-        for role in ("forecast", "actual")
+        for role in roles
         if (names := [series.title for series in found if not series.has(role)])
     ]
     if not whole:
+        needed = "both a forecast and an actual" if roles[1:] else f"{roles[0]} values"
         raise refusal(
             tracks[0].source if tracks else "files",
-            f"no series has both a forecast and an actual: {'; '.join(lacks)}. Add the file that "
-            "holds them, or name the columns with --forecast-column and --actual-column",
+            f"no series has {needed}: {'; '.join(lacks)}. Add the file that holds them, or name "
+            f"the columns with {' and '.join(f'--{role}-column' for role in roles)}",
         )
     notes += [f"left out, with {lack}" for lack in lacks]
     _tell_apart(whole)

@@ -9,15 +9,19 @@ import numpy as np
 
 from ..arrays import Bools, Ints
 from .cells import Cell, as_text, is_missing, is_number
-from .clocks import DAY, LABELLED_ZONES, find_zone, parse_offset
-from .moments import Moment, day_number, from_number, parse_span
-from .options import DateOrder, HistoryOptions
-from .problems import listing, quoted, refusal
-from .tables import Table
-from .time_columns import TimeColumns
+from .clocks import DAY, LABELLED_ZONES, find_zone, written_offset
+from .fields import DateOrder, Side
+from .layout import Layout
+from .moments import Span, day_number, parse_span, read_span
+from .options import ReaderOptions
+from .problems import Remarks, give, listing, quoted, refusal
+from .tables import Table, mostly
+from .time_columns import TimeColumns, side_named
+from .vocabulary import squash
 
 NO_OFFSET = 10_000
-Span = tuple[Moment, Moment | None]
+PERIOD_LENGTHS = (60, 30, 15, 10, 5)
+_MOST_STRAY_SHARE = 0.05
 
 
 @dataclass
@@ -26,6 +30,7 @@ class Stamps:
 
     clock: Ints
     elapsed: Ints
+    second: Ints
     offset: Ints
     """East of Greenwich, or NO_OFFSET."""
     length: Ints
@@ -34,88 +39,88 @@ class Stamps:
     """Which rows are marked as summer time, if any is."""
     zone: str
     """What the header or the cells name, or ""."""
-    mark_ends: bool
-
-
-def read_span(cell: Cell) -> Span | None:
-    text = as_text(cell)
-    if not is_number(cell):
-        return parse_span(text)
-    span = parse_span(text) if len(text) in (8, 10, 12, 14) or isinstance(cell, str) else None
-    if span and span[0].date and any(day_number(span[0].date, o) for o in ("dmy", "mdy")):
-        return span
-    try:
-        moment = from_number(float(text.replace(",", ".")))
-    except ValueError:
-        return None
-    return (moment, None) if moment else None
+    side: Side | None
+    """The end of its interval that `clock` marks. None until the evidence is weighed."""
 
 
 def read_spans(table: Table, columns: TimeColumns, notes: list[str]) -> list[Span]:
-    """The time of each row. Footers and padding are taken out of the table."""
+    """The time of each row. Footers, padding and stray rows are taken out of the table."""
     cells: list[Cell] = table.columns[columns.date[0]]
     if len(columns.date) == 3:
         parts = zip(*(table.columns[k] for k in columns.date), strict=True)
         cells = ["-".join(map(as_text, row)).strip("-") for row in parts]
     parsed = {cell: read_span(cell) for cell in dict.fromkeys(cells)}
     spans = [span if (span := parsed.get(cell)) and span[0].date else None for cell in cells]
+    values = [c for k, c in enumerate(table.columns) if k not in columns.every]
+
+    def has_values(row: int) -> bool:
+        return any(is_number(c[row]) and re.search("[1-9]", as_text(c[row])) for c in values)
+
     timed = [row for row, span in enumerate(spans) if span]
     untimed = [row for row, span in enumerate(spans) if not span]
-    for row in untimed:
-        others = [c[row] for k, c in enumerate(table.columns) if k not in columns.date]
-        has_values = any(is_number(c) and re.search("[1-9]", as_text(c)) for c in others)
-        text = as_text(cells[row])
-        is_footer = timed and not re.search("[0-9]", text) and row > timed[-1]
-        if (has_values and not is_footer) or not timed:
-            where = table.cite(row, columns.date[0])
-            raise refusal(table.name, f"{where}, which is not a date and time (see --time-column)")
-    if untimed:
-        first = table.row_numbers[untimed[0]]
-        notes.append(
-            f"{table.name}: {len(untimed)} rows without a time left out, first row {first}"
-        )
-    table.keep(timed)
-    return [span for span in spans if span]
+    lost = [
+        row
+        for row in untimed
+        if not timed
+        or (has_values(row) and (row < timed[-1] or re.search("[0-9]", as_text(cells[row]))))
+    ]
+    if len(lost) > _MOST_STRAY_SHARE * len(timed):
+        where = table.cite(lost[0], columns.date[0])
+        raise refusal(table.name, f"{where}, which is not a date and time (see --time-column)")
+    odd = _wordy_rows(values)
+    if columns.clock is not None:
+        odd |= {row for row, cell in enumerate(table.columns[columns.clock]) if cell == ""}
+    strays = {row for row in odd if not any(is_number(column[row]) for column in values)}
+    if left_out := sorted(strays.union(untimed)):
+        numbers = listing((table.row_numbers[row] for row in left_out), most=5).replace("'", "")
+        notes.append(f"{table.name}: left out, for lack of a time or of numbers: row {numbers}")
+    if not (kept := [row for row in timed if row not in strays]):
+        raise refusal(table.name, "no row has both a time and a number")
+    table.keep(kept)
+    return [span for row in kept if (span := spans[row])]
 
 
-def date_order(dates: set[str]) -> DateOrder | None:
-    """The only order that makes real dates, or else the only one that makes consecutive days."""
-    orders: list[DateOrder] = ["dmy", "mdy", "ymd"]
-    days = {order: [day_number(text, order) for text in dates] for order in orders}
-    fewest = min(found.count(None) for found in days.values())
-    valid = [order for order in orders if days[order].count(None) == fewest]
-    if fewest or all(days[order] == days[valid[0]] for order in valid):
-        return valid[0]
-    steps = {o: np.diff(np.unique([day or 0 for day in days[o]])) for o in valid}
-    daily = [order for order in valid if 2 * (steps[order] == 1).sum() > len(steps[order])]
-    if len(daily) == 1:
-        return daily[0]
-    return "dmy" if "dmy" in valid and all("." in text for text in dates) else None
+def _wordy_rows(columns: list[list[Cell]]) -> set[int]:
+    """Those with a word in a column of numbers."""
+    rows: set[int] = set()
+    for column in columns:
+        if mostly(column, is_number):
+            texts = (cell for cell in set(column) if isinstance(cell, str) and cell[:1].isalpha())
+            if words := {text for text in texts if not is_missing(text)}:
+                rows.update(row for row, cell in enumerate(column) if cell in words)
+    return rows
 
 
 def read_stamps(
     table: Table,
     columns: TimeColumns,
     spans: list[Span],
-    order: DateOrder | None,
-    options: HistoryOptions,
+    order: DateOrder,
+    layout: Layout | None,
+    options: ReaderOptions,
+    remarks: Remarks,
 ) -> Stamps:
     days = _days(table, columns, spans, order)
     elapsed = np.zeros(len(spans), dtype=np.int64)
-    mark_ends = options.stamps == "end" or (options.stamps is None and columns.mark_ends)
-    length = elapsed.copy()
+    side = (layout and layout.stamps) or options.stamps
     if columns.clock is not None and columns.numbered:
-        minute, elapsed, length = _numbered_periods(table, columns, days, options)
-        mark_ends = False
+        number = _whole_numbers(table, columns.clock)
+        if columns.minute is not None:
+            minute, length = 60 * number + _whole_numbers(table, columns.minute), elapsed
+        else:
+            stated = layout.period_minutes if layout else None
+            minute, elapsed, length = _periods(table, columns, days, number, side, stated, remarks)
+            side = "start"
     else:
         if columns.clock is not None:
             spans = _with_clock(table, columns.clock, spans)
         minute = np.array([start.minute for start, _ in spans], dtype=np.int64)
         length = np.array([_length(span) for span in spans], dtype=np.int64)
-        mark_ends |= options.stamps is None and minute.max() == DAY and minute.min() > 0
-        mark_ends &= not length.any()
+        side = "start" if length.any() else side
     if columns.resolution is not None:
         length = np.where(length > 0, length, _resolutions(table.columns[columns.resolution]))
+    if side is None and minute.max() == DAY and minute.min() > 0:
+        side = "end"  # days that run to 24:00 can mean nothing else
     offsets = [NO_OFFSET if start.offset is None else start.offset for start, _ in spans]
     labels = [start.label for start, _ in spans]
     label = next((m.label for span in spans for m in span if m and m.label), "")
@@ -124,20 +129,24 @@ def read_stamps(
         labels = [as_text(cell).casefold() for cell in table.columns[columns.offset]]
         offsets, zone = _zone_column(table, columns.offset, labels)
     summer = np.array([label in ("cest", "eest", "west", "mesz") for label in labels])
+    if columns.repeated is not None:
+        marks = (as_text(cell).casefold() for cell in table.columns[columns.repeated])
+        summer = np.array([mark not in ("y", "yes", "true", "1") for mark in marks])
     return Stamps(
         clock=days * DAY + minute,
         elapsed=elapsed,
+        second=np.array([start.second for start, _ in spans], dtype=np.int64),
         offset=np.array(offsets, dtype=np.int64),
         length=length,
         summer=summer if summer.any() else None,
         zone=zone,
-        mark_ends=bool(mark_ends),
+        side=side,
     )
 
 
 def _zone_column(table: Table, column: int, labels: list[str]) -> tuple[list[int], str]:
     """Each row's offset, or else the one zone that the column names."""
-    offsets = [offset for label in labels if (offset := parse_offset(label)) is not None]
+    offsets = [offset for label in labels if (offset := written_offset(label)) is not None]
     if len(offsets) == len(labels):
         return offsets, ""
     with suppress(ValueError):
@@ -147,11 +156,8 @@ def _zone_column(table: Table, column: int, labels: list[str]) -> tuple[list[int
     raise refusal(table.name, f"{cause}: neither offsets like +01:00 nor one time zone")
 
 
-def _days(table: Table, columns: TimeColumns, spans: list[Span], order: DateOrder | None) -> Ints:
+def _days(table: Table, columns: TimeColumns, spans: list[Span], order: DateOrder) -> Ints:
     dates = [start.date for start, _ in spans]
-    if order is None:
-        cause = f"{table.cite(0, columns.date[0])}, where day and month can be read either way"
-        raise refusal(table.name, f"{cause}; give --date-order dmy or mdy")
     days = {text: day_number(text, order) for text in dict.fromkeys(dates)}
     for text, day in days.items():
         if day is None:
@@ -206,28 +212,51 @@ def _whole_numbers(table: Table, column: int) -> Ints:
     return np.array(list(map(int, texts)), dtype=np.int64)
 
 
-def _numbered_periods(
-    table: Table, columns: TimeColumns, days: Ints, options: HistoryOptions
+def _periods(
+    table: Table,
+    columns: TimeColumns,
+    days: Ints,
+    number: Ints,
+    side: Side | None,
+    length: int | None,
+    remarks: Remarks,
 ) -> tuple[Ints, Ints, Ints]:
     """Clock minute, elapsed minutes and length, from hours or periods counted from 0 or 1."""
     assert columns.clock is not None
-    number = _whole_numbers(table, columns.clock)
-    none = np.zeros_like(number)
-    if columns.minute is not None:
-        return 60 * number + _whole_numbers(table, columns.minute), none, none
-    number -= options.stamps == "end" or number.min() > 0
+    header = table.header[columns.clock]
+    from_one = side == "end" or number.min() == 1 or (number.min() > 0 and number.max() > 23)
+    if not from_one and number.min() > 0 and side is None:
+        from_one = bool(length) or side_named(header) == "end" or squash(header) == "he"
+        if not from_one:
+            doubt = f"{quoted(header)} may count from 0 (start) or from 1 (end)"
+            remarks.ask(table.name, doubt, give("stamps", ["start", "end"]))
+    number = number - from_one
     _, day = np.unique(days, return_inverse=True)
     counts = np.zeros(day.max() + 1, dtype=np.int64)
     np.maximum.at(counts, day, number + 1)
-    usual = [count for count in counts.tolist() if count in (24, 48, 96, 144, 288)]
-    if not usual or number.min() < 0:
-        cause = f"{quoted(table.header[columns.clock])} counts up to {counts.max()}"
+    length = length or _period_length(header, counts.tolist())
+    if not length or number.min() < 0 or counts.max() * length > DAY + 60:
+        cause = f"{quoted(header)} counts up to {counts.max()}"
         raise refusal(table.name, f"{cause}, which is not a day of hours or parts of an hour")
-    count = Counter(usual).most_common(1)[0][0]
-    length = DAY // count
+    if len(counts) == 1 and counts[0] * length != DAY:
+        remarks.notes.append(f"{table.name}: each {quoted(header)} is taken for {length} minutes")
     # A day of 23 or 25 hours is counted straight through its clock change.
-    straight = counts[day] != count
-    return number * length * ~straight, number * length * straight, none + length
+    minutes = counts[day] * length
+    straight = (minutes != DAY) & (from_one | (minutes >= DAY - 60)) & (columns.repeated is None)
+    return number * length * ~straight, number * length * straight, np.full_like(number, length)
+
+
+def _period_length(header: str, counts: list[int]) -> int | None:
+    """What makes whole days, or else what the header says, or else a day with a clock change."""
+    whole = [DAY // count for count in counts if count and DAY / count in PERIOD_LENGTHS]
+    word = squash(header)
+    if "settlement" in word and len(counts) == 1 and counts[0] <= 50:
+        return 30
+    if whole:
+        return Counter(whole).most_common(1)[0][0]
+    if re.search("^he$|hour|stunde|uur|heure|hora", word) and max(counts) <= 25:
+        return 60
+    return next((n for n in PERIOD_LENGTHS if abs(max(counts) * n - DAY) == 60), None)
 
 
 def _resolutions(cells: list[Cell]) -> Ints:

@@ -1,13 +1,16 @@
 """Find the header and the data among a grid's rows."""
 
 import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import zip_longest
+from pathlib import PurePosixPath
 
 from .cells import Cell, CellGrid, Row, as_text, is_missing, is_number
+from .fields import matches
 from .moments import looks_like_date
-from .options import matches
-from .problems import quoted, refusal
-from .vocabulary import is_time_header, meaning
+from .problems import listing, quoted, refusal
+from .vocabulary import is_time_header, meaning, squash
 
 _SEARCHED_ROWS = 100
 _CLOCK = re.compile("[0-9]{1,2}:[0-9]{2}")
@@ -28,6 +31,10 @@ class Table:
     def name(self) -> str:
         return self.grid.name
 
+    @property
+    def path(self) -> PurePosixPath:
+        return PurePosixPath(self.grid.file.replace("\\", "/"))
+
     def cite(self, row: int, column: int) -> str:
         value, header = quoted(as_text(self.columns[column][row])), quoted(self.header[column])
         return f"row {self.row_numbers[row]} has {value} under {header}"
@@ -36,6 +43,13 @@ class Table:
         if len(rows) < len(self.row_numbers):
             self.columns = [[column[row] for row in rows] for column in self.columns]
             self.row_numbers = [self.row_numbers[row] for row in rows]
+
+
+def mostly(column: list[Cell], test: Callable[[Cell], object]) -> bool:
+    """Whether most of a sample of the filled cells pass."""
+    sample = [cell for cell in column[:: max(1, len(column) // 40)] if not is_missing(cell)]
+    sample = sample or [cell for cell in column if not is_missing(cell)][:40]
+    return 2 * sum(bool(test(cell)) for cell in sample) > len(sample)
 
 
 def find_table(grid: CellGrid, time_columns: list[str], notes: list[str]) -> Table | None:
@@ -47,7 +61,10 @@ def find_table(grid: CellGrid, time_columns: list[str], notes: list[str]) -> Tab
         return None
     last = scores.index(max(scores))
     first, header = _merge_header(head, last)
-    body = [(n, row) for n, row in numbered[last + 1 :] if row not in head[first : last + 1]]
+    body = numbered[last + 1 :]
+    if first == last:
+        body = list(_in_one_order(grid.name, head[last], body))
+    body = [(n, row) for n, row in body if row not in head[first : last + 1]]
     width = len(header)
     for number, row in body:
         if len(row) > width and _filled(row[width:]) and any(map(looks_like_date, row)):
@@ -64,6 +81,26 @@ def find_table(grid: CellGrid, time_columns: list[str], notes: list[str]) -> Tab
 
 def _filled(row: Row) -> int:
     return len(row) - row.count("")
+
+
+def _in_one_order(name: str, header: Row, body: list[tuple[int, Row]]) -> Iterator[tuple[int, Row]]:
+    """Files that were pasted together repeat their header, and may order it differently."""
+    ours = [squash(as_text(cell)) for cell in header]
+    marks = {cell for cell in header if is_time_header(as_text(cell))}
+    order: list[int] = []
+    for number, row in body:
+        named = not marks.isdisjoint(row) and _filled(row) > 1
+        if not named or any(is_number(cell) or looks_like_date(cell) for cell in row):
+            yield number, [row[k] if 0 <= k < len(row) else "" for k in order] or row
+            continue
+        theirs = [squash(as_text(cell)) for cell in row]
+        if all(a == b for a, b in zip_longest(ours, theirs, fillvalue="")):
+            order = []
+        elif sorted(set(ours) - {""}) == sorted(filter(None, theirs)):
+            order = [theirs.index(text) if text else -1 for text in ours]
+        else:
+            cause = f"row {number} starts a table with other columns: {listing(row)}"
+            raise refusal(name, f"{cause}; give each table a file of its own")
 
 
 def _with_section_dates(rows: list[tuple[int, Row]]) -> list[tuple[int, Row]]:

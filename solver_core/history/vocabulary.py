@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Literal
 
 Role = Literal["forecast", "actual", "capacity"]
+ROLES: tuple[Role, ...] = ("forecast", "actual", "capacity")
 
 _WORDS = {
     "forecast": "forecast forecasts forecasted fcst fcast fc predicted prediction predictions pred "
@@ -25,12 +26,11 @@ _WORDS = {
     "generation": "generation production output erzeugung einspeisung aggregated renewable",
     "quantity": "value values power leistung wert",
     "filler": "total upscaled monitored 6pm 18h 18h00 entsoe transparency",
-    "load": "load loads demand consumption verbrauch stromverbrauch netzlast consommation verbruik "
-    "ods001 ods002",
-    "wind": "wind windfarm windpark eolien ods031 ods086",
+    "load": "load loads demand consumption verbrauch stromverbrauch netzlast consommation verbruik",
+    "wind": "wind windfarm windpark eolien",
     "onshore": "onshore",
     "offshore": "offshore",
-    "solar": "solar pv photovoltaic photovoltaik solaire ods032 ods087",
+    "solar": "solar pv photovoltaic photovoltaik solaire",
     "unit": "kw mw gw kwh mwh gwh kwp mwp gwp",
 }
 _TAGS = {word: tag for tag, words in _WORDS.items() for word in words.split()}

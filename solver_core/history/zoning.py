@@ -7,10 +7,11 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from .clocks import COMMON_ZONES, find_zone, to_local, to_utc, zone_with_offsets
-from .options import HistoryOptions
-from .problems import refusal
+from .problems import Remarks
+from .sheets import Sheet
 from .stamps import NO_OFFSET
-from .tracks import Sheet
+
+_ASK_ZONE = "give --timezone with the local zone, such as --timezone Europe/Brussels"
 
 
 @dataclass
@@ -20,15 +21,27 @@ class Zoning:
     """None if the files do not say where their clock is."""
     reason: str
     sheets: list[tzinfo]
+    is_certain: bool = True
+    """False for a clock as written, and for an offset that may hold in one season only."""
 
 
-def choose_zones(sheets: list[Sheet], options: HistoryOptions, fallback: tzinfo | None) -> Zoning:
-    """`fallback` cuts the days when the files keep UTC and the user names no zone."""
-    names = [options.file_timezone or s.stamps.zone or options.timezone for s in sheets]
+def choose_zones(
+    sheets: list[Sheet],
+    named: tuple[str, str] | None,
+    offset: tzinfo | None,
+    needs_offset: bool,
+    remarks: Remarks,
+) -> Zoning:
+    """`named` is a zone with the reason for it. The request's `offset` is the last resort.
+
+    With `needs_offset`, a clock as written is not enough, and it is taken to have that offset.
+    """
+    names = [sheet.zone or (named and named[0]) for sheet in sheets]
     zones = [find_zone(name) if name else UTC for name in names]
-    if options.timezone:
-        days = find_zone(options.timezone)
-        return Zoning(days, str(days), "as asked", zones)
+    if named:
+        days = find_zone(named[0])
+        return Zoning(days, str(days), named[1], zones)
+    advice = "for local days, give --timezone"
     unplaced = [
         sheet
         for sheet, name in zip(sheets, names, strict=True)
@@ -36,21 +49,29 @@ def choose_zones(sheets: list[Sheet], options: HistoryOptions, fallback: tzinfo 
     ]
     if unplaced:
         if any(names) or any((sheet.stamps.offset != NO_OFFSET).any() for sheet in sheets):
-            cause = "has times without a zone, to be lined up with times that have one"
-            raise refusal(unplaced[0].table.name, f"{cause}; give --timezone")
-        zone = _zone_by_clock_changes(sheets)
+            doubt = "has times without a zone, to be lined up with times that have one"
+            remarks.ask(unplaced[0].table.name, doubt, _ASK_ZONE)
         reason = "the files name no zone, so days follow their clock as written"
-        reason += f", which changes like that of {zone}" if zone else ""
-        return Zoning(zone or UTC, None, reason, [zone or UTC] * len(sheets))
-    if (local := _local_zone(sheets, zones)) is not None:
-        return Zoning(local, str(local), "the local clock that the files keep", zones)
-    advice = "for local days, give --timezone"
-    if fallback:
-        return Zoning(fallback, str(fallback), f"the request's offset all year; {advice}", zones)
+        if needs_offset:
+            zone: tzinfo | None = offset
+            reason += f", taken for {offset or UTC}; {advice}"
+        else:
+            zone = _zone_by_clock_changes(sheets)
+            reason += f", which changes like that of {zone}" if zone else ""
+        return Zoning(zone or UTC, None, reason, [zone or UTC] * len(sheets), is_certain=False)
+    operators = {find_zone(s.layout.timezone) for s in sheets if s.layout and s.layout.timezone}
+    if len(operators) == 1:
+        days = operators.pop()
+        return Zoning(days, str(days), "the operator's clock", zones)
+    if (local := _local_zone(sheets, zones, remarks)) is not None:
+        is_certain = isinstance(local, ZoneInfo) or offset == UTC
+        return Zoning(local, str(local), "the local clock that the files keep", zones, is_certain)
+    if offset and offset != UTC:
+        return Zoning(offset, str(offset), f"the request's offset all year; {advice}", zones)
     return Zoning(UTC, "UTC", f"the files keep UTC; {advice}", zones)
 
 
-def _local_zone(sheets: list[Sheet], zones: list[tzinfo]) -> tzinfo | None:
+def _local_zone(sheets: list[Sheet], zones: list[tzinfo], remarks: Remarks) -> tzinfo | None:
     """The one zone that agrees with every file that does not keep UTC."""
     instants, offsets, local = [], [], []
     for sheet, zone in zip(sheets, zones, strict=True):
@@ -71,7 +92,8 @@ def _local_zone(sheets: list[Sheet], zones: list[tzinfo]) -> tzinfo | None:
     if found := zone_with_offsets(utc, offset):
         return found
     cause = "the times have offsets from UTC that fit no single zone"
-    raise refusal(local[-1][0].table.name, f"{cause}; give --timezone to say where days begin")
+    remarks.ask(local[-1][0].table.name, cause, _ASK_ZONE)
+    return UTC
 
 
 def _zone_by_clock_changes(sheets: list[Sheet]) -> tzinfo | None:
