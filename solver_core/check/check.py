@@ -18,20 +18,34 @@ from ..result import PeriodCheck, ScenarioCheck, Security, StopReason
 from ..security.extremes import assess, extreme_scenarios
 from ..uncertainty.base import ErrorSet
 from ..uncertainty.fit import summarise
+from .commitment import check_commitment
 from .forecast_case import Admitted, admit
 from .given import read_given
+from .news import idle_changes
 from .replay import lie_in, possible_days
 from .schema import CheckRequest, CheckResult
 from .set_check import SetCheck
+from .wording import uncovered_in_words
+
+OUTDATED = (
+    "If the forecast or the network has changed since this schedule was made, its dispatch is out "
+    "of date. To learn in which periods its commitment is still secure, set commitment_only "
+    "(--commitment-only)."
+)
 
 
 def check_schedule(
     request: CheckRequest | Mapping[str, Any], monitor: Monitor | None = None
 ) -> CheckResult:
-    """Hold a schedule against the given scenarios, or else against the request's set."""
-    given = read_given(CheckRequest, request)
+    """Hold a schedule, or only its commitment, against the request's set or given scenarios."""
+    given, monitor = read_given(CheckRequest, request), monitor or Monitor()
     unit = PowerUnit.suiting(given.request)
-    return unit.in_mw(_Check(unit.restate(given), monitor or Monitor()).result())
+    given = unit.restate(given)
+    if not given.keeps_only_commitment:
+        return unit.in_mw(_Check(given, monitor).result())
+    result = unit.in_mw(check_commitment(given, monitor))
+    result.warnings += idle_changes(given.request.forecast, given.changes)
+    return result
 
 
 class _Check:
@@ -85,11 +99,8 @@ class _Check:
         security.uncovered_outages = [
             system.grid.line_ids[line] for line in system.limits.outages.splitting
         ]
-        if uncovered := len(security.uncovered_outages):
-            result.warnings.append(
-                f"{uncovered} line outage(s) would split the grid and are not covered: "
-                "see security.uncovered_outages."
-            )
+        result.warnings += uncovered_in_words(security.uncovered_outages)
+        result.warnings += [OUTDATED] * bool(faults)
         if security.verdict == "certified" and result.against == "set":
             security.secured_share = [1.0] * system.case.periods
         result.stop_reason = self._stop_reason

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case.indexed import Case, by_id, ids_of
-from ..case.request import State
+from ..case.request import Request, State
 from ..case.units import after, before
 from ..grid.system import System
 from ..recourse.redispatch import Response
@@ -58,6 +58,17 @@ def admit(system: System, given: GivenSchedule) -> Admitted:
     return Admitted(
         replace(schedule, dispatch=possible).with_unit_band(power, power), faults, broken
     )
+
+
+def commitment_faults(request: Request, commitment: dict[str, list[int]]) -> list[str]:
+    """The units' own rules that a commitment breaks, whatever their outputs."""
+    result = Result(
+        outcome="feasible",
+        security=Security(verdict="not_checked"),
+        commitment=commitment,
+        dispatch_mw={unit: [0.0] * len(on) for unit, on in commitment.items()},
+    )
+    return list(Fleet(Day(request, result)).check_commitment())
 
 
 def _as_result(system: System, schedule: Schedule, given: GivenSchedule) -> Result:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -12,11 +13,13 @@ from ..case.faults import Fault, InvalidInputError
 from ..case.indexed import Case, Identified, ids_of
 from ..case.request import Request
 from ..case.settling import settled
+from ..case.uncertainty import Errors
 from ..case.validation import error_day_faults, parse
 from ..case.validation.paths import Path, json_path
 from ..grid.system import System
 from ..recourse.redispatch import Redispatch
 from ..schedule import Schedule, is_ramp_safe, switches, with_full_reach, with_store_reach
+from .news import with_news
 from .schema import CheckRequest, DispatchRequest, GivenSchedule, ReplayRequest
 
 Given = TypeVar("Given", CheckRequest, ReplayRequest, DispatchRequest)
@@ -26,19 +29,21 @@ def read_given(model: type[Given], data: object) -> Given:
     """Checked, with its request settled and any whole days of errors cut to the horizon."""
     given = parse(model, data)
     refuse_misfits(given)
-    errors = given.errors
+    errors, request = given.errors, given.request
+    if isinstance(given, CheckRequest) and (given.forecast or given.changes):
+        request = with_news(request, given.forecast, given.changes)
     if errors and not isinstance(given, DispatchRequest):
         errors = aligned_days(errors, given.request.forecast)
-    return given.model_copy(update={"request": settled(given.request), "errors": errors})
+    return given.model_copy(update={"request": settled(request), "errors": errors})
 
 
 def refuse_misfits(given: CheckRequest | ReplayRequest | DispatchRequest) -> None:
     """Raise `InvalidInputError` unless the schedule and the errors fit the request."""
-    faults = list(_schedule_faults(given.request, given.schedule))
+    faults = list(schedule_faults(given.request, given.schedule))
     if isinstance(given, DispatchRequest):
-        # As in a replay, the days' own forecasts play no part, so they may be whole.
-        days = given.errors.model_copy(update={"forecasts": None})
-        faults += error_day_faults(_so_far(given), days, ("errors",), exact=True)
+        faults += faults_so_far(given.request, given.errors)
+    elif isinstance(given, CheckRequest) and given.keeps_only_commitment:
+        faults += _news_faults(given)
     elif given.errors is not None:
         faults += error_day_faults(given.request, given.errors, ("errors",))
     elif isinstance(given, ReplayRequest) and given.request.uncertainty is None:
@@ -47,16 +52,41 @@ def refuse_misfits(given: CheckRequest | ReplayRequest | DispatchRequest) -> Non
         raise InvalidInputError(faults)
 
 
-def _so_far(given: DispatchRequest) -> Request:
+def faults_so_far(request: Request, errors: Errors) -> list[Fault]:
+    """In days of errors that begin with the horizon, and may stop before it ends."""
+    # As in a replay, the days' own forecasts play no part, so they may be whole.
+    days = errors.model_copy(update={"forecasts": None})
+    faults = error_day_faults(_so_far(request, errors), days, ("errors",), exact=True)
+    start, begins = request.forecast.time_of(0), errors.day_start
+    if start and errors.timezone:
+        start = start.astimezone(ZoneInfo(errors.timezone))
+    if start and begins and begins.replace(tzinfo=None) != start.time():
+        cause = f"is {begins:%H:%M}, but these errors must begin with the horizon, at {start:%H:%M}"
+        faults.append(Fault(path="$.errors.day_start", cause=cause))
+    return faults
+
+
+def _news_faults(given: CheckRequest) -> list[Fault]:
+    if given.errors:
+        cause = "cannot be given with commitment_only, forecast or changes: those check the set"
+        return [Fault(path="$.errors", cause=cause)]
+    try:
+        with_news(given.request, given.forecast, given.changes)
+    except InvalidInputError as error:
+        return error.faults
+    return []
+
+
+def _so_far(request: Request, errors: Errors) -> Request:
     """The request, with its forecast cut to the periods that the first day of errors has."""
-    forecast, errors = given.request.forecast, given.errors
+    forecast = request.forecast
     rows = (day for days in [*errors.renewables.values(), *errors.loads.values()] for day in days)
     periods = len(next(rows, ())) or forecast.periods
     cut = {
         group: {name: values[:periods] for name, values in getattr(forecast, group).items()}
         for group in ("renewables", "loads")
     }
-    return given.request.model_copy(update={"forecast": forecast.model_copy(update=cut)})
+    return request.model_copy(update={"forecast": forecast.model_copy(update=cut)})
 
 
 def read_schedule(system: System, given: GivenSchedule) -> Schedule:
@@ -130,11 +160,23 @@ def _table(case: Case, components: Sequence[Identified], rows: Mapping[str, Any]
     return case.table(rows[component.id] for component in components)
 
 
-def _schedule_faults(request: Request, given: GivenSchedule) -> Iterator[Fault]:
-    network, periods = request.network, request.forecast.periods
-    if network.thermal_units and not given.commitment and not given.dispatch_mw:
+def schedule_faults(request: Request, given: GivenSchedule) -> Iterator[Fault]:
+    periods = request.forecast.periods
+    lengths = {len(row) for row in [*given.commitment.values(), *given.dispatch_mw.values()]}
+    if request.network.thermal_units and not lengths:
         yield Fault(path="$.schedule", cause="holds no schedule: its tables are empty")
-        return
+    elif len(lengths) == 1 and 0 < (length := lengths.pop()) < periods:
+        cause = (
+            f"has {length} periods, but the forecast has {periods}. A re-solve's schedule goes "
+            "with the request that the re-solve made"
+        )
+        yield Fault(path="$.schedule", cause=cause)
+    else:
+        yield from _table_faults(request, given)
+
+
+def _table_faults(request: Request, given: GivenSchedule) -> Iterator[Fault]:
+    network, periods = request.network, request.forecast.periods
     if given.secured_share and len(given.secured_share) != periods:
         cause = f"has {len(given.secured_share)} values, but the forecast has {periods} periods"
         yield Fault(path="$.schedule.secured_share", cause=cause)

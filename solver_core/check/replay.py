@@ -120,6 +120,12 @@ def lie_in(error_set: ErrorSet, days: Floats) -> Bools:
     return np.asarray(error_set.contains(days[:, error_set.series]) & as_certain)
 
 
+def periods_inside(error_set: ErrorSet, day: Floats) -> int:
+    """For how long (series, period), with a row for every series, is as some day in the set."""
+    as_certain = (abs(np.delete(day, error_set.series, axis=0)) < 1e-9).all(axis=0)
+    return error_set.periods_inside(day[error_set.series, : as_certain.cumprod().sum()])
+
+
 def _warnings(case: Case, errors: Errors, cut: int, days: int) -> Iterator[str]:
     if cut:
         yield (

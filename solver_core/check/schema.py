@@ -232,6 +232,8 @@ class DispatchedDay(Output):
     down_room_mw: float | None = None
     end_state: State
     """After the last period that was dispatched."""
+    end_state_at: dt.datetime | None = None
+    """Null unless the forecast has a `start`."""
 
 
 class DispatchResult(Output):

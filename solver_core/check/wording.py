@@ -1,4 +1,7 @@
-"""Violations in words."""
+"""Violations and periods in words."""
+
+from collections.abc import Sequence
+from itertools import groupby
 
 from ..result import Violation
 
@@ -16,3 +19,16 @@ def describe(violation: Violation) -> str:
     what = _WHAT[violation.kind].format(id=violation.id, mw=mw)
     cause = f" after the loss of {violation.outage}" if violation.outage else ""
     return f"period {violation.period}: {what}{cause}"
+
+
+def runs_in_words(periods: Sequence[int]) -> str:
+    """Rising periods, such as "periods 0 to 4, 9". Empty if there are none."""
+    groups = groupby(enumerate(periods), lambda pair: pair[1] - pair[0])
+    runs = [[period for _, period in run] for _, run in groups]
+    words = ", ".join(f"{run[0]} to {run[-1]}" if run[1:] else str(run[0]) for run in runs)
+    return words and f"period{'s' * (len(periods) > 1)} {words}"
+
+
+def uncovered_in_words(outages: Sequence[str]) -> list[str]:
+    words = "line outage(s) would split the grid and are not covered"
+    return [f"{len(outages)} {words}: see security.uncovered_outages."] if outages else []

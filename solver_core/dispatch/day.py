@@ -1,6 +1,7 @@
 """A day, one period at a time. A decision is never shown a later period's errors."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -51,8 +52,7 @@ class Dispatcher:
             power[:, :, None] > units.segment_start + system.case.tolerance_mw
         ]
         prices = Range(np.array(cheap), np.array(in_use.max(initial=dear)))
-        periods = range(system.case.periods)
-        self._periods = [PeriodDispatch(system, schedule, period, prices) for period in periods]
+        self._program = cache(lambda period: PeriodDispatch(system, schedule, period, prices))
 
     def run(self, actual: Floats) -> Course:
         """`actual` is (series, period), and may end before the horizon does."""
@@ -74,9 +74,26 @@ class Dispatcher:
             course.responses.append(decision.response)
         return course
 
+    def room(self, course: Course) -> tuple[float, float]:
+        """How far the sources could still fall and rise in the last period done, lines aside."""
+        system, t = self._system, len(course.responses) - 1
+        sources, stores, now = system.sources, system.stores, course.responses[t].dispatch[:, 0]
+        situation = self._situation(course, t, guarded=False)
+        low, high = situation.schedule.low[:, t].copy(), situation.schedule.high[:, t].copy()
+        least_mw = np.maximum(low[sources.standby], self._quick.min_mw[:, t])
+        low[sources.standby] = least_mw * situation.running.low
+        gained = stores.gain(now[sources.storage, None])[:, t]
+        for edge, level in zip((high, low), situation.viable_level, strict=True):
+            gain = gained + level[:, 0] - course.stores[2, :, t]
+            power = np.minimum(-gain / stores.drawn[:, t], -gain / stores.stored[:, t])
+            edge[sources.storage] = power.clip(low[sources.storage], high[sources.storage])
+        rows = np.r_[sources.units, sources.storage, sources.responsive, sources.standby]
+        moves = [(edge[rows] - now[rows]) * system.balance[:, rows].sum(0) for edge in (low, high)]
+        return (-np.minimum(*moves)).clip(0).sum(), np.maximum(*moves).clip(0).sum()
+
     def _decide(self, course: Course, period: int, actual: Floats) -> Decision:
         """The cheapest step that keeps the proof, unless that would break a limit now."""
-        program, noise = self._periods[period], self._system.case.period_tolerance_mw
+        program, noise = self._program(period), self._system.case.period_tolerance_mw
         situation = self._situation(course, period, guarded=course.plan is not None)
         cheapest = program.decide(situation, actual)
         if course.plan is not None and cheapest.response.violation_mw > noise:
@@ -179,7 +196,7 @@ class Dispatcher:
         """Which quick-start units must and may run beyond the schedule, and at what output."""
         quick, schedule, units = self._quick, self._schedule, self._system.case.units
         held, resting = (table[:, t] for table in self._duties(course.on, t))
-        ahead = np.arange(len(self._periods)) - t
+        ahead = np.arange(self._system.case.periods) - t
         due = np.where(schedule.start[quick.units] * ahead > 0, ahead, np.inf).min(axis=1)
         barred = (quick.may_be_on == 0) & (ahead > 0)
         barred_in = np.where(barred, ahead, np.inf).min(axis=1)

@@ -16,8 +16,9 @@ from ..case.size import PowerUnit
 from ..case.uncertainty import Errors
 from ..check.forecast_case import admit
 from ..check.given import given_bands, read_given
-from ..check.replay import lie_in, possible_days
+from ..check.replay import periods_inside, possible_days
 from ..check.schema import DispatchedDay, DispatchRequest, DispatchResult
+from ..check.wording import runs_in_words
 from ..grid.system import System
 from ..monitor import Monitor, Progress
 from ..recourse.instance import Instance
@@ -55,17 +56,27 @@ def _dispatch(given: DispatchRequest, monitor: Monitor) -> DispatchResult:
         warnings.append("The schedule breaks limits before any error: see schedule_faults.")
     if instance.is_uncertain and not banded:
         warnings.append("The schedule has no non-anticipative bands, so a day in the set may fail.")
+    if share is not None and (partly := runs_in_words(np.flatnonzero(share < 1).tolist())):
+        warnings.append(
+            f"The schedule secures only a share of the set in {partly}, so errors in the set "
+            "may fail there."
+        )
     result = DispatchResult(
         name=given.request.name, days=[], schedule_faults=admitted.faults, warnings=warnings
     )
-    is_judged = given.request.uncertainty and periods == case.periods
-    inside = lie_in(instance.errors, days).tolist() if is_judged else [None] * len(days)
     for number, day in enumerate(days):
         if monitor.stopped:
             result.stop_reason = "cancelled"
             break
-        done = _tables(system, dispatcher.run((case.series.forecast + day)[:, :periods]))
-        done.date, done.in_set = errors.dates[number] if errors.dates else None, inside[number]
+        course = dispatcher.run((case.series.forecast + day)[:, :periods])
+        done = _tables(system, course)
+        done.date = errors.dates[number] if errors.dates else None
+        done.down_room_mw, done.up_room_mw = (round(float(mw), 6) for mw in dispatcher.room(course))
+        if given.request.uncertainty:
+            inside = periods_inside(instance.errors, day[:, :periods])
+            done.in_set_so_far = inside == periods
+            done.left_set_in_period = None if done.in_set_so_far else inside
+            done.in_set = done.in_set_so_far if periods == case.periods else None
         result.days.append(done)
         elapsed_s = round(monotonic() - began, 3)
         monitor.report(
@@ -135,4 +146,5 @@ def _tables(system: System, course: Course) -> DispatchedDay:
         violation_mwh=round(sum(violation.mw for violation in broken) * case.hours, 9),
         violations=broken,
         end_state=end_state(case, on, power * on, stores[2]),
+        end_state_at=case.request.forecast.time_of(periods),
     )

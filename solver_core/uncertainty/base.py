@@ -1,6 +1,7 @@
 """What the solver may ask of a set of errors, whatever its kind."""
 
 from abc import ABC, abstractmethod
+from bisect import bisect_left
 from typing import NamedTuple
 
 import scipy.sparse as sp
@@ -48,6 +49,23 @@ class ErrorSet(ABC):
     @abstractmethod
     def contains(self, days: Floats) -> Bools:
         """Which of (day, series, period) lie in the set."""
+
+    @abstractmethod
+    def begins_with(self, errors: Floats) -> bool:
+        """Whether some day in the set begins with (series, period), which is not a whole day."""
+
+    def periods_inside(self, errors: Floats) -> int:
+        """For how many of (series, period), from the first, some day in the set is the same."""
+
+        def has_left(period: int) -> bool:
+            so_far = errors[:, : period + 1]
+            is_whole = period + 1 == self.periods
+            return not (self.contains(so_far[None])[0] if is_whole else self.begins_with(so_far))
+
+        known = errors.shape[1]
+        if not known or not has_left(known - 1):
+            return known
+        return bisect_left(range(known - 1), True, key=has_left)
 
     def surrounds(self, days: Floats) -> Bools:
         """Like `contains`, for other days' errors: tomorrow's physical limits do not bind them."""

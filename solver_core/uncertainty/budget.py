@@ -53,6 +53,11 @@ class BudgetSet(ErrorSet):
     def contains(self, days: Floats) -> Bools:
         return self._box.hold(days) & self.surrounds(days)
 
+    def begins_with(self, errors: Floats) -> bool:
+        """No error at all is the rest of the day that takes least from the budgets."""
+        day = np.pad(errors, ((0, 0), (0, self.periods - errors.shape[1])))
+        return bool(self.contains(day[None])[0])
+
     def surrounds(self, days: Floats) -> Bools:
         in_box = ErrorLimits(-self.radius * self.sigma, self.radius * self.sigma).hold(days)
         usage = ratio(abs(days), self.sigma)

@@ -28,6 +28,20 @@ class EllipsoidalSet(WhitenedSet):
     def _in_ball(self, coordinates: Floats) -> Bools:
         return self._dual_norm(coordinates) <= self.radius + MEMBERSHIP_TOLERANCE
 
+    def _reaches(self, low: Floats, high: Floats, shortest: Floats, fixed: Floats) -> bool:
+        spare = (self.radius + MEMBERSHIP_TOLERANCE) ** 2 - shortest @ shortest
+        if spare <= 0:
+            return False
+        day, free = self._factor @ shortest, self._factor - self._factor @ fixed.T @ fixed
+        normals = np.vstack([free, -free]) * np.sqrt(spare)
+        excess, reach = np.append(low - day, day - high), self._dual_norm(normals)
+        if (excess > reach).any() or (excess <= 0).all():
+            return bool((excess <= 0).all())
+        near = -excess < reach
+        # The shortest step s leaves a residual of 1 / √(1 + ‖s‖²), and ‖s‖ may be up to 1.
+        residual = _least_distance(normals[near] / reach[near, None], excess[near] / reach[near])[1]
+        return bool(residual >= np.sqrt(0.5))
+
     def _maximise(self, direction: Floats) -> Support:
         used = np.flatnonzero(direction)
         gradient = direction[used] @ self._factor[used]
@@ -113,16 +127,25 @@ class EllipsoidalSet(WhitenedSet):
 
 
 def _binding_faces(normals: Floats, excess: Floats) -> Bools:
-    """The faces that bind in the shortest step s with normals·s ≥ excess.
+    """The faces that bind in the shortest step s with normals·s ≥ excess."""
+    lengths = np.linalg.norm(normals, axis=1)
+    distance = excess / lengths
+    try:
+        weights, _ = _least_distance(
+            normals / lengths[:, None], distance / (abs(distance).max() or 1.0)
+        )
+    except RuntimeError:  # out of iterations: any guess will do, since the gap is checked
+        return excess > 0
+    return weights > 0
+
+
+def _least_distance(normals: Floats, distance: Floats) -> tuple[Floats, float]:
+    """For the shortest step s with normals·s ≥ distance: each face's weight, and the residual.
 
     This is least-distance programming (Lawson and Hanson, Solving Least Squares Problems, ch. 23).
     """
-    lengths = np.linalg.norm(normals, axis=1)
-    distance = excess / lengths
-    system = np.vstack([normals.T / lengths, distance / (abs(distance).max() or 1.0)])
-    target = np.zeros(len(system))
-    target[-1] = 1
-    try:
-        return np.asarray(nnls(system, target)[0] > 0)
-    except RuntimeError:  # out of iterations: any guess will do, since the gap is checked
-        return excess > 0
+    system = np.vstack([normals.T, distance])
+    weights, residual = nnls(
+        system, np.eye(1, len(system), len(system) - 1)[0], maxiter=30 * len(distance)
+    )
+    return weights, float(residual)

@@ -1,9 +1,12 @@
 """The polyhedral set of Zhang et al. (2019): a box in whitened coordinates."""
 
+from functools import cached_property
+
 import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Bools, Floats, Ints
+from ..linear_program import LinearProgram
 from .base import LinearForm, Support
 from .program import WarmProgram
 from .sample import MEMBERSHIP_TOLERANCE, Sample
@@ -99,6 +102,23 @@ class PolyhedralSet(WhitenedSet):
         for day in unsettled:
             inside[day] = self._largest_multiple(coordinates[day], radius) >= 1
         return inside
+
+    def _reaches(self, low: Floats, high: Floats, shortest: Floats, fixed: Floats) -> bool:
+        radius, day = self.radius + MEMBERSHIP_TOLERANCE, self._factor @ shortest
+        if np.linalg.norm(shortest) > radius * np.sqrt(len(day)):
+            return False
+        if abs(self._axes @ shortest).max() <= radius and ((low <= day) & (day <= high)).all():
+            return True
+        self._days.bound_rows(np.arange(len(day)), low, high)
+        return self._days.solve() == "optimal"
+
+    @cached_property
+    def _days(self) -> LinearProgram:
+        """The box of v, with a row for each entry of its day."""
+        program, radius = LinearProgram(presolve="off"), self.radius + MEMBERSHIP_TOLERANCE
+        program.add_columns(np.zeros(len(self._axes)), -radius, radius)
+        program.add_rows(sp.csr_array(self._factor @ self._axes.T), self._low, self._high)
+        return program
 
     def _largest_multiple(self, coordinates: Floats, radius: float) -> float:
         """How far, up to twice, a whitened day can be stretched and stay in the set."""

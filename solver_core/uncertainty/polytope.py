@@ -97,6 +97,15 @@ class PolytopeSet(ErrorSet):
         steady = faces.change.hold(np.diff(faces.net @ days)[:, None])
         return np.asarray(faces.box.hold(days) & under & steady)
 
+    def begins_with(self, errors: Floats) -> bool:
+        """The narrowed range of the last period's net error stands for the rest of the day."""
+        faces, known = self.faces, errors.shape[1]
+        box = ErrorLimits(faces.box.low[:, :known], faces.box.high[:, :known])
+        change = ErrorLimits(faces.change.low[: known - 1], faces.change.high[: known - 1])
+        under = self._normals @ errors <= self._heights[:, :known] + MEMBERSHIP_TOLERANCE
+        steady = change.hold(np.diff(faces.net @ errors)[None, None])
+        return bool(under.all() and box.hold(errors[None])[0] and steady[0])
+
     def linear_form(self) -> LinearForm:
         """u is the day itself."""
         faces, same = self.faces, sp.eye_array(self.periods, format="csr")

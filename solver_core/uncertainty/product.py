@@ -55,6 +55,9 @@ class ProductSet(ErrorSet):
             inside[inside] = group.contains(days[inside][:, rows])
         return inside
 
+    def begins_with(self, errors: Floats) -> bool:
+        return all(group.begins_with(errors[rows]) for group, rows in self._placed)
+
     def surrounds(self, days: Floats) -> Bools:
         inside = np.ones(len(days), dtype=bool)
         for group, rows in self._placed:

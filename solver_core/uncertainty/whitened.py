@@ -52,6 +52,13 @@ class WhitenedSet(ErrorSet):
     def _in_ball(self, coordinates: Floats) -> Bools:
         """Which of (day, axis) whitened days have a v in the ball."""
 
+    @abstractmethod
+    def _reaches(self, low: Floats, high: Floats, shortest: Floats, fixed: Floats) -> bool:
+        """Whether a v in the ball gives a day between `low` and `high`.
+
+        The errors so far fix its coordinates along the rows of `fixed` to those of `shortest`.
+        """
+
     def support(self, direction: Floats) -> Support:
         point, bound = self._maximise(direction.ravel())
         return Support(self._physical.clip(point.reshape(direction.shape)), bound)
@@ -82,6 +89,23 @@ class WhitenedSet(ErrorSet):
         inside: Bools = abs(flat - along @ self._axes.T).max(axis=1) <= MEMBERSHIP_TOLERANCE
         inside[inside] = self._in_ball(along[inside] / self._spreads)
         return inside
+
+    def begins_with(self, errors: Floats) -> bool:
+        is_past = np.arange(len(self._low)) % self.periods < errors.shape[1]
+        past, rows = errors.ravel(), self._factor[is_past]
+        left, spreads, right = np.linalg.svd(rows, full_matrices=False)
+        kept = spreads > _RANK_TOLERANCE * self._spreads[0]
+        shortest = (past @ left[:, kept] / spreads[kept]) @ right[kept]
+        low, high = self._low.copy(), self._high.copy()
+        low[is_past], high[is_past] = (
+            np.maximum(low[is_past], past),
+            np.minimum(high[is_past], past),
+        )
+        low, high = low - MEMBERSHIP_TOLERANCE, high + MEMBERSHIP_TOLERANCE
+        day = self._factor @ shortest
+        if ((day < low) | (day > high))[is_past].any():
+            return False
+        return self._reaches(low, high, shortest, right[kept])
 
     def _overshoot(self, point: Floats) -> Floats:
         return np.maximum(point - self._high, self._low - point)
