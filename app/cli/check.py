@@ -5,13 +5,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from . import news
+from .edit import ChangeFlags, ChangeTables
 from .options import JsonOutput
 
 if TYPE_CHECKING:
     from rich.console import Console
 
     from solver_core import CheckResult
-    from solver_core.result import ScenarioCheck
+    from solver_core.result import ScenarioCheck, Security, Shortfall
 
 MOST_LINES = 12
 EXIT_CODES = {"violated": 3, "unproven": 4}
@@ -19,14 +21,22 @@ STYLES = {"certified": "green", "not_checked": "", "violated": "red", "unproven"
 
 
 def command(
-    request: Annotated[Path, typer.Argument(help="A request, as .json or .json.gz.")],
-    schedule: Annotated[
-        Path, typer.Argument(help="A result, or just `commitment` and `dispatch_mw`.")
-    ],
+    request: news.RequestFile,
+    schedule: news.ScheduleFile,
     errors: Annotated[
         Path | None,
         typer.Option(help="Scenarios shaped like `errors`, to check in place of the set."),
     ] = None,
+    commitment_only: Annotated[
+        bool,
+        typer.Option(
+            "--commitment-only",
+            help="Choose the dispatch anew, and judge each period. The next three imply it.",
+        ),
+    ] = False,
+    forecast: news.ForecastFile = None,
+    change: ChangeFlags = None,
+    changes: ChangeTables = None,
     time_limit: Annotated[
         float | None, typer.Option(min=0.001, help="Replaces options.time_limit_s.")
     ] = None,
@@ -39,11 +49,11 @@ def command(
     from .documents import joined
 
     console.check_writable(output)
-    with (
-        joined(request=request, schedule=schedule, errors=errors) as given,
-        console.live_monitor() as monitor,
-    ):
-        result = check_schedule(given | {"time_limit_s": time_limit}, monitor)
+    with joined(request=request, schedule=schedule, errors=errors, forecast=forecast) as given:
+        news.add_news(given, change, changes)
+        given |= {"commitment_only": commitment_only, "time_limit_s": time_limit}
+        with console.live_monitor() as monitor:
+            result = check_schedule(given, monitor)
     if output:
         console.write_json(result, output)
     print_check(result, console.stderr if str(output) == "-" else console.stdout)
@@ -60,6 +70,10 @@ def print_check(result: "CheckResult", screen: "Console") -> None:
     screen.print(verdict, style=f"bold {STYLES[security.verdict]}")
     screen.print(security.proof)
     print_list(screen, "Faults in the forecast case", result.schedule_faults)
+    if result.commitment or security.shortfalls:
+        title = "What the new dispatch lacks"
+        print_list(screen, title, [_lack(short, security) for short in security.shortfalls])
+        return
     worst = security.worst_scenario
     if worst and not worst.passed and not (worst.name == "forecast" and result.schedule_faults):
         largest = sorted(worst.violations, key=lambda violation: -violation.mw)
@@ -83,3 +97,13 @@ def _fared(check: "ScenarioCheck", title: str = "") -> str:
     where = {True: " (in the set)", False: " (outside the set)", None: ""}[check.in_set]
     how = "passes" if check.passed else f"fails by {check.violation_mwh:,.3f} MWh"
     return f"{title or check.name}{where}: {how}"
+
+
+def _lack(short: "Shortfall", security: "Security") -> str:
+    from solver_core.frontend import describe_violation
+
+    words = f"period {short.period}: {short.short_mw:,.1f} MW short"
+    if short.violations:
+        words = describe_violation(max(short.violations, key=lambda violation: violation.mw))
+    verdict = security.periods[short.period].verdict
+    return f"{words} ({verdict}); held back by {', and by '.join(short.binds) or 'no one limit'}"

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from . import news
 from .options import JsonOutput
+from .reader import ReaderFlags, with_reader_flags
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -19,15 +21,19 @@ if TYPE_CHECKING:
 LEAST_MOVE_MW = 0.05
 
 
+@with_reader_flags
 def command(
-    request: Annotated[Path, typer.Argument(help="A request, as .json or .json.gz.")],
-    schedule: Annotated[
-        Path, typer.Argument(help="A result, or just `commitment` and `dispatch_mw`.")
-    ],
+    request: news.RequestFile,
+    schedule: news.ScheduleFile,
+    more: news.MoreActuals = None,
     errors: Annotated[
-        Path, typer.Option(help="Days shaped like `errors`. They may stop before the horizon ends.")
-    ],
+        Path | None,
+        typer.Option(help="Days shaped like `errors`. They may stop before the horizon ends."),
+    ] = None,
+    actuals: news.ActualsFiles = None,
     output: JsonOutput = None,
+    *,
+    reader: ReaderFlags,
 ) -> None:
     """Say what each unit should do for the errors that came, one period at a time."""
     from solver_core import DispatchRequest, dispatch_schedule
@@ -37,12 +43,13 @@ def command(
     from .documents import joined
 
     console.check_writable(output)
-    with (
-        joined(request=request, schedule=schedule, errors=errors) as data,
-        console.live_monitor() as monitor,
-    ):
+    if not (files := news.actuals_files(errors, actuals, more)) and not errors:
+        raise typer.BadParameter("give either this or --actuals", param_hint="--errors")
+    with joined(request=request, schedule=schedule, errors=errors) as data:
+        news.add_actuals(data, files, reader)
         given = parse(DispatchRequest, data)
-        result = dispatch_schedule(given, monitor)
+        with console.live_monitor() as monitor:
+            result = dispatch_schedule(given, monitor)
     if output:
         console.write_json(result, output)
     print_dispatch(result, given.schedule, console.stderr if str(output) == "-" else console.stdout)
@@ -72,12 +79,17 @@ def print_dispatch(result: "DispatchResult", schedule: "GivenSchedule", screen: 
     if len(days) == 1 and (moves := sorted(_moves(days[0], schedule), reverse=True)):
         title = f"Moves from the schedule in period {moves[0][1]}, the last with errors"
         print_list(screen, title, [words for *_, words in moves])
+    if len(days) == 1 and days[0].up_room_mw is not None:
+        room = f"{days[0].up_room_mw:,.1f} MW up and {days[0].down_room_mw:,.1f} MW down"
+        screen.print(f"\nRoom left in the last period, lines aside: {room}")
 
 
 def _day(number: int, day: "DispatchedDay", schedule: "GivenSchedule") -> str:
     from solver_core.frontend import describe_violation
 
-    where = {True: " (in the set)", False: " (outside the set)", None: ""}[day.in_set]
+    where = " (in the set)" if day.in_set else " (in the set so far)" * bool(day.in_set_so_far)
+    if day.left_set_in_period is not None:
+        where = f" (outside the set from period {day.left_set_in_period})"
     words = f"{day.date or f'day {number}'}{where}: costs {day.cost.total:,.2f}"
     if started := [
         unit for unit, on in day.commitment.items() if on != schedule.commitment[unit][: len(on)]

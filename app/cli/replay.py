@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .news import RequestFile, ScheduleFile
 from .options import JsonOutput
 
 if TYPE_CHECKING:
@@ -14,10 +15,8 @@ if TYPE_CHECKING:
 
 
 def command(
-    request: Annotated[Path, typer.Argument(help="A request, as .json or .json.gz.")],
-    schedule: Annotated[
-        Path, typer.Argument(help="A result, or just `commitment` and `dispatch_mw`.")
-    ],
+    request: RequestFile,
+    schedule: ScheduleFile,
     errors: Annotated[
         Path | None,
         typer.Option(help="Days shaped like `errors`. Default: the request's own history."),

@@ -1,0 +1,109 @@
+"""`scuc resolve`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from . import news
+from .edit import ChangeFlags, ChangeTables
+from .options import JsonOutput
+from .reader import ReaderFlags, with_reader_flags
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from solver_core import Request, Result
+
+
+@with_reader_flags
+def command(
+    request: news.RequestFile,
+    schedule: news.ScheduleFile,
+    more: news.MoreActuals = None,
+    errors: Annotated[
+        Path | None, typer.Option(help="The day so far, shaped like `errors`.")
+    ] = None,
+    actuals: news.ActualsFiles = None,
+    state: Annotated[
+        Path | None, typer.Option(help="As measured at --start, shaped like `initial_state`.")
+    ] = None,
+    start: Annotated[
+        str | None,
+        typer.Option(help="A period's number, or a time. Default: where the actuals end."),
+    ] = None,
+    forecast: news.ForecastFile = None,
+    change: ChangeFlags = None,
+    changes: ChangeTables = None,
+    change_cost: Annotated[
+        float, typer.Option(min=0, help="For each unit and period that is committed otherwise.")
+    ] = 0.0,
+    gap: Annotated[
+        float | None, typer.Option(min=0, max=1, help="Replaces options.relative_gap.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(min=0.001, help="Replaces options.time_limit_s.")
+    ] = None,
+    fallback: Annotated[
+        Literal["none", "safest"] | None,
+        typer.Option(help="Replaces options.fallback: safest secures most of the set."),
+    ] = None,
+    output: JsonOutput = None,
+    write_request: Annotated[
+        Path | None,
+        typer.Option(help="Write the request of the remaining periods. Its result needs it later."),
+    ] = None,
+    *,
+    reader: ReaderFlags,
+) -> None:
+    """Solve the rest of the day again from the real state, and list what changes."""
+    from solver_core import solve
+    from solver_core.frontend import plan_resolve, read_period_or_time
+
+    from . import console
+    from .documents import joined
+
+    console.check_writable(output)
+    console.check_writable(write_request)
+    files = news.actuals_files(errors, actuals, more)
+    options = {"relative_gap": gap, "time_limit_s": time_limit, "fallback": fallback}
+    with joined(
+        request=request, schedule=schedule, errors=errors, state=state, forecast=forecast
+    ) as given:
+        news.add_actuals(given, files, reader)
+        news.add_news(given, change, changes)
+        if start is not None:
+            given["start"] = read_period_or_time(start, news.parsed_request(given).forecast)
+        given["options"] = {name: value for name, value in options.items() if value is not None}
+        rest, first, warnings = plan_resolve(given | {"change_cost": change_cost})
+    if write_request:
+        console.write_json(rest.model_dump(exclude_unset=True), write_request)
+
+    with console.live_monitor() as monitor:
+        result = solve(rest, monitor)
+    result.warnings[:0] = warnings
+    if output:
+        console.write_json(result, output)
+    screen = console.stderr if "-" in (str(output), str(write_request)) else console.stdout
+    console.print_result(result, screen)
+    print_changes(result, rest, first, screen)
+
+
+def print_changes(result: "Result", rest: "Request", first: int, screen: "Console") -> None:
+    """`rest` is the request that was solved, whose period 0 is the day's period `first`."""
+
+    def when(period: int, last: int) -> str:
+        begins, ends = rest.forecast.time_of(period), rest.forecast.time_of(last + 1)
+        if begins and ends:
+            return f"from {begins:%H:%M} to {ends:%H:%M}"
+        span = f"s {first + period} to {first + last}" if last > period else f" {first + period}"
+        return f"in the day's period{span}"
+
+    screen.print(f"\nPeriod 0 of this result is period {first} of the schedule before.")
+    if not result.cost:
+        return
+    changes = result.commitment_changes
+    screen.print("Changes of commitment" if changes else "No commitment changes.", style="bold")
+    for each in changes:
+        span = when(each.first_period, each.last_period)
+        screen.print(f"  {each.unit}: {'on' if each.on else 'off'} {span}", soft_wrap=True)
