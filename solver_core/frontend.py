@@ -5,11 +5,12 @@ It is not public, and importing it does not load the solver.
 """
 
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, datetime
 from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel
 
+from .case.faults import Fault, InvalidInputError
 from .case.fields import Input, Output
 from .case.network import Network
 from .case.reading import read_json, read_json_file
@@ -19,6 +20,8 @@ from .case.unpacking import InputTooLargeError, decompress
 from .case.validation import parse
 from .check.schema import CheckRequest, DispatchedDay, DispatchRequest, GivenSchedule, ReplayRequest
 from .check.wording import describe as describe_violation
+from .editing.parts import UnfitEditError
+from .editing.values import period_or_time
 from .editing.written import edit_as_written, read_changes
 from .formats.schema import Format
 from .history.report import HistoryReport
@@ -45,6 +48,7 @@ __all__ = [  # noqa: RUF022
     # Edits as the command line takes them
     "edit_as_written",
     "read_changes",
+    "read_period_or_time",
     # The schemas' bases, and the parts of an input that the service takes by themselves
     "Input",
     "Output",
@@ -100,6 +104,14 @@ def plan_resolve(given: ResolveRequest | Mapping[str, Any]) -> "Remaining":
     from .intraday.remaining import plan_remaining
 
     return plan_remaining(given)
+
+
+def read_period_or_time(text: str, forecast: Forecast | None) -> int | datetime:
+    """The value of `--start`."""
+    try:
+        return period_or_time(text, forecast, None)
+    except UnfitEditError as error:
+        raise InvalidInputError([Fault(path="--start", cause=str(error))]) from None
 
 
 def precheck(given: BaseModel) -> None:

@@ -8,6 +8,7 @@ import typer
 from . import news
 from .edit import ChangeFlags, ChangeTables
 from .options import JsonOutput
+from .reader import ReaderFlags, with_reader_flags
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -20,6 +21,7 @@ EXIT_CODES = {"violated": 3, "unproven": 4}
 STYLES = {"certified": "green", "not_checked": "", "violated": "red", "unproven": "yellow"}
 
 
+@with_reader_flags
 def command(
     request: news.RequestFile,
     schedule: news.ScheduleFile,
@@ -34,13 +36,15 @@ def command(
             help="Choose the dispatch anew, and judge each period. The next three imply it.",
         ),
     ] = False,
-    forecast: news.ForecastFile = None,
+    forecast: news.ForecastFiles = None,
     change: ChangeFlags = None,
     changes: ChangeTables = None,
     time_limit: Annotated[
         float | None, typer.Option(min=0.001, help="Replaces options.time_limit_s.")
     ] = None,
     output: JsonOutput = None,
+    *,
+    reader: ReaderFlags,
 ) -> None:
     """Check any schedule against the request's set. Exits with 3 if violated, 4 if unproven."""
     from solver_core import check_schedule
@@ -49,8 +53,10 @@ def command(
     from .documents import joined
 
     console.check_writable(output)
-    with joined(request=request, schedule=schedule, errors=errors, forecast=forecast) as given:
-        news.add_news(given, change, changes)
+    newer = news.forecast_document(forecast)
+    with joined(request=request, schedule=schedule, errors=errors, forecast=newer) as given:
+        news.add_forecast(given, forecast, reader)
+        news.add_changes(given, change, changes)
         given |= {"commitment_only": commitment_only, "time_limit_s": time_limit}
         with console.live_monitor() as monitor:
             result = check_schedule(given, monitor)

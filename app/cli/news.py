@@ -20,9 +20,13 @@ ActualsFiles = Annotated[
 ]
 # An option takes one value, so the other files of `--actuals *.csv` arrive as arguments.
 MoreActuals = Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="")]
-ForecastFile = Annotated[
-    Path | None,
-    typer.Option(help="A newer forecast, whole or in part, or a request that holds one."),
+ForecastFiles = Annotated[
+    list[Path] | None,
+    typer.Option(
+        metavar="FILE",
+        help="A newer forecast, whole or in part: as JSON, in a request, or in files as for "
+        "`scuc forecast` (repeat as needed).",
+    ),
 ]
 
 
@@ -41,17 +45,37 @@ def add_actuals(data: dict[str, Any], files: list[Path], reader: "ReaderFlags") 
         data["errors"] = reader.read_actuals(files, parsed_request(data))
 
 
-def add_news(data: dict[str, Any], flags: list[str] | None, tables: list[Path] | None) -> None:
-    """To joined files: the forecast out of its document, and the changes."""
+def forecast_document(files: list[Path] | None) -> Path | None:
+    """The one file, if it is a forecast or a request of ours and not an operator's export."""
+    from solver_core.frontend import read_json_file
+
+    if not files or files[1:] or not files[0].name.lower().endswith((".json", ".json.gz")):
+        return None
+    content = read_json_file(files[0], allow_nan=True)
+    is_ours = isinstance(content, dict) and (
+        "network" in content or content.keys() & {"loads", "renewables"}
+    )
+    return files[0] if is_ours else None
+
+
+def add_forecast(data: dict[str, Any], files: list[Path] | None, reader: "ReaderFlags") -> None:
+    """`data` already holds the `forecast_document`, if there is one."""
+    from .console import print_warning
+
+    if files and "forecast" not in data:
+        data["forecast"] = reader.read_newer_forecast(files, parsed_request(data))
+    elif files and "network" in (holder := data["forecast"]):
+        data["forecast"] = holder.get("forecast") or {}
+        old = data["request"] if isinstance(data["request"], dict) else {}
+        if (holder.get("changes") or []) != (old.get("changes") or []):
+            print_warning(f"Only the forecast of {files[0]} is read, and not its changes.")
+
+
+def add_changes(data: dict[str, Any], flags: list[str] | None, tables: list[Path] | None) -> None:
     from solver_core.frontend import read_changes
 
     from .console import print_warning
 
-    if isinstance(holder := data.get("forecast"), dict) and "forecast" in holder:
-        data["forecast"] = holder["forecast"]
-        old = data["request"] if isinstance(data["request"], dict) else {}
-        if (holder.get("changes") or []) != (old.get("changes") or []) and "network" in holder:
-            print_warning("Only the forecast of --forecast is read, and its changes are not.")
     if flags or tables:
         forecast = parsed_request(data).forecast
         data["changes"], notes = read_changes(flags or [], tables or [], forecast)

@@ -13,7 +13,7 @@ from .reader import ReaderFlags, with_reader_flags
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from solver_core import Request, Result
+    from solver_core import Result
 
 
 @with_reader_flags
@@ -32,7 +32,7 @@ def command(
         str | None,
         typer.Option(help="A period's number, or a time. Default: where the actuals end."),
     ] = None,
-    forecast: news.ForecastFile = None,
+    forecast: news.ForecastFiles = None,
     change: ChangeFlags = None,
     changes: ChangeTables = None,
     change_cost: Annotated[
@@ -65,13 +65,14 @@ def command(
 
     console.check_writable(output)
     console.check_writable(write_request)
-    files = news.actuals_files(errors, actuals, more)
+    files, newer = news.actuals_files(errors, actuals, more), news.forecast_document(forecast)
     options = {"relative_gap": gap, "time_limit_s": time_limit, "fallback": fallback}
     with joined(
-        request=request, schedule=schedule, errors=errors, state=state, forecast=forecast
+        request=request, schedule=schedule, errors=errors, state=state, forecast=newer
     ) as given:
         news.add_actuals(given, files, reader)
-        news.add_news(given, change, changes)
+        news.add_forecast(given, forecast, reader)
+        news.add_changes(given, change, changes)
         if start is not None:
             given["start"] = read_period_or_time(start, news.parsed_request(given).forecast)
         given["options"] = {name: value for name, value in options.items() if value is not None}
@@ -86,24 +87,20 @@ def command(
         console.write_json(result, output)
     screen = console.stderr if "-" in (str(output), str(write_request)) else console.stdout
     console.print_result(result, screen)
-    print_changes(result, rest, first, screen)
-
-
-def print_changes(result: "Result", rest: "Request", first: int, screen: "Console") -> None:
-    """`rest` is the request that was solved, whose period 0 is the day's period `first`."""
-
-    def when(period: int, last: int) -> str:
-        begins, ends = rest.forecast.time_of(period), rest.forecast.time_of(last + 1)
-        if begins and ends:
-            return f"from {begins:%H:%M} to {ends:%H:%M}"
-        span = f"s {first + period} to {first + last}" if last > period else f" {first + period}"
-        return f"in the day's period{span}"
-
     screen.print(f"\nPeriod 0 of this result is period {first} of the schedule before.")
+    print_changes(result, screen, first)
+
+
+def print_changes(result: "Result", screen: "Console", first: int = 0) -> None:
+    """By the clock, or else by periods that count from `first`."""
+    from solver_core.frontend import horizon_of
+
     if not result.cost:
         return
-    changes = result.commitment_changes
+    changes, horizon = result.commitment_changes, horizon_of(result)
     screen.print("Changes of commitment" if changes else "No commitment changes.", style="bold")
     for each in changes:
-        span = when(each.first_period, each.last_period)
+        span = f"from period {first + each.first_period} through {first + each.last_period}"
+        if begins := horizon.time_of(each.first_period):
+            span = f"from {begins:%H:%M} to {horizon.time_of(each.last_period + 1):%H:%M}"
         screen.print(f"  {each.unit}: {'on' if each.on else 'off'} {span}", soft_wrap=True)

@@ -236,11 +236,7 @@ def mixed_trial(seed):
     answer = checked(old, result, forecast=new.forecast)
     assert answer.commitment == result.commitment
 
-    new.penalties = type(new.penalties)()
-    for part in [*new.network.lines, *new.network.interfaces]:
-        part.overload_penalty_per_mwh = None
-    for reserve in new.network.reserves:
-        reserve.shortfall_penalty_per_mwh = None
+    make_limits_hard(new)
     if not any(corners := vertices(new)):
         return
 
@@ -266,3 +262,11 @@ def mixed_trial(seed):
         for done in dispatch_schedule(given).days:
             assert all(broken.period >= secure_until for broken in done.violations)
     yield verdict
+
+
+def make_limits_hard(request):
+    request.penalties = type(request.penalties)()
+    for part in [*request.network.lines, *request.network.interfaces]:
+        part.overload_penalty_per_mwh = None
+    for reserve in request.network.reserves:
+        reserve.shortfall_penalty_per_mwh = None

@@ -26,6 +26,7 @@ def scuc(tmp_path, monkeypatch):
         "plan.json": json.dumps(running(G=[50] * 6, H=[None] * 6)),
         "late.json": json.dumps({"loads": {"A": [51, 95]}}),
         "newer.json": json.dumps(edit(day, "forecast.loads.A", [51] * 6)),
+        "late.csv": measured((4, 51), (5, 95)).replace("actual", "forecast"),
         "early.csv": measured((0, 52), (1, 53), (2, 54)),
         "later.csv": measured((3, 55), (4, 70)),
     }
@@ -46,6 +47,7 @@ def test_check_takes_a_newer_forecast_a_newer_request_or_a_change(scuc):
         late
     )
     assert "3.0 MW short (violated); held back by the maximum output of G" in words(late)
+    assert words(scuc("check day.json plan.json --forecast late.csv")) == words(late)
     assert scuc("check day.json plan.json --forecast newer.json").exit_code == 0
     assert "--commitment-only" in scuc("check newer.json plan.json").stderr
     assert scuc("check newer.json plan.json --commitment-only -o new.json").exit_code == 0
