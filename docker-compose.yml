@@ -1,4 +1,4 @@
-# Every `docker compose` command reads the password, so export it:
+# Every Compose command reads the password, so export it:
 #   export POSTGRES_PASSWORD=...
 #   docker compose up --build --scale worker=4
 name: robust-scuc

@@ -83,6 +83,7 @@ def test_a_taken_port_is_named(lone):
         port = taken.getsockname()[1]
         done = lone.run("serve", "--port", port)
     assert done.returncode == 1
+    assert done.stdout.startswith("Starting the service")
     assert done.stderr.startswith(f"Error: cannot listen on 127.0.0.1 port {port}")
 
 

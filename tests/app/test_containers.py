@@ -45,6 +45,12 @@ def test_lint(command):
     run([linter, *command[1:]], cwd=ROOT)
 
 
+@pytest.mark.parametrize("name", ["docs/operations.md", "docker-compose.yml"])
+def test_the_password_is_exported_before_any_documented_compose_command(name):
+    text = (ROOT / name).read_text()
+    assert text.index("export POSTGRES_PASSWORD=") < re.search("docker compose [a-z]", text).start()
+
+
 def test_the_image_does_not_run_as_root():
     assert int(dict(stages()[-1])["USER"]) > 0
 
