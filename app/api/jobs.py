@@ -12,7 +12,7 @@ from scuc_client.models import Job, JobKind, JobPage, JobStatus
 
 from ..errors import NotFoundError
 from ..jobs import store
-from ..storage.database import OUTAGES
+from ..storage.failures import FAILURES
 from .dependencies import Cursor, Limit, Owner, System, TheService, Wait, resource
 from .problems import documented
 
@@ -72,7 +72,7 @@ async def stream_events(
 
     async def lines() -> AsyncIterator[str]:
         # The stream just ends, and the client learns why when it resumes.
-        with suppress(NotFoundError, *OUTAGES):
+        with suppress(NotFoundError, *FAILURES):
             async for event in service.events(owner, job_id, last_event_id):
                 yield f"id: {event[0]}\ndata: {event[1]}\n\n" if event else ": waiting\n\n"
 

@@ -12,7 +12,8 @@ from scuc_client.models import JobStatus
 
 from ..jobs.upkeep import live_workers
 from ..storage.backend import Backend
-from ..storage.database import OUTAGES, now
+from ..storage.database import now
+from ..storage.failures import FAILURES
 from ..storage.tables import jobs
 
 BUCKETS_S = (0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30)
@@ -41,7 +42,7 @@ class Metrics(Collector):
     def collect(self) -> Iterator[Metric]:
         try:
             stored = list(self._from_database())
-        except OUTAGES:
+        except FAILURES:
             stored = []
         yield GaugeMetricFamily("scuc_database_up", "1 if the database answers.", bool(stored))
         yield from stored

@@ -14,6 +14,7 @@ from ..jobs import endings, records, store, waits
 from ..jobs.kinds import KINDS
 from ..logs import log
 from ..storage.backend import Backend
+from ..storage.bulk import allow_time_for
 from ..storage.database import new_id, now
 from ..storage.queue import enqueue
 from ..storage.tables import jobs, requests
@@ -61,6 +62,7 @@ def submit(
         if job := _admit(backend, transaction, row):
             return job
         job = records.create(transaction, id=new_id(), status="queued", created_at=now(), **row)
+        allow_time_for(transaction, stored)
         transaction.execute(requests.insert(), {"job_id": job.id, "body": stored})
         if not parents:
             enqueue(transaction, job.id, priority)

@@ -1,6 +1,6 @@
 """A job's output, laid out for the tables that other tools query."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any, TypeAlias
@@ -9,6 +9,8 @@ from pydantic import BaseModel
 
 from solver_core import CheckResult, ReplayResult, Result
 from solver_core.result import ScenarioCheck, Security
+
+from ..storage.bulk import LazyRows
 
 Row: TypeAlias = dict[str, Any]
 
@@ -20,7 +22,7 @@ class Answer:
     body: str
     summary: Row = field(default_factory=dict)
     """Columns of the job's own row."""
-    commitments: list[Row] = field(default_factory=list)
+    commitments: Iterable[Row] = ()
     security_checks: list[Row] = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)
 
@@ -42,7 +44,7 @@ def lay_out(output: BaseModel, files: dict[str, bytes] | None = None) -> Answer:
         "has_best": output.cost is not None,
     }
     checks = _security_checks(output.security) if output.cost else []
-    return Answer(body, summary, list(_commitments(output)), list(checks))
+    return Answer(body, summary, LazyRows(_commitments, output), list(checks))
 
 
 def _commitments(result: Result) -> Iterator[Row]:

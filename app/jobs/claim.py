@@ -15,7 +15,7 @@ import sqlalchemy as sa
 from scuc_client.models import Job
 from solver_core import Progress
 
-from ..storage import tables
+from ..storage import bulk, tables
 from ..storage.backend import Backend
 from ..storage.database import now
 from ..storage.tables import best_schedules, jobs
@@ -83,9 +83,8 @@ class Claim:
                 # Through JSON, which turns an infinite bound into null.
                 values["progress"] = json.loads(progress.model_dump_json())
             if schedule_json and not self._has_better(transaction, schedule_json):
-                transaction.execute(best_schedules.delete().filter_by(job_id=self.job.id))
-                row = {"job_id": self.job.id, "body": schedule_json}
-                transaction.execute(best_schedules.insert(), row)
+                bulk.delete_body(transaction, best_schedules, self.job.id)
+                bulk.write_body(transaction, best_schedules, self.job.id, schedule_json)
                 values["has_best"] = True
             change(transaction, self._is_ours, **values)
 

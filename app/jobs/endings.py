@@ -9,7 +9,7 @@ from scuc_client.models import Job, JobStatus
 from solver_core import Result
 from solver_core.result import Security, StopReason
 
-from ..storage import tables
+from ..storage import bulk, tables
 from ..storage.database import now
 from ..storage.tables import best_schedules, jobs
 from . import waits
@@ -20,21 +20,19 @@ from .records import change, read_body
 def finish(transaction: sa.Connection, job_id: str, status: JobStatus, answer: Answer) -> Job:
     """Store the answer. The results table's key makes a second one impossible."""
     body = answer.body
+    bulk.allow_time_for(transaction, body)
     if warnings := transaction.scalar(sa.select(jobs.c.warnings).filter_by(id=job_id)):
         result = Result.model_validate_json(body)
         result.warnings[:0] = warnings
         body = result.model_dump_json()
-    transaction.execute(tables.results.insert(), {"job_id": job_id, "body": body})
-    for table, rows in {
-        tables.commitments: answer.commitments,
-        tables.security_checks: [
-            row | {"number": number} for number, row in enumerate(answer.security_checks)
-        ],
-        tables.job_files: [{"name": name, "content": data} for name, data in answer.files.items()],
-    }.items():
-        if rows:
-            transaction.execute(table.insert(), [row | {"job_id": job_id} for row in rows])
-    transaction.execute(best_schedules.delete().filter_by(job_id=job_id))
+    bulk.write_body(transaction, tables.results, job_id, body)
+    bulk.insert_rows(transaction, tables.commitments, answer.commitments, job_id=job_id)
+    checks = (row | {"number": number} for number, row in enumerate(answer.security_checks))
+    bulk.insert_rows(transaction, tables.security_checks, checks, job_id=job_id)
+    for name, data in answer.files.items():
+        file = {"job_id": job_id, "name": name, "content": data}
+        transaction.execute(tables.job_files.insert(), file)
+    bulk.delete_body(transaction, best_schedules, job_id)
     return _end(transaction, job_id, status, has_result=True, error=None, **answer.summary)
 
 

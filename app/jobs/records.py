@@ -8,6 +8,7 @@ from scuc_client.models import Job
 from solver_core import Result
 
 from ..errors import ConflictError
+from ..storage.bulk import read_body as read_body
 from ..storage.tables import job_events, jobs
 
 ACTIVE = ("queued", "running")
@@ -27,11 +28,6 @@ def change(transaction: sa.Connection, where: sa.ColumnElement[bool], **values: 
     update = jobs.update().where(where).values(revision=jobs.c.revision + 1, **values)
     row = transaction.execute(update.returning(jobs)).mappings().one_or_none()
     return _announce(transaction, row) if row else None
-
-
-def read_body(connection: sa.Connection, table: sa.Table, job_id: str) -> str | None:
-    body: str | None = connection.scalar(sa.select(table.c.body).where(table.c.job_id == job_id))
-    return body
 
 
 def lacks(job: Job, noun: str) -> ConflictError:

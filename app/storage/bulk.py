@@ -10,8 +10,9 @@ import sqlalchemy as sa
 from .database import IDLE_TRANSACTION_S
 from .tables import body_parts
 
-# Both databases refuse a value of 1 GB, and a character takes up to four bytes.
-PART_CHARACTERS = 240_000_000
+# Both databases refuse a value of 1 GB.
+LONGEST_VALUE_BYTES = 900_000_000
+PART_CHARACTERS = 50_000_000
 ROWS_AT_ONCE = 20_000
 # Slower than any parser or network that the service runs on.
 SLOWEST_CHARACTERS_PER_S = 1_000_000
@@ -38,7 +39,7 @@ def allow_time_for(transaction: sa.Connection, text: str) -> None:
 def write_body(transaction: sa.Connection, table: sa.Table, job_id: str, body: str) -> None:
     """A body that is too long for one value is left empty, and goes into `body_parts`."""
     allow_time_for(transaction, body)
-    is_split = len(body) > PART_CHARACTERS
+    is_split = len(body if body.isascii() else body.encode()) > LONGEST_VALUE_BYTES
     transaction.execute(table.insert(), {"job_id": job_id, "body": "" if is_split else body})
     for number, start in enumerate(range(0, len(body), PART_CHARACTERS) if is_split else ()):
         part = {"number": number, "text": body[start : start + PART_CHARACTERS]}

@@ -11,7 +11,6 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy import exc
 
-from .failures import OUTAGES as OUTAGES
 from .failures import cause, sort_error
 
 SQLITE_LOCK_WAIT_S = 30

@@ -14,6 +14,7 @@ from scuc_client.models import Dataset, DatasetKind, DatasetPage
 
 from ..errors import ConflictError, NotFoundError
 from .backend import Backend
+from .bulk import allow_time_for
 from .database import is_id, new_id, now
 from .paging import read_page
 from .tables import datasets
@@ -52,6 +53,7 @@ def add_dataset(
             id=new_id(), kind=kind, name=name, version=version, created_at=now(), summary=summary
         )
         row = {**dict(dataset), "owner": owner, "body": body, "reading": reading}
+        allow_time_for(transaction, body)
         transaction.execute(datasets.insert(), row)
     return dataset
 

@@ -146,6 +146,7 @@ def test_what_cannot_be_stored_ends_with_the_reason_and_the_worker_goes_on(
 
 
 def test_a_long_body_and_many_rows_come_back_whole(http, scripted, monkeypatch):
+    monkeypatch.setattr(bulk, "LONGEST_VALUE_BYTES", 80)
     monkeypatch.setattr(bulk, "PART_CHARACTERS", 7)
     monkeypatch.setattr(bulk, "ROWS_AT_ONCE", 2)
     job_id, body = http.ended(http.submit(""))["id"], "Zürich " * 11 + "風"

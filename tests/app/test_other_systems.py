@@ -69,7 +69,8 @@ def test_highs_helper_threads_are_released():
     thread = threading.Thread(target=solve)
     thread.start()
     thread.join()
-    assert len(started := counts[0] - before) >= 3
+    started = counts[0] - before
+    assert len(started) >= 3
     until(lambda: not started & {each.id for each in psutil.Process().threads()})
 
 
