@@ -37,6 +37,8 @@ class GivenStorage(Input):
     level_mwh: list[Number] | None = None
     """Default: what follows from the power."""
     band_mw: GivenBand | None = None
+    spill_mw: list[Number] | None = None
+    """Default: what follows from the levels, or else only what overflows."""
 
 
 class GivenSchedule(Input):

@@ -73,7 +73,7 @@ def test_actuals_from_midnight_serve_a_re_solve_and_its_dispatch(scuc):
     assert (done["dispatch_mw"]["G"], done["left_set_in_period"]) == ([55, 70], 1)
 
     again = "resolve rest-day.json rest.json --actuals early.csv later.csv --start 04:00"
-    shown = words(scuc(f"{again} --change unit=G,out_of_service,start=04:00"))
+    shown = words(scuc(f"{again} --change unit=G,out_of_service,start=04:00 --fallback safest"))
     assert "G: off from 04:00 to 06:00" in shown
 
 
