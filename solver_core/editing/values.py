@@ -24,6 +24,7 @@ from .parts import UnfitEditError
 _TRUE = ("true", "yes", "y", "x", "1", "wahr", "vrai", "waar", "verdadero", "vero", "ja", "oui")
 _FALSE = ("false", "no", "n", "0", "falsch", "faux", "onwaar", "falso", "nein", "nee", "non")
 _TRUTHS = dict.fromkeys(_TRUE, True) | dict.fromkeys(_FALSE, False)
+_NUMBER = re.compile(r"[0-9]+([.,][0-9]+)?")
 _PERIOD = re.compile(r"(0?[0-9]|[1-9][0-9]{1,3})([.,]0)?")
 
 
@@ -82,10 +83,12 @@ def period_or_time(
             cause = f"{text} is read as a period, and there are {forecast.periods}"
             raise UnfitEditError(f"{cause}; write a time as 14:00")
         return int(found[1])
-    span = parse_span(text)
-    moment = span[0] if span and not span[1] else None
-    with suppress(ValueError):
-        moment = moment or from_number(float(text.replace(",", ".")))
+    if _NUMBER.fullmatch(text):
+        # Never a clock: 0.25 may be a spreadsheet's 06:00.
+        moment = from_number(float(text.replace(",", ".")))
+    else:
+        span = parse_span(text)
+        moment = span[0] if span and not span[1] else None
     if moment is None:
         raise UnfitEditError(f"{quote(text)} is neither a period nor a time like 2025-03-12 14:00")
     return _placed(moment, text, forecast, order)

@@ -83,6 +83,8 @@ def test_areas_from_a_table_and_one_load_over_them():
         ("2025-10-26 02:30", None),
         ("01/11/2025 08:00", None),
         ("45956.5", "2025-10-26T12:00+01:00"),
+        ("45956", "2025-10-26T00:00+02:00"),
+        ("0.25", None),
         ("soon", None),
     ],
 )
@@ -124,7 +126,7 @@ def test_changes_from_a_workbook_with_a_start_that_is_set_at_once():
         ({"areas": b"bus,area\nA,x\nA,y"}, 'bus "A" is already in "x"'),
         ({"areas": b"bus,area,share\nA,x,1\nB,x,"}, "B has no share"),
         ({"set": ["quick_start"]}, "--set quick_start: must be like"),
-        ({"farm": ["id=w,bus=A"]}, "--farm id=w,bus=A: capacity_mw: is required"),
+        ({"farm": ["id=w,bus=A"]}, "--farm id=w,bus=A: capacity_mw (w): is required"),
         ({"change": ["unit=G1,out_of_service,end=09:00"]}, "the forecast needs a start"),
         ({"change": ["unit=G1"]}, "--change unit=G1: changes nothing"),
     ],
