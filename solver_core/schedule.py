@@ -33,6 +33,8 @@ class Schedule:
     """(period,): the share of the set that it is to survive. None is all of it."""
     starts_at_will: bool = False
     """Whether a standby unit with no minimum times may stay off when the others are called."""
+    reversed_links: Floats | None = None
+    """(reversible link, period): 1 where it is set to a negative flow."""
 
     def share_in(self, period: int) -> float:
         return 1.0 if self.share is None else float(self.share[period])
@@ -116,7 +118,7 @@ def ramp_limits(system: System, schedule: Schedule) -> tuple[Floats, Floats]:
 def is_ramp_safe(system: System, schedule: Schedule) -> bool:
     """Whether any point of one period's band can follow any point of the band before."""
     stores = system.sources.storage
-    if not system.stores.is_level_safe(schedule.low[stores], schedule.high[stores]):
+    if not system.stores.is_level_safe(schedule.low[stores], schedule.high[stores], schedule.level):
         return False
     initial, rows = system.case.units.initial_mw, system.sources.units
     low, high = schedule.low[rows], schedule.high[rows]
@@ -127,7 +129,8 @@ def is_ramp_safe(system: System, schedule: Schedule) -> bool:
 
 def with_full_reach(system: System, schedule: Schedule) -> Schedule:
     """Widen the bands to their corrective reach and limits, but for the stores'. No ramp counts."""
-    sources, quick, (least, most, reach) = system.sources, system.quick_starts, system.flexible
+    sources, quick = system.sources, system.quick_starts
+    least, most, reach = system.flexible_limits(schedule.reversed_links)
     base = schedule.dispatch[sources.flexible]
     down, up = (base - least).clip(0, reach), (most - base).clip(0, reach)
     schedule = schedule.with_band(sources.flexible, base - down, base + up)

@@ -94,6 +94,7 @@ class Assembly:
                 result.gap = (upper - result.lower_bound) / max(abs(upper), 1e-6)
         if self._is_classic:
             result.prices_per_mwh, result.price_components = {}, None
+            result.reserve_prices_per_mwh = {}
             result.warnings.append(
                 "Prices are left out: the forecast case's cost is not what was minimised."
             )

@@ -23,7 +23,7 @@ def margins(instance: Instance, schedule: Schedule) -> Margins:
 
     # What the series draw in the forecast case, with renewables as dispatched.
     drawn = (net * schedule.dispatch[sources.series]).sum(axis=0)
-    injects = system.balance.sum(axis=0)[: sources.standby.stop, None]
+    injects = system.injects[: sources.standby.stop, None]
     edges = [
         injects * (edge - schedule.dispatch[sources.scheduled])[: len(injects)]
         for edge in (schedule.low, schedule.high)

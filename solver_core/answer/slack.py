@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Floats
-from ..case.indexed import ids_of
+from ..case.indexed import by_id, ids_of
 from ..case.request import Request
 from ..grid.system import System
-from ..result import Violation
+from ..result import Table, Violation
 from ..schedule import Schedule
 
 VISIBLE_MW = 1e-7
@@ -54,6 +54,11 @@ def penalty_per_mwh(request: Request, violation: Violation) -> float | None:
     elements = network.lines if violation.kind == "overload" else network.interfaces
     own = {each.id: each.overload_penalty_per_mwh for each in elements}
     return own[violation.id] or given.overload_per_mwh
+
+
+def where_any(ids: list[str], table: Floats) -> Table:
+    """Without the rows that hold nothing."""
+    return {name: row for name, row in by_id(ids, table).items() if max(row) > VISIBLE_MW}
 
 
 def _entries(table: Floats) -> Iterator[tuple[int, int, float]]:

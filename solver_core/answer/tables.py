@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from ..benders.run import Incumbent
-from ..case.indexed import Case, by_id, ids_of
+from ..case.indexed import by_id, ids_of
 from ..commitment.formulation import Formulation
 from ..grid.system import System
 from ..result import Band, Cost, Result, StorageSchedule, Table
 from ..schedule import Schedule, switches
 from .carry import commitment_changes, end_state, startup_cost
+from .links import fill_links
 from .prices import bus_prices
-from .slack import VISIBLE_MW, slack_used
+from .reserves import holdings, reserve_prices
+from .slack import slack_used, where_any
 
 FULLEST_LINES = 20
 
@@ -30,22 +32,26 @@ def fill_schedule(
     if incumbent.findings or case.request.uncertainty or case.request.scenarios:
         low, high = (edge[sources.units] * on for edge in (schedule.low, schedule.high))
         result.band_mw = bands_by_id(units.ids, low, high)
-    if network.reserves:
-        result.reserve_mw = by_id(units.ids, formulation.reserves.held.value(values).clip(0))
+    if system.reserves.has_spinning:
+        result.reserve_mw = by_id(units.ids, formulation.reserves.spinning.value(values).clip(0))
+    result.reserve_products_mw, reserve_cost = holdings(system, formulation, values, on)
     result.renewable_dispatch_mw = by_id(farms, dispatch[sources.farms])
     curtailed = case.series.forecast[: len(farms)] - dispatch[sources.farms]
     result.curtailment_mw = by_id(farms, curtailed.clip(0))
     result.responsive_load_mw = by_id(
         ids_of(network.responsive_loads), dispatch[sources.responsive]
     )
-    result.hvdc_flows_mw = by_id(ids_of(network.hvdc_links), dispatch[sources.hvdc])
-    result.unserved_load_mw = _where_any(case, sources.unserved_buses, dispatch[sources.unserved])
-    result.surplus_mw = _where_any(case, sources.surplus_buses, dispatch[sources.surplus])
+    fill_links(result, system, schedule)
+    shedding = [case.bus_ids[bus] for bus in sources.unserved_buses]
+    result.unserved_load_mw = where_any(shedding, dispatch[sources.unserved])
+    result.surplus_mw = where_any(
+        case.bus_ids[: len(sources.surplus_buses)], dispatch[sources.surplus]
+    )
     _fill_flows(result, system, dispatch)
 
     stores = ids_of(network.storage)
     charge, discharge, level = (table.value(values) for table in formulation.stores[:3])
-    result.storage = store_tables(stores, charge, discharge, level)
+    result.storage = store_tables(system, system.stores.start(level), charge, discharge, level)
     if result.band_mw:
         bands = bands_by_id(stores, schedule.low[sources.storage], schedule.high[sources.storage])
         for store in (store for store in network.storage if store.corrective_mw):
@@ -63,9 +69,12 @@ def fill_schedule(
         "responsive_load": formulation.responsive_cost.value(values).sum(),
         "penalties": sum(violation.mw * price for violation, price in slack) * case.hours,
         "commitment_changes": units.change_cost * units.differs(on).sum(),
+        "reserves": reserve_cost,
+        "hvdc_links": formulation.link_cost.value(values).sum(),
     }
     result.cost = Cost(total=sum(costs.values()), **costs)
     result.prices_per_mwh, result.price_components = bus_prices(system, incumbent.binding_rows)
+    result.reserve_prices_per_mwh = reserve_prices(system, incumbent.binding_rows)
     kept = case.request.forecast.binding_periods
     result.end_state = end_state(case, on[:, :kept], power[:, :kept], level[:, :kept])
     result.end_state_at = case.request.forecast.time_of(kept)
@@ -77,11 +86,20 @@ def bands_by_id(ids: list[str], low: Floats, high: Floats) -> dict[str, Band]:
     return {name: Band(low=lows[name], high=highs[name]) for name in ids}
 
 
-def store_tables(ids: list[str], *tables: Floats) -> dict[str, StorageSchedule]:
-    charge, discharge, level = (by_id(ids, table) for table in tables)
+def store_tables(system: System, start: Floats, *use: Floats) -> dict[str, StorageSchedule]:
+    """`use` is the charge, the discharge and the level."""
+    ids, limits = ids_of(system.case.network.storage), system.stores
+    charge, discharge, level, spill = (
+        by_id(ids, table) for table in (*use, limits.spill_mw(start, *use))
+    )
     return {
-        s: StorageSchedule(charge_mw=charge[s], discharge_mw=discharge[s], level_mwh=level[s])
-        for s in ids
+        name: StorageSchedule(
+            charge_mw=charge[name],
+            discharge_mw=discharge[name],
+            level_mwh=level[name],
+            spill_mw=spill[name] if spills else None,
+        )
+        for name, (spills,) in zip(ids, limits.spills, strict=True)
     }
 
 
@@ -105,8 +123,3 @@ def _fill_flows(result: Result, system: System, dispatch: Floats) -> None:
     fullness = loading[limited].max(axis=1).round(6) + 1e-6 * loading[limited].mean(axis=1)
     fullest = limited[np.argsort(-fullness, kind="stable")[:FULLEST_LINES]]
     result.line_loading = by_id([lines[line] for line in fullest], loading[fullest])
-
-
-def _where_any(case: Case, buses: Ints, table: Floats) -> Table:
-    used = (table > VISIBLE_MW).any(axis=1)
-    return by_id([case.bus_ids[bus] for bus in buses[used]], table[used])

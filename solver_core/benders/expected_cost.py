@@ -53,7 +53,8 @@ class ExpectedCost:
             for period, points in enumerate(distribution(system.case))
         ]
 
-        costs = formulation.energy_cost, formulation.renewable_cost, formulation.responsive_cost
+        costs = [formulation.energy_cost, formulation.renewable_cost]
+        costs += [formulation.responsive_cost, formulation.link_cost]
         forecast = total(cost.sum() for cost in costs)
         self._mean = total(period.mean for period in self._periods)
         master.pay(self._mean - forecast)

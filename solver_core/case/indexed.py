@@ -117,7 +117,10 @@ class Case:
         sinks = [load.max_mw for load in network.responsive_loads]
         sinks += [store.max_charge_mw for store in network.storage]
         sinks += [reserve.requirement_mw for reserve in network.reserves]
+        sinks += [link.fixed_loss_mw for link in network.hvdc_links]
         most = AMPLE * (self.highest_bus_load.sum(axis=0) + self.table(sinks).sum(axis=0)).max()
+        shares = [min(k.efficiency, k.reverse_efficiency or 1) for k in network.hvdc_links]
+        most /= min(shares, default=1.0)
         dumping = self.request.penalties.surplus_per_mwh or np.inf
         return np.where(self.units.segment_slope.min(axis=(1, 2)) < -dumping, np.inf, most)
 

@@ -57,7 +57,10 @@ class Units:
         states = [_initial_state(request, unit) for unit in units]
         self.initial_status_h = np.array([state.status_h for state in states], dtype=float)
         self.initial_on = (self.initial_status_h > 0).astype(float)
-        self.initial_mw = np.array([state.mw for state in states], dtype=float) * self.initial_on
+        output = np.array([state.mw for state in states], dtype=float)
+        self.initial_mw = np.nan_to_num(output) * self.initial_on
+        """0 where it is unknown."""
+        self._is_free = np.isnan(output)[:, None] & (np.arange(periods) == 0)
 
         self.max_mw = table("max_mw")
         self.out_of_service = (self.max_mw == 0) & (table("min_mw") > 0)
@@ -71,6 +74,14 @@ class Units:
         up_per_h, down_per_h = vector("ramp_up_mw_per_h"), vector("ramp_down_mw_per_h")
         self.ramp_up = np.minimum(up_per_h * hours, largest)
         self.ramp_down = np.minimum(down_per_h * hours, largest)
+        self._given = (
+            table("ramp_up_mw_per_h") * hours,
+            table("ramp_down_mw_per_h") * hours,
+            table("startup_limit_mw"),
+            table("shutdown_limit_mw"),
+        )
+        self.rise_limit, self.fall_limit = self._step_limits(largest[:, None])
+        """The ramps into each period. None binds after an output that is unknown."""
         self.reach_up = _reach(vector("corrective_up_mw"), up_per_h, largest)
         self.reach_down = _reach(vector("corrective_down_mw"), down_per_h, largest)
         self.reserve_limit = np.minimum(vector("reserve_limit_mw"), largest)
@@ -96,16 +107,29 @@ class Units:
         """The same, with no limit above `most_mw` unless the unit's own state needs that."""
         most = np.maximum.reduce([most_mw, self.min_mw.max(axis=1), self.initial_mw])
         units = copy.copy(self)
-        for table in ("max_mw", "startup_limit", "shutdown_limit"):
+        for table in ("max_mw", "startup_limit", "shutdown_limit", "rise_limit", "fall_limit"):
             setattr(units, table, np.minimum(getattr(self, table), most[:, None]))
         for vector in ("ramp_up", "ramp_down", "reach_up", "reach_down", "reserve_limit"):
             setattr(units, vector, np.minimum(getattr(self, vector), most))
         return units
 
+    def uncut(self, beyond_mw: Floats) -> "Units":
+        """With ramps and switching limits as given, up to so far beyond the largest output."""
+        most = (np.maximum(self.max_mw.max(axis=1), self.initial_mw) + beyond_mw)[:, None]
+        units = copy.copy(self)
+        units.rise_limit, units.fall_limit = self._step_limits(most)
+        units.startup_limit, units.shutdown_limit = (
+            limit.clip(self.min_mw, most) for limit in self._given[2:]
+        )
+        return units
+
+    def _step_limits(self, most: Floats) -> list[Floats]:
+        return [np.where(self._is_free, most, np.minimum(ramp, most)) for ramp in self._given[:2]]
+
     def ramp_room(self, on: Linear, start: Linear, stop: Linear) -> tuple[Linear, Linear]:
         """How far each unit may rise and fall into each period, starts and stops included."""
-        rise = (on - start) * self.ramp_up[:, None] + start * self.startup_limit
-        fall = (on - start) * self.ramp_down[:, None] - start * self.min_mw
+        rise = (on - start) * self.rise_limit + start * self.startup_limit
+        fall = (on - start) * self.fall_limit - start * self.min_mw
         floor, last = (before(mw, self.initial_mw) for mw in (self.min_mw, self.shutdown_limit))
         return rise - stop * floor, fall + stop * last
 
@@ -175,7 +199,9 @@ class Units:
 
 def _initial_state(request: Request, unit: ThermalUnit) -> UnitState:
     given = request.initial_state.thermal_units if request.initial_state else {}
-    return given.get(unit.id) or UnitState(status_h=unit.initial_status_h, mw=unit.initial_mw)
+    return given.get(unit.id) or UnitState.model_construct(
+        status_h=unit.initial_status_h, mw=np.nan if unit.initial_mw is None else unit.initial_mw
+    )
 
 
 def _reach(given: Floats, ramp_per_h: Floats, largest: Floats) -> Floats:

@@ -16,11 +16,12 @@ from .output import limit_output
 from .ramps import Ramps
 from .renewables import add_renewables
 from .reserve import Reserves, add_reserves
+from .reserve_room import ReserveRoom
 from .standby import Standby, add_standby
 from .startup_cost import add_startup_cost
-from .statement import Statement
+from .statement import Row, Statement
 from .status import Status, add_status
-from .storage import Stores, add_storage, add_store_band
+from .storage import Stores, add_storage, add_store_band, storage_cost
 
 # Where the share of the set is what counts, nothing else costs anything but slack.
 COST_OF_A_LOST_PERIOD = 100.0
@@ -44,6 +45,8 @@ class FirstStage(NamedTuple):
     """(store, period)."""
     share: Expression
     """(period,): of the set, to be secured."""
+    reversed_links: Expression
+    reserve_rows: dict[int, Row]
 
 
 class Formulation(NamedTuple):
@@ -51,10 +54,12 @@ class Formulation(NamedTuple):
 
     first_stage: FirstStage
     reserves: Reserves
+    regulates: Expression
     stores: Stores
     energy_cost: Expression
     renewable_cost: Expression
     responsive_cost: Expression
+    link_cost: Expression
     storage_cost: Expression
 
 
@@ -73,34 +78,31 @@ def formulate(system: System, *, scenarios: bool, share: Floats | None) -> Formu
     thermal = (
         add_band(model, units, status, power, ramped=ramped) if scenarios else Banded.rigid(power)
     )
-    reserves = add_reserves(model, case, status.on)
+    reserves = add_reserves(model, system, status.on)
     model.require("minimum", thermal.low >= status.on * units.min_mw)
-    if scenarios or not case.network.reserves:
+    if scenarios or not system.reserves.has_spinning:
         limit_output(model, units, status, thermal.high, ramp_in=ramped, ramp_out=ramped)
-    if case.network.reserves:
-        limit_output(model, units, status, power + reserves.held, ramp_out=False)
+    if system.reserves.has_spinning:
+        limit_output(model, units, status, power + reserves.spinning, ramp_out=False)
     ramps = Ramps(units, *units.ramp_room(*status))
-    ramps.limit_dispatch(model, power, reserves.held)
+    ramps.limit_dispatch(model, power, reserves.spinning)
     if scenarios:
         ramps.limit_band(model, thermal.low, thermal.high, "ramp_safe")
     model.pay(energy := energy_cost(model, case, status, power))
     add_startup_cost(model, case, status)
 
     stores, limits = add_storage(model, system.stores), system.stores
-    charging = stores.charge * limits.table("charge_cost_per_mwh")
-    storage_cost = (
-        charging + stores.discharge * limits.table("discharge_cost_per_mwh")
-    ) * case.hours
-    model.pay(storage_cost)
-    flexible, responsive_cost = add_flexible(model, system)
+    model.pay(wear := storage_cost(limits, stores, case.hours))
+    flexible = add_flexible(model, system)
     standby = add_standby(model, system.quick_starts, status, scenarios=scenarios)
     renewable, renewable_cost = add_renewables(model, case)
     model.pay(renewable_cost)
+    regulates = ReserveRoom(model, system, reserves).limit(status, power, stores, renewable)
     lasts = bool(case.request.uncertainty or case.request.scenarios)
     scheduled = [
         thermal,
         add_store_band(model, limits, stores, lasts=lasts),
-        flexible,
+        flexible.band,
         standby.band,
         add_unserved_load(model, system, scenarios=scenarios),
         add_surplus(model, system, scenarios=scenarios),
@@ -118,8 +120,9 @@ def formulate(system: System, *, scenarios: bool, share: Floats | None) -> Formu
     else:
         secured = Expression.fixed(share)
     tables = dispatch, low, high, balance_rows, standby, stores.level, secured
-    costs = energy, renewable_cost, responsive_cost, storage_cost
-    return Formulation(FirstStage(model, status, ramps, *tables), reserves, stores, *costs)
+    stage = FirstStage(model, status, ramps, *tables, flexible.reversed_links, reserves.rows)
+    costs = energy, renewable_cost, flexible.load_cost, flexible.link_cost, wear
+    return Formulation(stage, reserves, regulates, stores, *costs)
 
 
 def formulate_bands(system: System, schedule: Schedule) -> FirstStage:
@@ -139,7 +142,9 @@ def formulate_bands(system: System, schedule: Schedule) -> FirstStage:
     power = power.clip(-limits.max_charge, limits.max_discharge)
     level = schedule.level.reshape(power.shape).clip(limits.min_level, limits.max_level)
     modes = power < -system.case.tolerance_mw, power > system.case.tolerance_mw
-    stores = Stores(*map(fixed, ((-power).clip(0), power.clip(0), level, *np.array(modes, float))))
+    use = (-power).clip(0), power.clip(0), level
+    spill = limits.spill_mw(limits.start(level), *use) * system.case.hours
+    stores = Stores(*map(fixed, (*use, spill, *np.array(modes, float))))
     store = add_store_band(model, limits, stores, lasts=True)
 
     def stacked(
@@ -152,6 +157,7 @@ def formulate_bands(system: System, schedule: Schedule) -> FirstStage:
     high = stacked(high, store.high, standby.band.high, widest.high)
     dispatch, no_rows = fixed(schedule.dispatch), np.zeros((0, 0), np.int64)
     whole = fixed(np.ones(system.case.periods))
-    return FirstStage(
-        model, status, ramps, dispatch, low, high, no_rows, standby, fixed(level), whole
-    )
+    is_reversed = schedule.reversed_links
+    is_reversed = np.zeros((0, system.case.periods)) if is_reversed is None else is_reversed
+    tables = dispatch, low, high, no_rows, standby, fixed(level), whole, fixed(is_reversed)
+    return FirstStage(model, status, ramps, *tables, {})

@@ -53,7 +53,7 @@ class Master:
         """Each column's cost and bounds: as stated, and as HiGHS has them."""
         self._restricted: list[tuple[Restriction, Ints, Floats, Floats]] = []
         self._in_force: frozenset[Restriction] = frozenset()
-        self._meanings: dict[int, Row] = {}
+        self._meanings = dict(first_stage.reserve_rows)
 
         stated = first_stage.model.finish().matrices
         self._add_columns(stated.c, stated.lb, stated.ub)
@@ -68,7 +68,7 @@ class Master:
             self._meanings[int(row)] = Row(balance, [system.on_balance(period, island)])
 
         self.integers: Ints = np.flatnonzero(stated.vtypes == "I")
-        """The commitment, unit by unit, and then the storage modes and the standby."""
+        """The commitment, unit by unit, and then the other switches, each for every period."""
         self._standby = first_stage.standby.stands_by.sum().columns
         self.is_standby: Bools = np.isin(self.integers, self._standby)
         self.free = Bounds(stated.lb[self.integers], stated.ub[self.integers])
@@ -151,7 +151,7 @@ class Master:
         return (residue > INTEGRALITY) | (residue * self._leverage_mw[self.integers] > FEASIBILITY)
 
     def binding_rows(self) -> list[tuple[Row, float]]:
-        """The network's and the scenarios' rows that have a dual in the last solve."""
+        """The network's, reserves' and scenarios' rows that have a dual in the last solve."""
         duals = self.lp.row_duals
         binding = (row for row in np.flatnonzero(duals).tolist() if row in self._meanings)
         return [(self._meanings[row], float(duals[row])) for row in binding]

@@ -32,7 +32,10 @@ class NetworkRows:
         paid, level = self.overloads(values, forecast=False), stage.level.value(values)
         standby, share = stage.standby.stands_by.value(values), stage.share.value(values)
         tables = on, start, stop, dispatch, low, high
-        return Schedule(*tables, paid, None, level, standby.clip(0, 1), share.clip(0, 1))
+        is_reversed = stage.reversed_links.value(values).clip(0, 1)
+        return Schedule(
+            *tables, paid, None, level, standby.clip(0, 1), share.clip(0, 1), False, is_reversed
+        )
 
     def overloads(self, values: Floats, *, forecast: bool) -> PaidOverloads:
         """`values` may be older than the newest columns."""
@@ -60,6 +63,8 @@ class NetworkRows:
         weights = cut.on_high, cut.on_low, cut.on_rise, cut.on_fall
         run = slice(periods[0], periods[-1] + 1)
         terms = [table[:, run].dot(weight) for table, weight in zip(tables, weights, strict=True)]
+        if cut.on_start is not None:
+            terms.append(stage.level[:, -1].dot(cut.on_start))
         left = total(terms + [self.rhs(each, forecast=False) for each in cut.multipliers])
         # A schedule that a solver has made meets its cuts exactly, and then only up to rounding.
         left += cut.constant + self._is_given * self._system.case.period_tolerance_mw / 4

@@ -18,13 +18,13 @@ class Ramps(NamedTuple):
     def spare_up(self, low: Expression, high: Expression) -> tuple[Expression, Bools]:
         """What is left from `low` in one period to `high` in the next; and where it can bind."""
         units = self.units
-        binds = units.ramp_up[:, None] < units.max_mw - before(units.min_mw, units.initial_mw)
+        binds = units.rise_limit < units.max_mw - before(units.min_mw, units.initial_mw)
         return self.rise - high + low.earlier(initial=units.initial_mw), binds
 
     def spare_down(self, low: Expression, high: Expression) -> tuple[Expression, Bools]:
         """What is left from `high` in one period to `low` in the next; and where it can bind."""
         units = self.units
-        binds = units.ramp_down[:, None] < before(units.max_mw, units.initial_mw) - units.min_mw
+        binds = units.fall_limit < before(units.max_mw, units.initial_mw) - units.min_mw
         return self.fall - high.earlier(initial=units.initial_mw) + low, binds
 
     def limit_dispatch(self, model: Model, power: Expression, reserve: Expression) -> None:

@@ -12,7 +12,7 @@ from ..algebra import Expression, total
 from ..case.quick_start import QuickStarts
 from .band import Banded
 from .statement import Statement
-from .status import Status
+from .status import Status, idle
 
 # Standing by is free. This share of the running cost only makes it the fewest and the cheapest.
 TIE_BREAK = 1e-6
@@ -31,25 +31,25 @@ class Standby(NamedTuple):
 def add_standby(
     model: Statement, quick: QuickStarts, status: Status, *, scenarios: bool
 ) -> Standby:
-    on, start, stop = (table[quick.units] for table in status)
-    idle = (1 - on - stop.over_last(quick.min_down)) * quick.may_be_on
+    on, start, _ = own = Status(*(table[quick.units] for table in status))
+    is_idle = idle(own, quick.min_down, quick.may_be_on)
     nothing = Expression.fixed(np.zeros_like(quick.min_mw))
     if not scenarios or not quick.units.size:
-        return Standby(nothing, idle, Banded.rigid(nothing))
+        return Standby(nothing, is_idle, Banded.rigid(nothing))
 
     high = model.variable("standby_high", 0, quick.max_mw)
     early = (start.earlier(lag) * gain for lag, gain in enumerate(quick.head_start_mw))
-    model.require("idle_limit", high <= total([idle * quick.most_mw, *early]))
+    model.require("idle_limit", high <= total([is_idle * quick.most_mw, *early]))
 
     stands_by = model.variable("standby", 0, quick.may_stand_by.astype(float), integer=True)
     model.pay(stands_by * (TIE_BREAK * abs(quick.full_load_cost)).clip(LEAST_TIE_BREAK))
-    model.require("standby_is_idle", stands_by <= idle, quick.may_stand_by)
+    model.require("standby_is_idle", stands_by <= is_idle, quick.may_stand_by)
     model.require("standby_limit", high <= stands_by * quick.standby_mw, restriction="standby")
     for lead in range(1, min(quick.memory.max() + 2, high.constant.shape[1])):
         too_near = ~quick.merges & quick.lasts & (lead <= quick.memory + 1)
         model.require("standby_before_start", stands_by + start.later(lead) <= 1, too_near)
     may_run = _add_lingering(model, quick, on, stands_by)
-    return Standby(stands_by, idle, Banded(nothing, may_run * quick.min_mw, high))
+    return Standby(stands_by, is_idle, Banded(nothing, may_run * quick.min_mw, high))
 
 
 def _add_lingering(

@@ -53,6 +53,8 @@ class Row:
     errors: Floats | None = None
     """The day of errors that demands it."""
     lost_unit: int | None = None
+    requirement: tuple[int, int] | None = None
+    """The reserve and the period, if it is a requirement's."""
 
 
 class Model(Protocol):

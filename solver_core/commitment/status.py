@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra import Expression
+from ..arrays import Floats, Ints
 from ..case.units import Units
 from .statement import Statement
 
@@ -29,3 +30,8 @@ def add_status(model: Statement, units: Units) -> Status:
     if units.change_cost:
         model.pay(units.differs(on) * units.change_cost)
     return Status(on, start, stop)
+
+
+def idle(status: Status, min_down: Ints, may_be_on: Floats) -> Expression:
+    """1 where a unit is off, past its minimum down time, and allowed to run."""
+    return (1 - status.on - status.stop.over_last(min_down)) * may_be_on

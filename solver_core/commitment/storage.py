@@ -14,6 +14,8 @@ class Stores(NamedTuple):
     charge: Expression
     discharge: Expression
     level: Expression
+    spill: Expression
+    """MWh."""
     charging: Expression
     """The modes, for the stores that need them."""
     discharging: Expression
@@ -21,13 +23,14 @@ class Stores(NamedTuple):
 
 def add_storage(model: Statement, limits: StoreLimits) -> Stores:
     lowest, highest = limits.min_level.copy(), limits.max_level.copy()
-    lowest[:, -1] = np.maximum(lowest, limits.table("final_min_level_mwh"))[:, -1]
-    highest[:, -1] = np.minimum(highest, limits.table("final_max_level_mwh", np.inf))[:, -1]
+    lowest[:, -1] = np.maximum(lowest[:, -1], limits.final_min)
+    highest[:, -1] = np.minimum(highest[:, -1], limits.final_max)
     level = model.variable("level", lowest, highest)
     charge = model.variable("charge", 0, limits.max_charge)
     discharge = model.variable("discharge", 0, limits.max_discharge)
-    kept = level.earlier(initial=limits.initial) * limits.kept
-    gained = charge * limits.stored - discharge * limits.drawn
+    spill = model.variable("spill", 0, limits.inflow, where=limits.inflow > 0)
+    kept = _kept(limits, level, level)
+    gained = charge * limits.stored - discharge * limits.drawn + limits.inflow - spill
     model.require("level_balance", level.equals(kept + gained))
 
     modes, switched = [], limits.exclusive | limits.has_minimum
@@ -42,12 +45,25 @@ def add_storage(model: Statement, limits: StoreLimits) -> Stores:
         model.require(f"least_{name}", power >= mode * least, where=least > 0)
         modes.append(mode)
     model.require("one_direction", modes[0] + modes[1] <= 1, where=limits.exclusive)
-    return Stores(charge, discharge, level, *modes)
+    return Stores(charge, discharge, level, spill, *modes)
+
+
+def storage_cost(limits: StoreLimits, stores: Stores, hours: float) -> Expression:
+    charging = stores.charge * limits.table("charge_cost_per_mwh")
+    wear = (charging + stores.discharge * limits.table("discharge_cost_per_mwh")) * hours
+    return wear + stores.spill * limits.table("spill_cost_per_mwh")
+
+
+def _kept(limits: StoreLimits, path: Expression, scheduled: Expression) -> Expression:
+    """What is left of the level before each period, along a path that starts as the schedule."""
+    periods = np.arange(limits.kept.shape[1])
+    returned = scheduled[:, periods[-1] + 0 * periods] * np.outer(limits.cyclic, periods == 0)
+    return (path.earlier(initial=limits.initial * ~limits.cyclic) + returned) * limits.kept
 
 
 def add_store_band(model: Statement, limits: StoreLimits, stores: Stores, *, lasts: bool) -> Banded:
     """Level-safe if each edge, held all day, keeps the level. Unless errors last: for a period."""
-    charge, discharge, level, charging, discharging = stores
+    charge, discharge, level, spill, charging, discharging = stores
     base, reach, reacts = discharge - charge, limits.reach, limits.reacts
     if not reacts.any():
         return Banded.rigid(base)
@@ -61,14 +77,17 @@ def add_store_band(model: Statement, limits: StoreLimits, stores: Stores, *, las
     model.require("store_highest", high <= limits.max_discharge, reacts)
 
     lowest = model.variable("lowest_level", limits.min_level, limits.max_level, where=reacts)
-    start = (lowest if lasts else level).earlier(initial=limits.initial) * limits.kept
+    start = _kept(limits, lowest if lasts else level, level) + limits.inflow
     for rate in (limits.drawn, limits.stored):
         drained = lowest <= start - high * rate
         model.require("lowest_level", drained, reacts, "level_safe" if lasts else None)
+    # The schedule may not spill what the band's top counts on.
+    model.require("spill_is_spare", lowest <= level, reacts & limits.spills)
     surplus = model.variable("level_surplus", 0, limits.max_level, where=reacts)
     gained = (
         surplus.earlier() * (limits.kept * lasts) + spared * limits.drawn + added * limits.stored
     )
+    gained -= limits.inflow - spill
     # A store that runs both ways at once can waste a surplus, so for it this is only sufficient.
     wastes = ~limits.exclusive & (limits.stored < limits.drawn)
     model.require("level_surplus", surplus >= gained, reacts & ~wastes, "level_safe")

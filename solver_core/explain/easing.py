@@ -4,7 +4,7 @@ from typing import TypeVar
 
 from pydantic import BaseModel
 
-from ..case.network import CostPoint, Load, Network, Renewable
+from ..case.network import CostPoint, Load, Network, Renewable, Storage, ThermalUnit
 from ..case.request import Penalties, Request
 
 # Where easing a line or shedding load would both do, the line is the cause.
@@ -14,33 +14,43 @@ NEARLY_FREE = 1e-3
 UNLIMITED_MW = 1e7
 
 Model = TypeVar("Model", bound=BaseModel)
+Holder = TypeVar("Holder", ThermalUnit, Storage, Renewable)
 
 
 def _changed(model: Model, **fields: object) -> Model:
     return model.model_copy(update=fields)
 
 
+def _for_nothing(holder: Holder, **fields: object) -> Holder:
+    offers = {k: _changed(offer, price_per_mwh=0.0) for k, offer in holder.reserve_offers.items()}
+    return _changed(holder, reserve_offers=offers, **fields)
+
+
 def without_costs(request: Request) -> Request:
     """Any schedule that exists is then optimal."""
     network = request.network
     units = [
-        _changed(
+        _for_nothing(
             unit,
             cost_curve=[CostPoint(mw=0.0, cost_per_h=0.0)],
             startup_cost=0.0,
             shutdown_cost=0.0,
+            regulation_cost_per_h=0.0,
         )
         for unit in network.thermal_units
     ]
     free = _changed(
         network,
         thermal_units=units,
-        renewables=[_changed(farm, cost_per_mwh=0.0) for farm in network.renewables],
+        renewables=[_for_nothing(farm, cost_per_mwh=0.0) for farm in network.renewables],
         responsive_loads=[_changed(load, value_per_mwh=0.0) for load in network.responsive_loads],
         storage=[
-            _changed(store, charge_cost_per_mwh=0.0, discharge_cost_per_mwh=0.0)
+            _for_nothing(
+                store, charge_cost_per_mwh=0.0, discharge_cost_per_mwh=0.0, spill_cost_per_mwh=0.0
+            )
             for store in network.storage
         ],
+        hvdc_links=[_changed(link, cost_per_mwh=0.0) for link in network.hvdc_links],
     )
     return _changed(request, network=free, warm_start=None, previous=None)
 

@@ -60,7 +60,7 @@ def _out_of_reach(attempt: Attempt, name: str) -> str | None:
     for period, (least, most) in enumerate(
         zip(units.min_mw[unit], units.max_mw[unit], strict=True)
     ):
-        lowest, highest = low - units.ramp_down[unit], high + units.ramp_up[unit]
+        lowest, highest = low - units.ramp_down[unit], high + units.rise_limit[unit, period]
         stops = (could_be_off or low <= last[period] + 1e-6) and not units.must_be_on[unit, period]
         if not units.may_be_on[unit, period]:
             reach, why = (

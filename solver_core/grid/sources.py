@@ -5,12 +5,13 @@ import scipy.sparse as sp
 
 from ..arrays import Ints
 from ..case.indexed import Case
+from ..case.links import Links
 
 
 class Sources:
     """Scheduled sources come first and the forecast series last. Each kind is a slice."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, links: Links) -> None:
         network, penalties = case.network, case.request.penalties
         buses = np.arange(len(case.bus_ids))
         loaded = buses[(case.highest_bus_load > 0).any(axis=1)]
@@ -21,7 +22,7 @@ class Sources:
         self.units = self._add([{unit.bus: 1} for unit in network.thermal_units])
         self.storage = self._add([{store.bus: 1} for store in network.storage])
         self.responsive = self._add([{load.bus: -1} for load in network.responsive_loads])
-        self.hvdc = self._add([{link.from_bus: -1, link.to_bus: 1} for link in network.hvdc_links])
+        self.hvdc = self._add(links.shares)
         self.flexible = slice(self.responsive.start, self.hvdc.stop)
         """These move within their reach, whatever they did in the period before."""
         self._quick = case.units.quick_start.tolist()

@@ -7,7 +7,9 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..case.indexed import Case
+from ..case.links import Links
 from ..case.quick_start import QuickStarts
+from ..case.reserves import ReserveTerms
 from ..case.stores import StoreLimits
 from .limits import Limit, Limits, PaidOverloads
 from .power_flow import Grid
@@ -31,7 +33,7 @@ class Multipliers:
 
 
 class FlexibleLimits(NamedTuple):
-    """(responsive load or HVDC link, period)."""
+    """(responsive load or leg of an HVDC link, period)."""
 
     min_mw: Floats
     max_mw: Floats
@@ -44,23 +46,28 @@ class System:
     def __init__(self, case: Case, grid: Grid | None = None) -> None:
         self.case = case
         self.grid = grid or Grid(case)
-        self.sources = Sources(case)
+        self.links = Links(case)
+        self.sources = Sources(case, self.links)
         self.quick_starts, self.stores = QuickStarts(case), StoreLimits(case)
-        loads, links = case.network.responsive_loads, case.network.hvdc_links
-        self.flexible = FlexibleLimits(
-            case.table([*(0.0 for _ in loads), *(link.min_mw for link in links)]),
-            case.table([*(load.max_mw for load in loads), *(link.max_mw for link in links)]),
-            case.table(
-                [*(load.corrective_mw for load in loads), *(k.corrective_mw for k in links)]
-            ),
-        )
+        self.reserves = ReserveTerms(case, self.stores)
+        self.flexible = self.flexible_limits(None)
         self.limits = Limits(case, self.grid, self.sources)
         self.balance: Floats = (self.grid.island_sums @ self.sources.placement).toarray()
         """(island, source): balance is `balance @ dispatch == 0`."""
+        self.injects: Floats = self.balance.sum(axis=0)
+        """(source,): 1 or −1. It is 0 for a link, which helps one bus at the cost of another."""
+        self.injects[self.sources.hvdc] = 0
         listed = case.request.contingencies.units
         self.losable_units: Ints = np.flatnonzero(
             [listed == "all" or unit in listed for unit in case.units.ids]
         )
+
+    def flexible_limits(self, reversed_links: Floats | None) -> FlexibleLimits:
+        case, loads = self.case, self.case.network.responsive_loads
+        most = case.table(load.max_mw for load in loads)
+        of_loads = 0 * most, most, case.table(load.corrective_mw for load in loads)
+        of_links = *self.links.limits(reversed_links), self.links.reach
+        return FlexibleLimits(*map(np.vstack, zip(of_loads, of_links, strict=True)))
 
     def on_limit(self, period: int, limit: Limit) -> Multipliers:
         return Multipliers(period, np.zeros(self.grid.islands), {limit: 1.0})

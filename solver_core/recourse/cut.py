@@ -34,6 +34,8 @@ class Cut:
     """Of the set, in a cut of one period. For another share, `constant` is another too:"""
     exposure_mw: float = 0.0
     """It falls by this from none of the set to all of it."""
+    on_start: Floats | None = None
+    """(store,): a further term, in the level that each cyclic store starts and ends the day at."""
 
     @property
     def periods(self) -> Ints:

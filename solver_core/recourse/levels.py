@@ -27,7 +27,10 @@ class StoreLevels:
         first = self._initial[:, np.zeros_like(periods)] * (periods == periods[0])
         kept = (self.level.earlier() + first) * limits.kept[:, periods]
         gained = self.charge * limits.stored[:, periods] - self.discharge * limits.drawn[:, periods]
-        tables.require(self.level.equals(kept + gained), reacts)
+        inflow = limits.inflow[:, periods]
+        self.spill = tables.variable(0, inflow, reacts & (inflow > 0))
+        """MWh."""
+        tables.require(self.level.equals(kept + gained + inflow - self.spill), reacts)
         self._power_rows = tables.require(power.equals(self.discharge - self.charge), reacts)
 
     def start_from(self, level: Floats) -> None:
@@ -37,4 +40,9 @@ class StoreLevels:
         """What the levels add to the price of each store's power, in the last solve."""
         prices = np.zeros(self._reacts.shape)
         prices[self._reacts] = self._tables.lp.row_duals[self._power_rows]
+        return np.where(abs(prices) < NO_PRICE, 0, prices)
+
+    def start_prices(self) -> Floats:
+        """(store,): what one more MWh at the start adds to the last solve's objective."""
+        prices = self._initial.value(self._tables.lp.reduced_costs)[:, 0]
         return np.where(abs(prices) < NO_PRICE, 0, prices)

@@ -69,12 +69,15 @@ class Recourse:
             ramp_prices = np.zeros_like(prices[sources.units])
         else:
             prices[sources.units] += ramp_prices - after(ramp_prices, 0.0)
-        stored = 0.0
+        stored, on_start = 0.0, None
         if store_prices is not None:
             # No path of the stores' levels makes more of these prices than the one just found.
             power = self.redispatch.lp.values[self.redispatch.columns[sources.storage]]
             prices[sources.storage] += store_prices
             stored = float(np.vdot(store_prices, power))
+            if system.stores.cyclic.any() and (levels := self.redispatch.levels):
+                on_start = -levels.start_prices() * system.stores.cyclic
+                stored += float(on_start @ self.schedule.level[:, -1])
         prices[abs(prices) < NO_PRICE] = 0
         if self.lost_unit is not None:
             prices[sources.of_unit(self.lost_unit)] = 0
@@ -96,6 +99,7 @@ class Recourse:
         on_band = np.maximum(prices, 0), np.minimum(prices, 0)
         on_ramps = np.maximum(-ramp_prices, 0), np.maximum(ramp_prices, 0)
         cut = Cut(multipliers, *on_band, *on_ramps, float(constant), self.lost_unit)
+        cut.on_start = on_start
         cut.shortfall_mw = -self.left_side(cut) - float(np.vdot(on_shift, day[:, periods]))
         cut.errors, cut.normal, cut.bound, cut.share = day, normal.ravel(), bound, window.share
         if not window.is_day:
@@ -109,6 +113,8 @@ class Recourse:
         if self.window.is_day:
             total += np.vdot(cut.on_rise, held.rise[:, run])
             total += np.vdot(cut.on_fall, held.fall[:, run])
+        if cut.on_start is not None:
+            total += cut.on_start @ self.schedule.level[:, -1]
         rhs = sum(self.system.rhs(each, self.schedule.overloads) for each in cut.multipliers)
         return float(total + rhs + cut.constant)
 

@@ -99,6 +99,8 @@ class Redispatch:
             self.rise, self.fall = ramp_limits(self.system, schedule)
             initial = self.system.case.units.initial_mw[:, None] * (self.periods == 0)
             self.lp.bound_rows(self._ramp_rows, initial - self.fall, initial + self.rise)
+            if self.levels and self.system.stores.cyclic.any():
+                self.levels.start_from(self.system.stores.start(schedule.level))
 
     def shift_bands(self, shift: Floats | float) -> None:
         scheduled = self.columns[self.system.sources.scheduled]

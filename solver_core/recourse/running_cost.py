@@ -23,6 +23,7 @@ class RunningCost:
         self.linear[system.sources.farms] = prices[:, periods] * case.hours
         value = case.table(load.value_per_mwh for load in case.network.responsive_loads)
         self.linear[system.sources.responsive] = -value[:, periods] * case.hours
+        self.linear[system.sources.hvdc] = system.links.price[:, periods] * case.hours
         at_min = units.cost_at_min[:, periods] * case.hours
         self.idle = at_min - slopes[:, :, 0] * units.min_mw[:, periods]
         self.corners, self.rises = units.segment_start[:, periods, 1:], np.diff(slopes, axis=2)

@@ -72,7 +72,7 @@ class Switches:
         step = base - before(base, units.initial_mw[rows])
         rise = power - power.earlier(initial=units.initial_mw[rows])
         excused = (2 - on - was_on) * np.maximum(most, before(most, units.initial_mw[rows]))
-        require(rise <= excused + np.maximum(quick.ramp_up, step * schedule.on[rows]))
+        require(rise <= excused + np.maximum(units.rise_limit[rows], step * schedule.on[rows]))
         require(-rise <= excused + np.maximum(quick.ramp_down, -step * schedule.on[rows]))
         starts, stops = started - was_on, started.earlier() - on
         for lag in range(

@@ -50,7 +50,9 @@ class UnitLosses:
             self._programs[period] = redispatch, (switches := Switches(redispatch))
             switches.allow(0, self._idle[:, [period]])
             if redispatch.levels:
-                level = before(self._schedule.level, self._system.stores.initial)
+                level = before(
+                    self._schedule.level, self._system.stores.start(self._schedule.level)
+                )
                 redispatch.levels.start_from(level[:, period])
         return self._programs[period]
 
@@ -65,7 +67,7 @@ class UnitLosses:
             return np.zeros(len(lost), dtype=bool)
         highest = np.append(self._schedule.high[:, period], actual)
         highest[switched] = intact[switched]
-        generates = system.balance.sum(axis=0) > 0.5
+        generates = system.injects > 0.5
         same_island = system.balance.T @ system.balance[:, lost]
         room = ((highest - intact).clip(0) * generates)[:, None] * same_island
         room[lost, columns] = 0

@@ -22,8 +22,7 @@ def violation_bounds(recourse: Recourse, points: Floats, guesses: Floats) -> Flo
     high = np.vstack([held.high.repeat(count, axis=1), actual])
     dispatch = np.minimum(np.maximum(guesses, low), high)
 
-    # A link between islands helps one only at the cost of the other, so it stays put.
-    injects = system.balance.sum(axis=0)[:, None]
+    injects = system.injects[:, None]
     member = abs(system.balance * injects.T)
     imbalance = system.balance @ dispatch
     room = (np.where(injects * (member.T @ imbalance) < 0, high, low) - dispatch) * abs(injects)

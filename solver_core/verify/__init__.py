@@ -9,6 +9,7 @@ from ..case.request import Request
 from ..result import Result
 from . import claims, costs, network, outages, resources, standby, thermal, unit_loss
 from .day import Day, MalformedError
+from .reserves import Holdings
 from .slack import Slack
 from .stores import StoreReach
 
@@ -20,11 +21,12 @@ def verify(request: Request, result: Result) -> list[str]:
     try:
         day = Day(request, result)
         fleet, others, slack = thermal.Fleet(day), resources.Resources(day), Slack(day)
+        holdings = Holdings(fleet, others)
         flow = network.PowerFlow(day, fleet, others, slack)
         return [
             *fleet.check_commitment(),
             *fleet.check_output(),
-            *fleet.check_reserves(slack),
+            *holdings.check(slack),
             *fleet.check_bands(),
             *fleet.check_end_state(),
             *standby.check_standby(fleet),
@@ -34,7 +36,7 @@ def verify(request: Request, result: Result) -> list[str]:
             *flow.check(),
             *outages.check_line_outages(flow),
             *unit_loss.check_unit_losses(flow),
-            *costs.check_costs(day, fleet, others, slack),
+            *costs.check_costs(day, fleet, others, slack, holdings.cost),
             *claims.check_claims(day),
         ]
     except MalformedError as error:

@@ -10,7 +10,9 @@ from .slack import Slack
 from .thermal import Fleet
 
 
-def check_costs(day: Day, fleet: Fleet, others: Resources, slack: Slack) -> Problems:
+def check_costs(
+    day: Day, fleet: Fleet, others: Resources, slack: Slack, reserves: float
+) -> Problems:
     if (reported := day.result.cost) is None:
         yield "the schedule has no cost"
         return
@@ -42,9 +44,12 @@ def check_costs(day: Day, fleet: Fleet, others: Resources, slack: Slack) -> Prob
         "shutdown": float((fleet.stops * units.given("shutdown_cost")).sum()),
         "renewables": at_price(others.generated, others.farms.given("cost_per_mwh")),
         "storage": at_price(others.charge, stores.given("charge_cost_per_mwh"))
-        + at_price(others.discharge, stores.given("discharge_cost_per_mwh")),
+        + at_price(others.discharge, stores.given("discharge_cost_per_mwh"))
+        + at_price(others.spill, stores.given("spill_cost_per_mwh")),
         "responsive_load": -at_price(others.bought, others.buyers.given("value_per_mwh")),
         "penalties": slack.cost,
+        "reserves": reserves,
+        "hvdc_links": at_price(others.links.flow, others.links.group.given("cost_per_mwh")),
         "commitment_changes": len(changed) * (previous.change_cost if previous else 0),
     }
     tolerance = day.cost_noise(sum(map(abs, due.values())))

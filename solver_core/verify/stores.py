@@ -9,7 +9,8 @@ from .resources import Resources
 class StoreReach:
     def __init__(self, others: Resources) -> None:
         self.day, self.stores, self._before = others.day, others.stores, others.level_before
-        given = self.stores.given
+        given, self._level = self.stores.given, others.level
+        self._inflow = given("inflow_mw")
         self.power, self._step = others.discharge - others.charge, given("corrective_mw")
         self._most_in, self._most_out = given("max_charge_mw"), given("max_discharge_mw")
         self._least_in, self._least_out = given("min_charge_mw"), given("min_discharge_mw")
@@ -24,6 +25,7 @@ class StoreReach:
         """The least and most power for one period, from the scheduled level."""
         left = self._before * self._kept
         spare, room = (left - self._empty) / self.day.hours, (self._full - left) / self.day.hours
+        spare += self._inflow
         # A store that may do both at once can waste what it has no room for.
         wasted = self._at_once * self._most_out / self._out_of
         charge = ((room + wasted) / self._into).clip(0, self._most_in)
@@ -76,19 +78,26 @@ class StoreReach:
         yield from self.stores.over(inside, "the band breaks a minimum power")
 
     def _check_levels(self, low: Array, high: Array) -> Problems:
-        """The level is lowest along the band's top, and highest along its bottom."""
-        least_gain = -np.where(high > 0, high / self._out_of, high * self._into)
+        """The level is lowest along the band's top, and highest along its bottom.
+
+        With inflow, the one spills nothing and the other all. The schedule spills as it likes, so
+        either may be taken up from it in any period.
+        """
+        least_gain = self._inflow - np.where(high > 0, high / self._out_of, high * self._into)
         charge = np.where(
             self._at_once, np.minimum(self._most_in, self._most_out - low), (-low).clip(0)
         )
         most_gain = charge * self._into - (low + charge) / self._out_of
         under, over = self.stores.zeros(), self.stores.zeros()
         least = most = self._before[:, 0]
+        spills = self._inflow.any(axis=1)
         for period, kept in enumerate(self._kept.T):
             least = least * kept + least_gain[:, period] * self.day.hours
             most = most * kept + most_gain[:, period] * self.day.hours
             under[:, period] = self._empty[:, period] - least
             over[:, period] = most - self._full[:, period]
+            least = np.where(spills, np.minimum(least, self._level[:, period]), least)
+            most = np.where(spills, np.maximum(most, self._level[:, period]), most)
         reacts = self._step > 0
         yield from self.stores.over(under * reacts, "the band can drain it below its limit")
         yield from self.stores.over(over * reacts, "the band can fill it above its limit")

@@ -5,7 +5,6 @@ from math import isclose
 import numpy as np
 
 from .day import Array, Day, MalformedError, Problems, previous
-from .slack import Slack
 
 
 class Fleet:
@@ -27,9 +26,12 @@ class Fleet:
             else (u.initial_status_h, u.initial_mw)
             for u in units.members
         ]
-        status_h, self.initial_mw = np.array(initial).reshape(-1, 2).T
+        status_h, output = np.array(initial, dtype=float).reshape(-1, 2).T
+        self.initial_mw = np.nan_to_num(output)
         self.was_on = previous(self.on, status_h > 0)
         self.starts, self.stops = self.on & ~self.was_on, self.was_on & ~self.on
+        self.ramps = self.on & self.was_on & previous(np.ones_like(self.on), ~np.isnan(output))
+        """Where ramps link a period to the one before."""
         self.last_on = np.zeros_like(self.on)
         self.last_on[:, :-1] = self.stops[:, 1:]
 
@@ -88,10 +90,10 @@ class Fleet:
             np.where(self.chosen_stops[:, :1], excess, 0), "stops from above its shut-down limit"
         )
 
-    def check_reserves(self, slack: Slack) -> Problems:
+    def check_spinning_reserve(self) -> Problems:
         units, day = self.units, self.day
         ramp = previous(self.output, self.initial_mw) + self.up_per_h * day.hours
-        top = np.minimum(self.ceiling, np.where(self.was_on, ramp, np.inf))
+        top = np.minimum(self.ceiling, np.where(self.ramps, ramp, np.inf))
         most = np.minimum((top - self.output).clip(0), units.given("reserve_limit_mw"))
         yield from units.within("reserve", self.reserve, 0, most)
         counted = self.reserve * units.given("reserve_in_ramp_down")
@@ -99,14 +101,6 @@ class Fleet:
         applies = self.on & self.was_on & (previous(counted, 0 * self.initial_mw) > 0)
         excess = np.where(applies, fall - self.down_per_h * day.hours, 0)
         yield from units.over(excess, "falls too fast from its output plus reserve")
-        held = day.reserves.zeros()
-        for row, reserve in enumerate(day.network.reserves):
-            zone = set(day.buses.ids if reserve.buses is None else reserve.buses)
-            eligible = set(units.ids if reserve.units is None else reserve.units)
-            counts = [unit.bus in zone and unit.id in eligible for unit in units.members]
-            held[row] = np.array(counts) @ self.reserve
-        needed = day.reserves.given("requirement_mw") - slack.allowed["reserve_shortfall"]
-        yield from day.reserves.over(needed - held, "is short")
 
     def check_bands(self) -> Problems:
         if not self.day.has_bands:
@@ -134,7 +128,7 @@ class Fleet:
                 yield f"unit {name}: end_state gives {told.mw:g} MW, not {output:g}"
 
     def _check_ramps(self, name: str, low: Array, high: Array) -> Problems:
-        running, hours = self.on & self.was_on, self.day.hours
+        running, hours = self.ramps, self.day.hours
         rise = high - previous(low, self.initial_mw) - self.up_per_h * hours
         fall = previous(high, self.initial_mw) - low - self.down_per_h * hours
         yield from self.units.over(np.where(running, rise, 0), f"{name} exceeds the ramp up")

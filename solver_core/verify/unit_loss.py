@@ -34,8 +34,6 @@ def _moves(flow: PowerFlow, stores: StoreReach) -> tuple[sp.csc_array, Array, Ar
     """All that can move, units and stores first: its (bus, mover) injection, and its least and
     most change."""
     day, fleet, others, slack = flow.day, flow.fleet, flow.others, flow.slack
-    links, transfer = others.links, others.transfer
-    step = links.given("corrective_mw")
     buyers, bought, give = others.buyers, others.bought, others.buyers.given("corrective_mw")
     shed, spill = slack.allowed["unserved_load"], slack.allowed["surplus"]
     eased = np.flatnonzero((shed + spill).any(axis=1))
@@ -54,12 +52,7 @@ def _moves(flow: PowerFlow, stores: StoreReach) -> tuple[sp.csc_array, Array, Ar
             others.least_taken,
             others.available,
         ),
-        (
-            -day.from_to(links),
-            transfer,
-            np.maximum(transfer - step, links.given("min_mw")),
-            np.minimum(transfer + step, links.given("max_mw")),
-        ),
+        *others.links.moves(),
         (day.at_buses(eased), (slack.unserved - slack.surplus)[eased], -spill[eased], shed[eased]),
     ]
     return (
@@ -85,7 +78,7 @@ class _MakeUp:
         self.effect = np.vstack([effect, weights @ effect])
         self.balance = np.zeros((flow.circuit.islands, placement.shape[1]))
         np.add.at(self.balance, flow.circuit.island, placement.toarray())
-        self.is_source = self.balance.sum(axis=0) == 1  # Unlike a link.
+        self.is_source = np.diff(placement.indptr) == 1  # Unlike a link.
         limit = flow.emergency_limit() + flow.slack.allowed["overload"]
         low, high = flow.interface_limits()
         flows = np.vstack([flow.flows, weights @ flow.flows])

@@ -1,9 +1,10 @@
 """Rules for the network's components, other than thermal units."""
 
 from collections.abc import Callable
+from math import inf
 from typing import Any
 
-from ..network import HvdcLink, Interface, Line, Load, Renewable, Reserve, Storage
+from ..network import HvdcLink, Interface, Line, Load, Renewable, Storage
 from .context import NOISE, Context, Findings, excess
 from .partial import UnreadableError
 from .paths import quote
@@ -11,7 +12,7 @@ from .paths import quote
 Rule = Callable[[Context, Any], Findings]
 
 SMALLEST_REACTANCE_PU = 1e-9
-_LISTS_NOT_BY_PERIOD = {"buses", "cost_curve", "startup_cost", "units"}
+_LISTS_NOT_BY_PERIOD = {"buses", "cost_curve", "renewables", "startup_cost", "storage", "units"}
 
 
 def profile_lengths(context: Context, component: object) -> Findings:
@@ -83,18 +84,9 @@ def load_shares(context: Context, load: Load) -> Findings:
         yield ("bus_shares",), "the shares sum to zero, so they cannot be divided by their sum"
 
 
-def reserve_zone(context: Context, reserve: Reserve) -> Findings:
-    yield from context.references(("buses",), reserve.buses or [], "buses")
-
-
-def reserve_units(context: Context, reserve: Reserve) -> Findings:
-    yield from context.references(("units",), reserve.units or [], "thermal_units")
-    if reserve.units and reserve.buses is not None:
-        zone = set(reserve.buses)
-        outside = {u.id: u.bus for u in context.request.network.thermal_units if u.bus not in zone}
-        for index, unit in enumerate(reserve.units):
-            if unit in outside:
-                yield ("units", index), f"{quote(unit)} is outside the zone that buses gives"
+def link_efficiencies(_: Context, link: HvdcLink) -> Findings:
+    if link.efficiency * (link.reverse_efficiency or 1) > 1 + 1e-9:
+        yield ("reverse_efficiency",), "is above 1 / efficiency, so a round trip would make energy"
 
 
 def storage_levels(context: Context, store: Storage) -> Findings:
@@ -102,6 +94,9 @@ def storage_levels(context: Context, store: Storage) -> Findings:
     state = context.request.initial_state
     carried = state.storage_levels_mwh.get(store.id) if state else None
     level = store.initial_level_mwh if carried is None else carried
+    if store.cyclic and store.initial_level_mwh:
+        yield ("initial_level_mwh",), "is free in a cyclic store: use final levels to fix both ends"
+        return
     fixed_size = carried is None and not isinstance(store.max_level_mwh, list)
     if fixed_size and (cause := excess(level, store.max_level_mwh, "max_level_mwh")):
         yield ("initial_level_mwh",), cause
@@ -111,20 +106,35 @@ def storage_levels(context: Context, store: Storage) -> Findings:
     profiles = (
         *(store.min_level_mwh, store.max_level_mwh, store.max_charge_mw, store.max_discharge_mw),
         *(store.charge_efficiency, store.discharge_efficiency, store.retention_per_h),
+        store.inflow_mw,
     )
     low, high, hours = level, level, context.hours
     origin = f"cannot be met from an initial level of {level:.10g} MWh"
+    if store.cyclic and carried is None:
+        low, high = (context.each_period(limit)[-1] for limit in profiles[:2])
+        origin = "cannot be met from any level"
     for period, row in enumerate(zip(*map(context.each_period, profiles), strict=True)):
-        floor, ceiling, charge, discharge, into, out_of, retention = row
+        floor, ceiling, charge, discharge, into, out_of, retention, inflow = row
         low = max(low * retention**hours - hours * discharge / out_of, floor)
-        high = min(high * retention**hours + hours * charge * into, ceiling)
+        high = min(high * retention**hours + hours * (charge * into + inflow), ceiling)
         if high < floor - NOISE:
             yield ("min_level_mwh",), f"{origin}: at most {high:g} is reached in period {period}"
             return
         if low > ceiling + NOISE:
             yield ("max_level_mwh",), f"{origin}: at least {low:g} is left in period {period}"
             return
+    yield from _final_levels(store, low, high, origin, carried if store.cyclic else None)
+
+
+def _final_levels(
+    store: Storage, low: float, high: float, origin: str, returns_to: float | None
+) -> Findings:
     if excess(store.final_min_level_mwh, high, ""):
         yield ("final_min_level_mwh",), f"{origin}: at most {high:g} is reached"
     if excess(low, store.final_max_level_mwh, ""):
         yield ("final_max_level_mwh",), f"{origin}: at least {low:g} is left"
+    if returns_to is not None:
+        low = max(low, store.final_min_level_mwh or 0)
+        high = min(high, inf if store.final_max_level_mwh is None else store.final_max_level_mwh)
+        if not low - NOISE <= returns_to <= high + NOISE:
+            yield ("cyclic",), f"{origin}: it can end only at {low:g} to {high:g}"

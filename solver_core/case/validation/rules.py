@@ -8,7 +8,7 @@ from ..changes import with_limits_changed
 from ..faults import Fault
 from ..request import Request
 from ..uncertainty import Errors
-from . import changes, components, costs, series, thermal
+from . import changes, components, costs, reserves, series, thermal
 from .components import Rule, has_forecast, known_buses, ordered, profile_lengths
 from .context import Context, Findings
 from .partial import UnreadableError
@@ -34,12 +34,15 @@ COMPONENT_RULES: dict[str, list[Rule]] = {
         costs.curve_covers_range,
         costs.curve_is_convex,
         costs.tiers_rise,
+        ordered("regulation_min_mw", "regulation_max_mw"),
+        reserves.offers,
     ],
     "renewables": [
         known_buses,
         profile_lengths,
         has_forecast("renewables"),
         components.renewable_minimum,
+        reserves.offers,
     ],
     "loads": [has_forecast("loads"), components.load_shares],
     "responsive_loads": [known_buses, profile_lengths],
@@ -51,15 +54,24 @@ COMPONENT_RULES: dict[str, list[Rule]] = {
         ordered("min_discharge_mw", "max_discharge_mw"),
         ordered("final_min_level_mwh", "final_max_level_mwh"),
         components.storage_levels,
+        reserves.offers,
     ],
     "hvdc_links": [
         known_buses,
         profile_lengths,
         components.distinct_ends,
         ordered("min_mw", "max_mw"),
+        components.link_efficiencies,
     ],
     "interfaces": [profile_lengths, components.interface_lines, ordered("min_mw", "max_mw")],
-    "reserves": [profile_lengths, components.reserve_zone, components.reserve_units],
+    "reserves": [
+        profile_lengths,
+        reserves.zone,
+        reserves.members,
+        reserves.product,
+        reserves.nesting,
+    ],
+    "reserve_products": [reserves.holder_kinds],
 }
 
 REQUEST_RULES: list[Rule] = [

@@ -81,6 +81,8 @@ def reference_methods(_: Context | None, request: Request) -> Findings:
     if options.fallback != "none" and options.objective == "worst_case_cost":
         yield ("options", "fallback"), "needs the objective forecast_cost or expected_cost"
     reacting += [f"reacting load {x.id}" for x in network.responsive_loads if x.corrective_mw]
+    links = (k for k in network.hvdc_links if k.corrective_mw and k.cost_per_mwh)
+    reacting += [f"reacting link {link.id}, which has a cost" for link in links]
     if reacting and options.objective == "worst_case_cost":
         cause = f"worst_case_cost cannot price {reacting[0]}: use expected_cost or forecast_cost"
         yield ("options", "objective"), cause

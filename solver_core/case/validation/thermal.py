@@ -38,11 +38,13 @@ def initial_values(context: Context, unit: ThermalUnit) -> Findings:
 
 def _initial_output_fault(unit: ThermalUnit) -> str | None:
     output, low, high = unit.initial_mw, unit.min_mw, unit.max_mw
+    if output is None:
+        return None
     if unit.initial_status_h < 0:
         return f"is {output:.10g}, but the unit is off" if output > INITIAL_NOISE_MW else None
     is_given = output > 0 or "initial_mw" in unit.model_fields_set
     if not is_given:
-        return "is required, since the unit is on (initial_status_h is above 0)"
+        return "is required, since the unit is on (initial_status_h is above 0); null is unknown"
     if isinstance(low, list) or isinstance(high, list) or low > high + NOISE:
         return None
     if not low - INITIAL_NOISE_MW <= output <= high + INITIAL_NOISE_MW:
@@ -101,7 +103,9 @@ class _Timeline:
                 return
 
     def first_period(self) -> Findings:
-        if self.was_on and (stay := self._why_not_stay()) and (stop := self._why_not_stop()):
+        if self.output is None or not self.was_on:
+            return
+        if (stay := self._why_not_stay()) and (stop := self._why_not_stop()):
             cause = (
                 f"from {self.output:.10g} MW{self.origin} the unit can neither run in period 0 "
                 f"({stay}) nor stop ({stop})"
@@ -159,6 +163,8 @@ class _Timeline:
         up, down = self.unit.ramp_up_mw_per_h, self.unit.ramp_down_mw_per_h
         if (demand := self._demand(0)) and not demand[0]:
             return f"{demand[1]} is 0"
+        if self.output is None:
+            return None
         if up is not None and self.output + up * self.hours < self.low[0] - NOISE:
             return f"it cannot ramp up to min_mw, {self.low[0]:.10g}"
         if down is not None and self.output - down * self.hours > self.high[0] + NOISE:
@@ -172,6 +178,6 @@ class _Timeline:
             return None
         if self.held:
             return f"{self.unit.min_up_h - self.status_h:.10g} h of min_up_h remain"
-        if self.output > self.stop_limit + NOISE:
+        if (self.output or 0) > self.stop_limit + NOISE:
             return f"shutdown_limit_mw is {self.stop_limit:.10g}"
         return None
