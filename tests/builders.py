@@ -55,6 +55,18 @@ def store(name, *, bus="A", mwh=100, mw=50, **fields):
     return {"id": name, "bus": bus, **limits, **fields}
 
 
+def link(ends, mw=100, **fields):
+    """An HVDC link that can reverse: `link("AB", 50, efficiency=0.9)`."""
+    return {
+        "id": ends,
+        "from_bus": ends[0],
+        "to_bus": ends[1],
+        "min_mw": -mw,
+        "max_mw": mw,
+        **fields,
+    }
+
+
 def box(*, loads=None, renewables=None):
     """The set in which every error lies within ± the given MW, whatever the others do.
 
@@ -85,6 +97,7 @@ def request(units, load, *, farms=(), period_minutes=60, options=None, **section
     """
     loads = load if isinstance(load, dict) else {"A": load}
     lists = ("lines", "responsive_loads", "storage", "hvdc_links", "interfaces", "reserves")
+    lists += ("reserve_products",)
     network = {
         "thermal_units": list(units),
         "renewables": [{key: one[key] for key in one if key != "forecast"} for one in farms],

@@ -17,6 +17,7 @@ from .wording import runs_in_words, uncovered_in_words
 TABLES = (
     *("dispatch_mw", "band_mw", "standby_mw", "renewable_dispatch_mw"),
     *("responsive_load_mw", "hvdc_flows_mw", "storage"),
+    *("hvdc_reversed", "reserve_mw", "reserve_products_mw"),
 )
 
 

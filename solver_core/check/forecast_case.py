@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..answer.links import fill_links
+from ..answer.tables import store_tables
 from ..arrays import Floats
 from ..case.indexed import Case, by_id, ids_of
 from ..case.request import Request, State
@@ -12,9 +14,10 @@ from ..case.units import after, before
 from ..grid.system import System
 from ..recourse.redispatch import Response
 from ..recourse.trial import violations
-from ..result import Result, Security, StorageSchedule, Violation
+from ..result import ReserveHolders, Result, Security, Violation
 from ..schedule import Schedule
 from ..verify.day import Day
+from ..verify.reserves import Holdings
 from ..verify.resources import Resources
 from ..verify.slack import Slack
 from ..verify.thermal import Fleet
@@ -38,9 +41,9 @@ class Admitted(NamedTuple):
 def admit(system: System, given: GivenSchedule) -> Admitted:
     case, schedule = system.case, read_schedule(system, given)
     day = Day(case.request, _as_result(system, schedule, given))
-    fleet = Fleet(day)
-    faults = [*fleet.check_commitment(), *fleet.check_output(), *Resources(day).check()]
-    faults += fleet.check_reserves(Slack(day))
+    fleet, others = Fleet(day), Resources(day)
+    faults = [*fleet.check_commitment(), *fleet.check_output(), *others.check()]
+    faults += Holdings(fleet, others).check(Slack(day))
 
     periods, dispatch = np.arange(case.periods), schedule.dispatch
     overloads = system.limits.overloads(dispatch, periods, schedule.overloads)
@@ -78,29 +81,35 @@ def _as_result(system: System, schedule: Schedule, given: GivenSchedule) -> Resu
     generated, level = schedule.dispatch[system.sources.farms], schedule.level
     handed_over = level[:, case.request.forecast.binding_periods - 1]
     final = dict(zip(ids_of(network.storage), handed_over.tolist(), strict=True))
-    return Result(
+    uses = [given.storage[store.id] for store in network.storage]
+    use = (case.table(getattr(each, way) for each in uses) for way in ("charge_mw", "discharge_mw"))
+    storage = store_tables(system, system.stores.start(level), *use, level)
+    for made, told in zip(storage.values(), uses, strict=True):
+        made.spill_mw = told.spill_mw or made.spill_mw
+    products = {
+        name: ReserveHolders(**vars(its)) for name, its in given.reserve_products_mw.items()
+    }
+    most = by_id(case.units.ids, _most_reserve(case, schedule, power))
+    result = Result(
         outcome="feasible",
         security=Security(verdict="not_checked"),
         commitment={unit: list(on) for unit, on in given.commitment.items()},
         dispatch_mw=given.dispatch_mw,
-        reserve_mw=by_id(case.units.ids, _most_reserve(case, schedule, power)),
+        reserve_mw=given.reserve_mw if products else most,
+        reserve_products_mw=products,
         renewable_dispatch_mw=by_id(farms, generated),
         curtailment_mw=by_id(farms, case.series.forecast[: len(farms)] - generated),
         responsive_load_mw=given.responsive_load_mw,
-        hvdc_flows_mw=given.hvdc_flows_mw,
-        storage={
-            store: StorageSchedule(
-                **vars(given.storage[store]) | {"level_mwh": levels, "band_mw": None}
-            )
-            for store, levels in by_id(ids_of(network.storage), level).items()
-        },
+        storage=storage,
         end_state=State.model_construct(storage_levels_mwh=final),
     )
+    fill_links(result, system, schedule)
+    return result
 
 
 def _most_reserve(case: Case, schedule: Schedule, power: Floats) -> Floats:
     units = case.units
-    ramped = before(power, units.initial_mw) + units.ramp_up[:, None]
+    ramped = before(power, units.initial_mw) + units.rise_limit
     top = np.minimum(units.max_mw, np.where(schedule.start > 0, units.startup_limit, ramped))
     top = np.where(after(schedule.stop, 0.0) > 0, np.minimum(top, units.shutdown_limit), top)
     return np.asarray((top * schedule.on - power).clip(0, units.reserve_limit[:, None]))

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from pydantic import BaseModel
 
 from ..arrays import Floats
 from ..case.alignment import aligned_days
@@ -101,12 +102,14 @@ def read_schedule(system: System, given: GivenSchedule) -> Schedule:
     dispatch[sources.units] = _table(case, network.thermal_units, given.dispatch_mw)
     dispatch[sources.storage] = _table(case, network.storage, net_discharge)
     dispatch[sources.responsive] = _table(case, network.responsive_loads, given.responsive_load_mw)
-    dispatch[sources.hvdc] = _table(case, network.hvdc_links, given.hvdc_flows_mw)
+    flows = _table(case, network.hvdc_links, given.hvdc_flows_mw)
+    dispatch[sources.hvdc] = system.links.split(flows)
+    told = case.table(given.hvdc_reversed.get(link.id) for link in network.hvdc_links)
+    is_reversed = np.where(abs(flows) > case.tolerance_mw, flows < 0, told)[system.links.reversible]
     dispatch[sources.series] = case.series.forecast
     low, high = dispatch[sources.scheduled].copy(), dispatch[sources.scheduled].copy()
-    schedule = Schedule(
-        on, *switches(case.units, on), dispatch, low, high, level=store_levels(case, given)
-    )
+    tables = on, *switches(case.units, on), dispatch, low, high
+    schedule = Schedule(*tables, level=store_levels(system, given), reversed_links=is_reversed)
 
     if given.renewable_dispatch_mw:
         dispatch[sources.farms] = _table(case, network.renewables, given.renewable_dispatch_mw)
@@ -117,20 +120,21 @@ def read_schedule(system: System, given: GivenSchedule) -> Schedule:
     return schedule
 
 
-def store_levels(case: Case, given: GivenSchedule) -> Floats:
-    state, levels = case.request.initial_state, np.zeros((len(case.network.storage), case.periods))
-    for row, store in zip(levels, case.network.storage, strict=True):
-        use = given.storage[store.id]
-        kept, into, out_of = case.table(
-            [store.retention_per_h, store.charge_efficiency, store.discharge_efficiency]
-        )
-        gained = (use.charge_mw * into - use.discharge_mw / out_of) * case.hours
-        level = (state.storage_levels_mwh if state else {}).get(store.id, store.initial_level_mwh)
-        for period in range(case.periods):
-            row[period] = level = level * kept[period] ** case.hours + gained[period]
-        if use.level_mwh is not None:
-            row[:] = use.level_mwh
-    return levels
+def store_levels(system: System, given: GivenSchedule) -> Floats:
+    case, stores = system.case, system.stores
+    uses = [given.storage[store.id] for store in case.network.storage]
+    charge, discharge, spill, told = (
+        case.table((getattr(use, field) for use in uses), np.nan)
+        for field in ("charge_mw", "discharge_mw", "spill_mw", "level_mwh")
+    )
+    gained = charge * stores.stored - discharge * stores.drawn + stores.inflow
+    levels, level = np.empty_like(told), stores.initial
+    for t in range(case.periods):
+        level = level * stores.kept[:, t] + gained[:, t]
+        overflow = (level - stores.max_level[:, t]).clip(0, stores.inflow[:, t])
+        level -= np.where(np.isnan(spill[:, t]), overflow, spill[:, t] * case.hours)
+        levels[:, t] = level
+    return np.where(np.isnan(told), levels, told)
 
 
 def given_bands(system: System, schedule: Schedule, given: GivenSchedule) -> Schedule | None:
@@ -190,25 +194,54 @@ def _table_faults(request: Request, given: GivenSchedule) -> Iterator[Fault]:
         ("storage", "storage", network.storage, True),
         ("responsive_load_mw", "responsive_loads", network.responsive_loads, True),
         ("hvdc_flows_mw", "hvdc_links", network.hvdc_links, True),
+        ("reserve_mw", "thermal_units", network.thermal_units, False),
     ]
     for field, group, components, required in tables:
         rows, known = getattr(given, field), dict.fromkeys(ids_of(components))
         for name in known if rows or required else ():
             if name not in rows:
                 yield _fault((field, name), name, f"is required: network.{group} has this id")
-        for name, row in rows.items():
-            if name not in known:
-                yield _fault((field, name), name, f"no such id in network.{group}")
-            for steps, values in _lists(row):
-                if len(values) != periods:
-                    cause = f"has {len(values)} values, but the forecast has {periods} periods"
-                    yield _fault((field, name, *steps), name, cause)
+        yield from _row_faults((field,), rows, group, components, periods)
+    links = network.hvdc_links
+    yield from _row_faults(("hvdc_reversed",), given.hvdc_reversed, "hvdc_links", links, periods)
+    yield from _holder_faults(request, given)
+    for store in network.storage:
+        if store.cyclic and (use := given.storage.get(store.id)) and use.level_mwh is None:
+            yield _fault(("storage", store.id, "level_mwh"), store.id, "is required: it is cyclic")
+
+
+def _holder_faults(request: Request, given: GivenSchedule) -> Iterator[Fault]:
+    network, field, periods = request.network, "reserve_products_mw", request.forecast.periods
+    told = given.reserve_products_mw
+    for name in dict.fromkeys(each.product for each in network.reserves):
+        if name and name not in told:
+            yield _fault((field, name), name, "is required: network.reserves asks for this product")
+    yield from _row_faults((field,), told, "reserve_products", network.reserve_products, periods)
+    for name, holders in told.items():
+        for kind, rows in holders:
+            group = "thermal_units" if kind == "units" else kind
+            yield from _row_faults(
+                (field, name, kind), rows, group, getattr(network, group), periods
+            )
+
+
+def _row_faults(
+    path: Path, rows: Mapping[str, Any], group: str, components: Sequence[Identified], periods: int
+) -> Iterator[Fault]:
+    known = set(ids_of(components))
+    for name, row in rows.items():
+        if name not in known:
+            yield _fault((*path, name), name, f"no such id in network.{group}")
+        for steps, values in _lists(row):
+            if len(values) != periods:
+                cause = f"has {len(values)} values, but the forecast has {periods} periods"
+                yield _fault((*path, name, *steps), name, cause)
 
 
 def _lists(row: Any, path: Path = ()) -> Iterator[tuple[Path, list[float]]]:
     if isinstance(row, list):
         yield path, row
-    elif row is not None:
+    elif isinstance(row, BaseModel):
         for name, part in vars(row).items():
             yield from _lists(part, (*path, name))
 

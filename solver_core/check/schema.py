@@ -13,6 +13,7 @@ from ..case.uncertainty import Errors
 from ..result import (
     Band,
     Cost,
+    ReserveHolders,
     Result,
     ScenarioCheck,
     Security,
@@ -35,10 +36,18 @@ class GivenStorage(Input):
     charge_mw: list[Number]
     discharge_mw: list[Number]
     level_mwh: list[Number] | None = None
-    """Default: what follows from the power."""
+    """Default: what follows from the power. A cyclic store needs it."""
     band_mw: GivenBand | None = None
     spill_mw: list[Number] | None = None
     """Default: what follows from the levels, or else only what overflows."""
+
+
+class GivenHolders(Input):
+    """The MW that each holds of one reserve product."""
+
+    units: dict[Id, list[Number]] = {}
+    storage: dict[Id, list[Number]] = {}
+    renewables: dict[Id, list[Number]] = {}
 
 
 class GivenSchedule(Input):
@@ -60,6 +69,12 @@ class GivenSchedule(Input):
     """Required if the network has storage, and likewise the next two."""
     responsive_load_mw: dict[Id, list[Number]] = {}
     hvdc_flows_mw: dict[Id, list[Number]] = {}
+    hvdc_reversed: dict[Id, list[bool]] = {}
+    """Which way a lossy link is set where it carries nothing. Default: forward."""
+    reserve_products_mw: dict[Id, GivenHolders] = {}
+    """Required for each product that a requirement names."""
+    reserve_mw: dict[Id, list[Number]] = {}
+    """Read only beside products, which share its room. Otherwise each unit holds all it can."""
 
     @model_validator(mode="before")
     @classmethod
@@ -186,12 +201,15 @@ class CheckResult(Output):
     standby_mw: Table = {}
     storage_band_mw: dict[str, Band] = {}
     commitment: dict[str, list[int]] = {}
-    """With `commitment_only`: this and the next five are the new schedule."""
+    """With `commitment_only`: this and the next eight are the new schedule."""
     dispatch_mw: Table = {}
     renewable_dispatch_mw: Table = {}
     responsive_load_mw: Table = {}
     hvdc_flows_mw: Table = {}
     storage: dict[str, StorageSchedule] = {}
+    hvdc_reversed: dict[str, list[bool]] = {}
+    reserve_mw: Table = {}
+    reserve_products_mw: dict[str, ReserveHolders] = {}
     scenarios: list[ScenarioCheck] = []
     """Each given scenario."""
     warnings: list[str] = []
@@ -222,6 +240,7 @@ class DispatchedDay(Output):
     renewable_dispatch_mw: Table = {}
     responsive_load_mw: Table = {}
     hvdc_flows_mw: Table = {}
+    hvdc_losses_mw: Table = {}
     storage: dict[str, StorageSchedule] = {}
     cost: Cost
     """Violations are in it only at the request's own `penalties`."""

@@ -185,7 +185,7 @@ class Dispatcher:
             else startup_price(units.startup_tiers[unit], offline_h[[unit]]).item()
             for unit in self._quick.units
         ]
-        level = before(course.stores[2], system.stores.initial)[:, t]
+        level = before(course.stores[2], system.stores.start(self._schedule.level))[:, t]
         safe = Range(self._safe.low[:, t], self._safe.high[:, t])
         viable = Range(self._levels.low[:, [t]], self._levels.high[:, [t]])
         return Situation(schedule, safe, level, viable, running, np.array(switching))

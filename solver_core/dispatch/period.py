@@ -71,6 +71,7 @@ class PeriodDispatch:
             needed = np.maximum(prices.high * hours / stores.drawn[:, now], spare)
             wear = levels.charge * stores.table("charge_cost_per_mwh")[:, now]
             wear += levels.discharge * stores.table("discharge_cost_per_mwh")[:, now]
+            self._cost += (levels.spill * stores.table("spill_cost_per_mwh")[:, now]).sum()
             self._cost += (wear * hours + short * (needed - spare) - levels.level * spare).sum()
             state = Expression.stack(
                 [state, levels.level + schedule.level[:, now] * ~stores.reacts[:, now]]

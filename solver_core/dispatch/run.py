@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..answer.carry import end_state, startup_cost
+from ..answer.links import link_tables
 from ..answer.slack import penalty_per_mwh
 from ..answer.tables import store_tables
 from ..arrays import Floats
@@ -24,7 +25,7 @@ from ..monitor import Monitor, Progress
 from ..recourse.instance import Instance
 from ..recourse.trial import violations
 from ..result import Cost
-from ..schedule import switches
+from ..schedule import Schedule, switches
 from .day import Course, Dispatcher
 
 
@@ -69,7 +70,7 @@ def _dispatch(given: DispatchRequest, monitor: Monitor) -> DispatchResult:
             result.stop_reason = "cancelled"
             break
         course = dispatcher.run((case.series.forecast + day)[:, :periods])
-        done = _tables(system, course)
+        done = _tables(system, schedule, course)
         done.date = errors.dates[number] if errors.dates else None
         done.down_room_mw, done.up_room_mw = (round(float(mw), 6) for mw in dispatcher.room(course))
         if given.request.uncertainty:
@@ -97,7 +98,7 @@ def _padded(errors: Errors, periods: int) -> tuple[Errors, int]:
     return errors.model_copy(update=whole), known
 
 
-def _tables(system: System, course: Course) -> DispatchedDay:
+def _tables(system: System, schedule: Schedule, course: Course) -> DispatchedDay:
     case, sources, network = system.case, system.sources, system.case.network
     units, periods = case.units, len(course.responses)
     dispatch = np.hstack([response.dispatch for response in course.responses])
@@ -117,9 +118,12 @@ def _tables(system: System, course: Course) -> DispatchedDay:
     def priced(prices: Floats, table: Floats) -> float:
         return float(np.vdot(prices[:, :periods], table)) * case.hours
 
-    charging, discharging = (
-        system.stores.table(f"{way}_cost_per_mwh") for way in ("charge", "discharge")
-    )
+    start, (flows, losses) = system.stores.start(schedule.level), link_tables(system, dispatch)
+    use = {
+        "charge": stores[0],
+        "discharge": stores[1],
+        "spill": system.stores.spill_mw(start, *stores),
+    }
     costs = {
         "energy": units.hourly_cost(course.on, course.power)[:, :periods].sum() * case.hours,
         "startup": startup_cost(case, on),
@@ -127,7 +131,10 @@ def _tables(system: System, course: Course) -> DispatchedDay:
         "renewables": priced(
             case.table(f.cost_per_mwh for f in network.renewables), dispatch[sources.farms]
         ),
-        "storage": priced(charging, stores[0]) + priced(discharging, stores[1]),
+        "storage": sum(
+            priced(system.stores.table(f"{k}_cost_per_mwh"), mw) for k, mw in use.items()
+        ),
+        "hvdc_links": priced(system.links.price, dispatch[sources.hvdc]),
         "responsive_load": -priced(
             case.table(x.value_per_mwh for x in network.responsive_loads),
             dispatch[sources.responsive],
@@ -140,8 +147,9 @@ def _tables(system: System, course: Course) -> DispatchedDay:
         dispatch_mw=by_id(units.ids, power * on),
         renewable_dispatch_mw=by_id(ids_of(network.renewables), dispatch[sources.farms]),
         responsive_load_mw=by_id(ids_of(network.responsive_loads), dispatch[sources.responsive]),
-        hvdc_flows_mw=by_id(ids_of(network.hvdc_links), dispatch[sources.hvdc]),
-        storage=store_tables(ids_of(network.storage), *stores),
+        hvdc_flows_mw=flows,
+        hvdc_losses_mw=losses,
+        storage=store_tables(system, start, *stores),
         cost=Cost(total=sum(costs.values()), **costs),
         violation_mwh=round(sum(violation.mw for violation in broken) * case.hours, 9),
         violations=broken,

@@ -40,6 +40,8 @@ def _levels_within_reach(case: Case) -> Iterator[str]:
     most_gain = limits.max_charge * limits.stored + limits.table("inflow_mw") * case.hours
     most_loss = limits.max_discharge * limits.drawn
     for row, store in enumerate(case.network.storage):
+        if store.cyclic:  # It chooses its own start.
+            continue
         floor, ceiling = limits.min_level[row].copy(), limits.max_level[row].copy()
         low = high = level = float(limits.initial[row])
         for t, kept in enumerate(limits.kept[row]):

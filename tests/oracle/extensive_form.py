@@ -14,13 +14,11 @@ from math import inf, radians
 
 import highspy
 
+from tests.oracle.profiles import at, is_out
+from tests.oracle.reserves import Reserves
+
 BIG_MW = 1e3
 COUPLER_PU = 1e-6
-
-
-def at(profile, period, default=None):
-    value = profile[period] if isinstance(profile, list) else profile
-    return default if value is None else value
 
 
 class ExtensiveForm:
@@ -40,13 +38,12 @@ class ExtensiveForm:
         self.costs, self.slack, self.checked_losses = [], {}, set()
         self.radial = {line.id for line in self.network.lines if is_radial(self.network, line)}
         self.on, self.output, self.spare, self.transfer = {}, {}, {}, {}
-        self.stored, self.levels, self.served = {}, {}, {}
+        self.stored, self.levels, self.served, self.taken, self.backwards = {}, {}, {}, {}, {}
         self.worst_imbalance = self.variable()
         for unit in self.network.thermal_units:
             self.on |= self._commit(unit, scheduled=True)
             self._price_switching(unit)
             self._run(unit)
-        self._hold_reserves()
         for store in self.network.storage:
             self._cycle(store)
         self._trade()
@@ -55,6 +52,7 @@ class ExtensiveForm:
             self.bands = self._bands()
         for period in self.periods:
             self._balance(period, {}, self.output, self.stored, forecast_case=True)
+        Reserves(self)
         for errors in [{}, *error_days]:
             self._redispatch(errors)
 
@@ -106,11 +104,11 @@ class ExtensiveForm:
             on[t] = self.variable(0, 1, binary=True, held_at=held_at)
             now = t * self.hours + 1e-9
             minimum_h = unit.min_up_h if was_on else unit.min_down_h
-            if spent + now < minimum_h and not (was_on and _is_out(unit, range(t + 1))):
+            if spent + now < minimum_h and not (was_on and is_out(unit, range(t + 1))):
                 self.require(on[t] == was_on)
             if at(unit.fixed_commitment, t) is not None:
                 self.require(on[t] == unit.fixed_commitment[t])
-            if _is_out(unit, [t]):
+            if is_out(unit, [t]):
                 self.require(on[t] == 0)
                 ran = t and at(unit.max_mw, t - 1) and now - self.hours >= rests_until
                 if ran or (was_on and t == 0):
@@ -118,7 +116,7 @@ class ExtensiveForm:
             elif unit.must_run and now >= rests_until:
                 self.require(on[t] == 1)
             for s in range(t):
-                excused = _is_out(unit, range(s, t + 1))
+                excused = is_out(unit, range(s, t + 1))
                 if (t - s) * self.hours + 1e-9 < unit.min_up_h and not excused:
                     self.require(on[t] >= on[s] - on[s - 1])
                 if (t - s) * self.hours + 1e-9 < unit.min_down_h:
@@ -171,8 +169,9 @@ class ExtensiveForm:
 
     def _run(self, unit):
         name = unit.id
-        self.output[name, -1] = self.variable(unit.initial_mw, unit.initial_mw)
-        if unit.initial_mw > at(unit.shutdown_limit_mw, 0, inf) and not _is_out(unit, [0]):
+        known = unit.initial_mw or 0
+        self.output[name, -1] = self.variable(known, known)
+        if known > at(unit.shutdown_limit_mw, 0, inf) and not is_out(unit, [0]):
             self.require(self.on[name, 0] == 1)
         for t in self.periods:
             output = self.variable(held_at=lambda r, t=t: r.dispatch_mw[name][t])
@@ -205,37 +204,30 @@ class ExtensiveForm:
     def _ramp(self, unit, t, on, rise, fall):
         excused = BIG_MW * (2 - on[unit.id, t] - on[unit.id, t - 1])
         for change, rate in ((rise, unit.ramp_up_mw_per_h), (fall, unit.ramp_down_mw_per_h)):
-            if rate is not None:
+            if rate is not None and (t or unit.initial_mw is not None):
                 self.require(change <= rate * self.hours + excused)
 
-    def _hold_reserves(self):
-        for reserve in self.network.reserves:
-            price = reserve.shortfall_penalty_per_mwh
-            price = price or self.request.penalties.reserve_shortfall_per_mwh
-            members = [
-                unit.id
-                for unit in self.network.thermal_units
-                if reserve.buses is None or unit.bus in reserve.buses
-                if reserve.units is None or unit.id in reserve.units
-            ]
-            for t in self.periods:
-                held = self.mip.qsum(self.spare[name, t] for name in members)
-                short = self.bought("reserve_shortfall", reserve.id, t, price)
-                self.require(held + short >= at(reserve.requirement_mw, t))
-
     def _cycle(self, store):
-        level = store.initial_level_mwh
+        """`levels` holds the level before each period, and after the last."""
+        first = level = store.initial_level_mwh
+        if store.cyclic:
+            first = level = self.variable(held_at=lambda r: r.storage[store.id].level_mwh[-1])
         for t in self.periods:
             charge = self.variable(held_at=lambda r, t=t: r.storage[store.id].charge_mw[t])
             discharge = self.variable(held_at=lambda r, t=t: r.storage[store.id].discharge_mw[t])
+            spill = self.variable(held_at=lambda r, t=t: at(r.storage[store.id].spill_mw, t, 0))
             self.levels[store.id, t], self.stored[store.id, t] = level, discharge - charge
-            level, _ = self._use(store, t, level, charge, discharge)
+            level, _ = self._use(store, t, level, charge, discharge, spill)
             self._pay(at(store.charge_cost_per_mwh, t) * charge)
             self._pay(at(store.discharge_cost_per_mwh, t) * discharge)
+            self._pay(at(store.spill_cost_per_mwh, t) * spill)
+        self.levels[store.id, len(self.periods)] = level
         self.require(level >= at(store.final_min_level_mwh, 0, 0))
         self.require(level <= at(store.final_max_level_mwh, 0, BIG_MW))
+        if store.cyclic:
+            self.require(level == first)
 
-    def _use(self, store, t, before, charge, discharge):
+    def _use(self, store, t, before, charge, discharge, spill):
         """The level after one period, and the two modes."""
         filling, emptying = (self.variable(0, 1, binary=True) for _ in range(2))
         stored = at(store.charge_efficiency, t) * charge
@@ -243,7 +235,8 @@ class ExtensiveForm:
         kept = before * at(store.retention_per_h, t) ** self.hours
         level = self.variable(at(store.min_level_mwh, t), at(store.max_level_mwh, t))
         self.require(
-            level == kept + self.hours * (stored - drawn),
+            level == kept + self.hours * (stored - drawn + at(store.inflow_mw, t) - spill),
+            spill <= at(store.inflow_mw, t),
             charge >= at(store.min_charge_mw, t) * filling,
             charge <= at(store.max_charge_mw, t) * filling,
             discharge >= at(store.min_discharge_mw, t) * emptying,
@@ -260,7 +253,7 @@ class ExtensiveForm:
         self._near(discharge - charge, self.stored[store.id, t], store.corrective_mw)
         if band := self.bands.get((store.id, "store", t)):
             self.require(band[0] <= discharge - charge, discharge - charge <= band[1])
-        return discharge - charge, *self._use(store, t, before, charge, discharge)
+        return discharge - charge, *self._use(store, t, before, charge, discharge, self.variable())
 
     def _near(self, moved, base, step):
         self.require(moved - base <= step, moved - base >= -step)
@@ -279,6 +272,20 @@ class ExtensiveForm:
                 self.transfer[link.id, t] = self.variable(
                     *limits, held_at=lambda r, k=link.id, t=t: r.hvdc_flows_mw[k][t]
                 )
+                self._pay(at(link.cost_per_mwh, t) * self.transfer[link.id, t])
+                if link.efficiency * (link.reverse_efficiency or link.efficiency) < 1 - 1e-9:
+                    told = self.held and link.id in self.held.hvdc_reversed
+                    held_at = told and (lambda r, k=link.id, t=t: r.hvdc_reversed[k][t])
+                    self.backwards[link.id, t] = self.variable(0, 1, binary=True, held_at=held_at)
+
+    def _delivered(self, link, t, flow):
+        """To the far bus. Every redispatch keeps to the direction that the schedule has set."""
+        if (backwards := self.backwards.get((link.id, t))) is None:
+            return link.efficiency * flow - at(link.fixed_loss_mw, t)
+        sent, drawn = self.variable(), self.variable()
+        self.require(flow == sent - (link.reverse_efficiency or link.efficiency) * drawn)
+        self.require(sent <= BIG_MW * (1 - backwards), drawn <= BIG_MW * backwards)
+        return link.efficiency * sent - drawn - at(link.fixed_loss_mw, t)
 
     def _bands(self):
         """Ramp-safe and level-safe ranges, where the request or the held result has them."""
@@ -287,7 +294,7 @@ class ExtensiveForm:
             return {}
         bands = {}
         for unit in self.network.thermal_units:
-            before = unit.initial_mw, unit.initial_mw
+            before = self.output[unit.id, -1], self.output[unit.id, -1]
             for t in self.periods:
                 low = self.variable(held_at=lambda r, k=unit.id, t=t: r.band_mw[k].low[t])
                 high = self.variable(held_at=lambda r, k=unit.id, t=t: r.band_mw[k].high[t])
@@ -300,7 +307,7 @@ class ExtensiveForm:
 
     def _store_band(self, store):
         """Each edge is itself a day that the store can run, with no forbidden power between."""
-        band, empty, full = {}, store.initial_level_mwh, store.initial_level_mwh
+        band, empty, full = {}, self.levels[store.id, 0], self.levels[store.id, 0]
         for t in self.periods:
             if self.held:
                 told = self.held.storage[store.id].band_mw
@@ -309,6 +316,10 @@ class ExtensiveForm:
             low, full, low_modes = self._react(store, t, full)
             high, empty, high_modes = self._react(store, t, empty)
             self.require(low <= self.stored[store.id, t], self.stored[store.id, t] <= high)
+            if store.inflow_mw:  # The schedule's own spill leaves either edge possible.
+                self.require(
+                    empty <= self.levels[store.id, t + 1], self.levels[store.id, t + 1] <= full
+                )
             minimums = store.min_charge_mw, store.min_discharge_mw
             for least, one, other in zip(minimums, low_modes, high_modes, strict=True):
                 if at(least, t) and not store.simultaneous:
@@ -341,7 +352,7 @@ class ExtensiveForm:
         for unit in (unit for unit in units if unit.quick_start and errors):
             on |= self._recommit(unit)
         for store in self.network.storage:
-            level = store.initial_level_mwh
+            level = self.levels[store.id, 0]
             for t in self.periods:
                 stored[store.id, t], level, _ = self._react(store, t, level)
         for t in self.periods:
@@ -393,6 +404,7 @@ class ExtensiveForm:
             taken = self.variable(available * (share if farm.curtailable else 1), available)
             injection[farm.bus] += taken
             if forecast_case:
+                self.taken[farm.id, t] = taken
                 self._pay(at(farm.cost_per_mwh, t) * taken)
             self._spend(at(farm.cost_per_mwh, t) * taken)
         for bus in injection:
@@ -405,12 +417,13 @@ class ExtensiveForm:
             flow = self.variable(at(link.min_mw, t), at(link.max_mw, t))
             self._near(flow, self.transfer[link.id, t], link.corrective_mw * (not forecast_case))
             injection[link.from_bus] -= flow
-            injection[link.to_bus] += flow
+            injection[link.to_bus] += self._delivered(link, t, flow)
+            self._spend(at(link.cost_per_mwh, t) * flow)
         self._ease(t, injection, forecast_case=forecast_case)
         self._secure(t, injection, unit_lost=unit_lost)
 
     def _spend(self, cost_per_h):
-        """What a redispatch spends on farms and loads, for objectives that count it."""
+        """What a redispatch spends on farms, loads and links, for objectives that count it."""
 
     def _load(self, bus, t, days):
         """At a bus, with each load at its highest over the days."""
@@ -497,10 +510,6 @@ def is_radial(network, lost):
     for _ in network.buses:
         reached = reached.union(*(pair for pair in ends if pair & reached))
     return lost.to_bus not in reached
-
-
-def _is_out(unit, periods):
-    return any(at(unit.max_mw, t) == 0 < at(unit.min_mw, t) for t in periods)
 
 
 def _start_cost(unit, off_h):

@@ -28,10 +28,10 @@ class MixedCase(NamedTuple):
     scale: float
 
 
-def mixed_case(seed, *, reacting=False):
+def mixed_case(seed, *, reacting=False, draw_type=None):
     """Any thirty seeds in a row pair every set with every size."""
     size = [*SCALES][seed % len(SCALES)]
-    draw, scale = (ReactingDraw if reacting else MixedDraw)(seed), SCALES[size]
+    draw, scale = (draw_type or (ReactingDraw if reacting else MixedDraw))(seed), SCALES[size]
     while True:
         twin = draw.request(SETS[seed % len(SETS)])
         try:

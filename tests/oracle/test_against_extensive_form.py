@@ -4,6 +4,7 @@ SCUC_SEEDS=1000 tries more cases, and SCUC_FIRST_SEED=417 SCUC_SEEDS=1 a single 
 """
 
 import random
+from functools import partial
 from math import inf
 
 import pytest
@@ -56,10 +57,10 @@ def least_counts():
 class Trial:
     """The optimum lies between `least` and `most`, which differ only for an ellipse."""
 
-    reacting = False
+    make_case = staticmethod(mixed_case)
 
     def __init__(self, seed):
-        self.seed, self.case = seed, mixed_case(seed, reacting=self.reacting)
+        self.seed, self.case = seed, self.make_case(seed)
         self.twin = twin = self.case.twin
         self.kind = twin.uncertainty and twin.uncertainty.kind
         self.hours = twin.forecast.period_minutes / 60
@@ -110,10 +111,15 @@ class Trial:
         self.judge_cost(result)
         yield f"ends {result.outcome}"
         yield from self.judge_security(result)
-        # With storage, the solver's prices also fix when it charges.
-        plain = self.exact and not (result.slack or self.twin.network.storage or self.restricted())
-        if plain and len(self.inside) <= 8:
+        if self.has_plain_prices(result) and not result.slack and len(self.inside) <= 8:
             yield from self.judge_a_price(result)
+
+    def has_plain_prices(self, result):
+        """The solver's prices also fix when a store charges, a link reverses, a unit regulates."""
+        network = self.twin.network
+        regulates = any(product.regulating for product in network.reserve_products)
+        switches = network.storage or result.hvdc_reversed or regulates
+        return self.exact and not (switches or self.restricted())
 
     def judge_absence(self, result):
         if self.restricted() and result.outcome == "no_schedule":
@@ -185,7 +191,7 @@ class Trial:
 class ReactingTrial(Trial):
     """Vertices bound the optimum from below. A schedule must also survive points between them."""
 
-    reacting = True
+    make_case = staticmethod(partial(mixed_case, reacting=True))
 
     def kinds(self):
         if self.least == inf:
@@ -218,7 +224,9 @@ class ReactingTrial(Trial):
 
     def judge_checks(self, result, points):
         """A check finds a redispatch just where the oracle does, with any starts at all."""
-        given = {"request": self.twin, "schedule": bare(result)}
+        needed = {"hvdc_reversed", "reserve_mw", "reserve_products_mw"}
+        needed |= {"storage"} if any(store.cyclic for store in self.twin.network.storage) else set()
+        given = {"request": self.twin, "schedule": bare(result) | result.model_dump(include=needed)}
         assert check_schedule(given).security.verdict != "violated"
         assert check_schedule(given | {"schedule": result}).security.verdict != "violated"
         free = result.model_copy(deep=True)

@@ -31,8 +31,8 @@ def test_dispatched_days_are_legal_need_no_foresight_and_hold_inside_the_set():
     run_seeds(trial, 14, counts | {"later errors": 6}, also=(81, 241, 604, 734))
 
 
-def trial(seed):
-    request, draw = mixed_case(seed, reacting=True).twin, random.Random(seed)
+def trial(seed, case=None):
+    request, draw = (case or mixed_case(seed, reacting=True)).twin, random.Random(seed)
     request.options.redispatch = "bands"
     corners = vertices(request)
     if not any(corners):
@@ -56,7 +56,7 @@ def trial(seed):
             assert day.violation_mwh == 0, f"day {number} fails inside the set"
             yield "inside a certified set"
         yield from judge_moves(request, result, day)
-        judge_the_day_that_came(request, errors, day)
+        judge_the_day_that_came(request, result, errors, day)
         if day.violation_mwh:
             yield "broken"
 
@@ -110,13 +110,15 @@ def net_power(use):
     return np.subtract(use.discharge_mw, use.charge_mw)
 
 
-def judge_the_day_that_came(request, errors, day):
+def judge_the_day_that_came(request, schedule, errors, day):
     """As a schedule for its own errors it keeps every limit, and costs what it says."""
     came = request.model_copy(deep=True)
     network, forecast = came.network, came.forecast
-    network.reserves, came.contingencies.units = [], []
+    network.reserves, network.reserve_products, came.contingencies.units = [], [], []
     for store in network.storage:
         store.final_min_level_mwh = store.final_max_level_mwh = None
+        if store.cyclic:
+            store.cyclic, store.initial_level_mwh = False, schedule.storage[store.id].level_mwh[-1]
     for name, due in forecast.loads.items():
         forecast.loads[name] = np.add(due, errors.get(("loads", name), 0)).tolist()
     for farm in network.renewables:
@@ -132,6 +134,7 @@ def judge_the_day_that_came(request, errors, day):
             line.limit_mw = line.emergency_limit_mw = None
 
     held = SimpleNamespace(**vars(day), slack=[], security=SimpleNamespace(guarantee=None))
+    held.hvdc_reversed = schedule.hvdc_reversed
     form = ExtensiveForm(came, [], held=held)
     assert optimum(form) <= (inf if day.violation_mwh else TOLERANCE_MW)
     assert optimum(form) < inf, "a component breaks its own limits"

@@ -66,8 +66,8 @@ def test_the_bounds_enclose_the_extensive_forms_expected_cost():
     run_seeds(trial, 20, {"with a set": 4, "stochastic": 5, "ends optimal": 10, "idle turbine": 2})
 
 
-def trial(seed):
-    data, draw = mixed_case(seed).twin.model_dump(), random.Random(seed)
+def trial(seed, case=None):
+    data, draw = (case or mixed_case(seed)).twin.model_dump(), random.Random(seed)
     network, forecast = data["network"], data["forecast"]
     if seed % 2 or (data["uncertainty"] or {}).get("kind") == "ellipsoidal":
         data["uncertainty"], data["contingencies"]["units"] = None, []
@@ -75,6 +75,7 @@ def trial(seed):
         part["overload_penalty_per_mwh"] = None
     for store in network["storage"]:
         store["charge_cost_per_mwh"] = store["discharge_cost_per_mwh"] = 0
+        store["spill_cost_per_mwh"] = store["corrective_mw"] = 0
     for unit in network["thermal_units"][:2] if data["uncertainty"] is None else ():
         unit["quick_start"] = draw.random() < 0.5
     for load in network["responsive_loads"]:

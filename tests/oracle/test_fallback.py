@@ -32,8 +32,8 @@ def harden(request):
     network.reserves, request.penalties = [], type(request.penalties)()
 
 
-def trial(seed):
-    request, draw = mixed_case(seed, reacting=seed % 3 == 0).twin, random.Random(seed)
+def trial(seed, case=None):
+    request, draw = (case or mixed_case(seed, reacting=seed % 3 == 0)).twin, random.Random(seed)
     if request.uncertainty is None or request.uncertainty.kind == "ellipsoidal":
         return
     harden(request)

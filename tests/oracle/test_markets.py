@@ -1,0 +1,110 @@
+"""Reserve products, rivers, lossy links and free first periods, under each of the oracles."""
+
+from math import inf
+
+import pytest
+
+from solver_core import solve
+from tests.oracle import test_dispatch, test_expected_cost, test_fallback
+from tests.oracle.extensive_form import ExtensiveForm, optimum
+from tests.oracle.market_cases import market_case
+from tests.oracle.profiles import at
+from tests.oracle.seeds import run_seeds
+from tests.oracle.test_against_extensive_form import ReactingTrial
+from tests.oracle.vertices import vertices
+from tests.worst_case.brute_force import WorstCaseForm
+
+
+class MarketTrial(ReactingTrial):
+    make_case = staticmethod(market_case)
+
+    def judge_security(self, result):
+        yield from super().judge_security(result)
+        network, holders = self.twin.network, result.reserve_products_mw.values()
+        units = [pair for each in holders for pair in each.units.items()]
+        found = {
+            "unit holds": units,
+            "idle unit holds": any(
+                mw > 0 == on
+                for k, row in units
+                for mw, on in zip(row, result.commitment[k], strict=True)
+            ),
+            "store holds": any(each.storage for each in holders),
+            "farm holds": any(each.renewables for each in holders),
+            "offers are paid": result.cost.reserves,
+            "spill": any(any(store.spill_mw or ()) for store in result.storage.values()),
+            "cyclic store reacts": self.kind
+            and any(s.cyclic and s.corrective_mw for s in network.storage),
+            "link loses": any(map(any, result.hvdc_losses_mw.values())),
+            "link reverses": any(map(any, result.hvdc_reversed.values())),
+            "free first period": any(unit.initial_mw is None for unit in network.thermal_units),
+        }
+        yield from (name for name, present in found.items() if present)
+        if network.reserves and self.has_plain_prices(result):
+            yield from self.judge_a_reserve_price(result)
+
+    def judge_a_reserve_price(self, result, step=0.05):
+        probed, periods = self.twin.model_copy(deep=True), range(self.twin.forecast.periods)
+        for unit in probed.network.thermal_units:
+            unit.fixed_commitment = result.commitment[unit.id]
+        prices = result.reserve_prices_per_mwh
+        reserve = max(probed.network.reserves, key=lambda each: max(prices[each.id]))
+        due, period = reserve.requirement_mw, max(periods, key=prices[reserve.id].__getitem__)
+
+        def cost(mw):
+            reserve.requirement_mw = [at(due, t) + mw * (t == period) for t in periods]
+            return optimum(ExtensiveForm(probed, self.inside))
+
+        if at(due, period) and (base := cost(0)) == pytest.approx(
+            result.cost.total, abs=1e-3 * self.hours
+        ):
+            below, above = ((cost(mw) - base) / (mw * self.hours) for mw in (-step, step))
+            assert below - 0.05 <= prices[reserve.id][period] <= above + 0.05
+            yield "reserve price"
+
+
+def test_the_solver_agrees_with_the_extensive_form():
+    held = ["unit holds", "idle unit holds", "store holds", "farm holds", "offers are paid"]
+    others = ["spill", "cyclic store reacts", "link loses", "link reverses", "free first period"]
+    run_seeds(MarketTrial, 24, dict.fromkeys([*held, *others, "reserve price"], 1))
+
+
+@pytest.mark.parametrize(
+    ("oracle", "reached"),
+    [
+        (test_expected_cost, "ends optimal"),
+        (test_dispatch, "inside a certified set"),
+        (test_fallback, "reduced"),
+    ],
+    ids=["expected cost", "dispatch", "fallback"],
+)
+def test_the_other_oracles_agree(oracle, reached):
+    run_seeds(lambda seed: oracle.trial(seed, market_case(seed)), 6, {reached: 1})
+
+
+def test_the_bounds_enclose_the_worst_case_cost():
+    run_seeds(worst_case_trial, 8, {"bounded": 1})
+
+
+def worst_case_trial(seed):
+    request = market_case(seed).twin
+    if request.uncertainty is None or request.uncertainty.kind == "ellipsoidal":
+        return
+    network, request.options.objective = request.network, "worst_case_cost"
+    network.responsive_loads, request.penalties = [], type(request.penalties)()
+    for unit in network.thermal_units:
+        unit.quick_start = False
+    for farm in network.renewables:
+        farm.cost_per_mwh = 0
+    for part in (*network.storage, *(link for link in network.hvdc_links if link.cost_per_mwh)):
+        part.corrective_mw = 0
+    best, result = optimum(WorstCaseForm(request, vertices(request))), solve(request)
+    if best == inf:
+        assert result.upper_bound is None
+        return
+    noise = 0.05 + 1e-5 * abs(best)
+    assert result.lower_bound - noise <= best <= result.upper_bound + noise
+    assert (
+        result.upper_bound <= best + request.options.relative_gap * abs(result.upper_bound) + noise
+    )
+    yield "bounded"
