@@ -174,6 +174,7 @@ class Master:
         if setting.integers and self.integers.size:
             table[1:, self.integers] = setting.integers
             table[1:, self._idle_columns(setting.integers)] = 0
+            table[1:, self._closed_legs(setting.integers)] = 0
         if setting.pinned:
             table[1:, setting.pinned[0]] = setting.pinned[1]
         differs = table != self._applied
@@ -197,3 +198,13 @@ class Master:
         is_off = integers.upper[: case.units.max_mw.size].reshape(case.units.max_mw.shape) == 0
         idle = high[is_off & (case.units.max_mw * FEASIBILITY > case.tolerance_mw / 10)]
         return idle.sum().columns
+
+    def _closed_legs(self, integers: Bounds) -> Ints:
+        """The same for the direction that a link is not set to."""
+        stage, links, legs = self.first_stage, self.system.links, self.system.sources.hvdc
+        if not stage.balance_rows.size or not links.reversible.size:
+            return np.zeros(0, np.int64)
+        switches = np.searchsorted(self.integers, stage.reversed_links.columns[..., 0])
+        forward = stage.high[legs][links.reversible][integers.lower[switches] == 1]
+        backward = stage.low[legs][links.reverse_legs][integers.upper[switches] == 0]
+        return np.append(forward.sum().columns, backward.sum().columns)

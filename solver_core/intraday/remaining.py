@@ -147,11 +147,8 @@ def _state_before(given: ResolveRequest, first: int) -> State:
 def _open_cycles(given: ResolveRequest, rest: Request) -> None:
     """A cyclic store must come back to where the day began, not to where it is now."""
     if any(store.cyclic for store in rest.network.storage):
-        levels = (
-            store_levels(System(Case(settled(given.request))), given.schedule)[:, -1]
-            .clip(0)
-            .tolist()
-        )
+        system = System(Case(settled(given.request)))
+        levels = store_levels(system, given.schedule)[:, -1].clip(0).tolist()
         for store, level in zip(rest.network.storage, levels, strict=True):
             if store.cyclic:
                 store.cyclic = False

@@ -41,7 +41,7 @@ MISTAKES = [
     (f"{FAST}.renewables", ["W"], "renewables[0]", "is not in network.renewables"),
     (f"{OFFERS}.nine", {}, "reserve_offers.nine", "is not in network.reserve_products"),
     (f"{OFFERS}.five.max_mw", [5], "five.max_mw", "has 1 value, but the forecast has 2"),
-    (f"{OFFERS}.five.price", 5, "five.price", "did you mean price_per_mwh"),
+    (f"{OFFERS}.five.price_per_mw", 5, "five.price_per_mw", "did you mean price_per_mwh"),
     (f"{STORE}.reserve_offers", {"ten": {"idle_mw": 1}}, "idle_mw", "for thermal units only"),
     (f"{STORE}.initial_level_mwh", 5, "initial_level_mwh", "is free in a cyclic store"),
     (f"{STORE}.inflow_mw", [1], "inflow_mw", "has 1 value"),

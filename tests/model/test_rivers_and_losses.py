@@ -27,9 +27,7 @@ def test_a_redispatch_may_use_water_that_the_schedule_spills():
     data = [steam], [50, 50]
     result = solved(*data, storage=[dam(20, mwh=0, corrective_mw=10)], **sections)
     assert result.storage["D"].band_mw.high == near([20, 20])
-    assert answer(*data, storage=[dam(19, mwh=0, corrective_mw=10)], **sections).cost.total == near(
-        820
-    )
+    assert answer(*data, storage=[dam(19, mwh=0, corrective_mw=10)], **sections).cost is None
 
     given = request(*data, storage=[dam(20, mwh=0, corrective_mw=10)], **sections)
     errors = {"loads": {"A": [[10, -4]]}}
