@@ -64,10 +64,10 @@ class Attempt:
         if on_schedule := monitor.on_schedule:
             run.on_best = lambda incumbent: on_schedule(assembly.result(incumbent))
         with suppress(StoppedError):
-            self._search()
+            self._search(start_is_secure=stage.follows is not None)
         run.has_fallback = False
 
-    def _search(self) -> None:
+    def _search(self, *, start_is_secure: bool) -> None:
         instance, run, options = self.instance, self.run, self.request.options
         master = Master(instance.system, self._formulation.first_stage)
         master.lp.stop_when(run.should_stop)
@@ -77,7 +77,7 @@ class Attempt:
         # With nothing uncertain the forecast is the worst case, and there is none to search for.
         if not instance.is_uncertain or options.search == "fast":
             benders = Benders(network, periods, self._objective(network), run)
-            return Search(instance, benders, periods).solve()
+            return Search(instance, benders, periods).solve(start_is_secure=start_is_secure)
         kkt = KktChecker(instance, run.should_stop, KKT_PATIENCE * run.deadline_s)
         separator = KktSeparator(periods.under(*run.requested), kkt)
         return alternate(Benders(network, separator, ForecastCost(master), run))

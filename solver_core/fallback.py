@@ -64,5 +64,6 @@ def _widest(whole: Attempt) -> Attempt:
 
 
 def _rounded_down(share: Floats, retreat: float) -> Floats:
-    rounded = np.floor(share * 1e5 + 0.01) / 1e5
-    return np.where(rounded < 1, rounded * retreat, 1.0 if retreat > 0.9 else retreat)
+    # The commitment only just secures its shares: even 1e-7 more can be too much.
+    rounded = np.floor((share + 1e-11) * 1e5) / 1e5
+    return np.where(share < 1 - 1e-9, rounded * retreat, 1.0 if retreat > 0.9 else retreat)

@@ -43,8 +43,10 @@ class Search:
         self._repair = Repair(self._banded)
         self._accepts_foresight = instance.is_uncertain and not requested
 
-    def solve(self) -> None:
+    def solve(self, *, start_is_secure: bool = False) -> None:
         run = self._run
+        if start_is_secure and (start := self._warm_start()):
+            self._repair(start.lower)
         with run.in_phase("relaxation"):
             if not (relaxed := self._relax()):
                 return
@@ -91,15 +93,20 @@ class Search:
             Effort.PROVE if checker and checker.needs_rules else Effort.EXPLORE
         )
 
-    def _try_warm_start(self) -> None:
-        """Keep on the units that the given commitment has on, and dive on the others."""
+    def _warm_start(self) -> Bounds | None:
         case, master = self._instance.case, self._master
         if not (given := case.request.warm_start):
-            return
+            return None
         wanted = np.zeros(len(master.integers))
         commitment = case.table(given.get(unit) for unit in case.units.ids)
         wanted[: commitment.size] = commitment.ravel()
-        within, basis = Bounds(wanted.clip(*master.free), master.free.upper), master.lp.basis
+        return Bounds(wanted.clip(*master.free), master.free.upper)
+
+    def _try_warm_start(self) -> None:
+        """Keep on the units that the given commitment has on, and dive on the others."""
+        if not (within := self._warm_start()):
+            return
+        master, basis = self._master, self._master.lp.basis
         with self._run.in_phase("warm start"):
             is_secure = self._repair(within.lower)
             if not is_secure and (point := self._banded.converge(Effort.RECHECK, Setting(within))):
