@@ -42,7 +42,7 @@ def main() -> None:
     parser.add_argument("--seasons", nargs="+", choices=SEASONS, default=list(SEASONS))
     parser.add_argument("--days", type=int, default=14, help="of each season")
     add_options(parser, gap=0.005, time_limit_s=60)
-    parser.set_defaults(rule_time_limit=6.0)
+    parser.set_defaults(rule_time_limit=10.0)
     arguments = parser.parse_args()
     arguments.folder.mkdir(parents=True, exist_ok=True)
 
