@@ -28,7 +28,7 @@ LAYERS = {
         "security",
         "recourse",
         "schedule",
-        "uncertainty grid verify formats history export example editing",
+        "uncertainty grid verify formats history export example editing horizon",
         "result monitor background_mip algebra",
         "case linear_program arrays",
     ],
