@@ -45,8 +45,7 @@ def read_forecast(
     period = options.period_minutes or destination.period_minutes(None)
     options = options.model_copy(update={"period_minutes": period})
     with asking() as remarks:
-        reading = _read_forecast(files, destination, options, max_bytes, remarks)
-    return reading
+        return _read_forecast(files, destination, options, max_bytes, remarks)
 
 
 def _read_forecast(

@@ -93,6 +93,7 @@ def parse_span(text: str) -> Span | None:
 
 
 def _moment(text: str) -> Moment | None:
+    text = text.removesuffix(" DST")  # marks a repeated hour, which the rows' order shows too
     if found := _MOMENT.fullmatch(text):
         day, hour, minute, second, half, zone = found.groups()
     elif found := _CLOCK_ALONE.fullmatch(text):

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
+from _scuc_app.cli import build
 from solver_core.case.faults import InvalidInputError
 from solver_core.history.options import HistoryOptions
 from solver_core.history.reader import read_history
@@ -30,3 +32,7 @@ def assert_errors(history, series=None, days=3):
     assert len(errors.dates) == days
     for name, k in series.items():
         np.testing.assert_allclose(found[name], expected(errors.dates, k), atol=1e-6)
+
+
+def scuc(*arguments):
+    return CliRunner().invoke(build(), list(map(str, arguments)), catch_exceptions=False)

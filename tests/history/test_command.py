@@ -1,18 +1,18 @@
 """Selecting, naming and sizing series, and `scuc history` from files to a request."""
 
 import json
+import shlex
+from datetime import date
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
-from _scuc_app.cli import build
 from solver_core.case.faults import InvalidInputError
 from solver_core.case.uncertainty import Errors
 from solver_core.case.validation import parse_request
 from tests import builders
 from tests.app.harness import run_scuc
-from tests.history.checks import assert_errors, read, refused
+from tests.history.checks import assert_errors, read, refused, scuc
 from tests.history.exports import expected, long_by_site, plain, text, times
 
 FARMS, _ = long_by_site(times())
@@ -86,10 +86,6 @@ def folder(tmp_path):
     return tmp_path
 
 
-def scuc(*arguments):
-    return CliRunner().invoke(build(), ["history", *map(str, arguments)], catch_exceptions=False)
-
-
 def test_errors_go_to_standard_output_and_the_report_to_standard_error(folder):
     run = run_scuc("history", folder)
     assert run.returncode == 0, run.stderr
@@ -102,7 +98,7 @@ def test_into_writes_a_valid_request(folder, tmp_path_factory):
     old, new, report = (tmp_path_factory.mktemp("out") / "a.json" for _ in range(3))
     stale = {"kind": "budget", "confidence": 0.9, "errors": {"loads": {"gone": []}}}
     old.write_text(json.dumps(request(farms=["north", "W2"], uncertainty=stale)))
-    scuc(folder, "--into", old, "-o", new, "--confidence", 0.8, "--report", report)
+    scuc("history", folder, "--into", old, "-o", new, "--confidence", 0.8, "--report", report)
     uncertainty = parse_request(json.loads(new.read_text())).uncertainty
     assert (uncertainty.kind, uncertainty.confidence) == ("budget", 0.8)
     assert uncertainty.errors.capacities_mw == {"north": [400] * 3, "W2": [400] * 3}
@@ -111,5 +107,37 @@ def test_into_writes_a_valid_request(folder, tmp_path_factory):
 
 def test_a_bad_option_is_named_as_a_flag(folder):
     with pytest.raises(InvalidInputError, match="--file-timezone: unknown time zone"):
-        scuc(folder, "--file-timezone", "../../Mars")
-    assert scuc(folder, "--scale", "north").exit_code == 2
+        scuc("history", folder, "--file-timezone", "../../Mars")
+    assert scuc("history", folder, "--scale", "north").exit_code == 2
+
+
+@pytest.mark.parametrize("name", ["wind.csv", "a.csv"])
+def test_wind_renamed_onto_a_load_gets_a_warning(name):
+    rows = [["time", "forecast", "actual"], *([t, 95 * t.hour, 90 * t.hour] for t in times())]
+    history = read(rows, name, request=parse_request(request()), rename={"*": "A"})
+    assert "A is a load, but" in str(history.report)
+    assert "is a load, but" not in str(read(LOAD, request=parse_request(request())).report)
+
+
+def test_all_that_is_ambiguous_is_asked_at_once_in_options_for_a_shell(tmp_path):
+    header = ["time", "Forecast [MW]", "Forecast (MW)", "Actual"]
+    day = times(date(2024, 5, 1), days=1)
+    rows = [[f"{t:%d/%m/%Y %H:%M}", "1,200", "1,300", "1,500"] for t in day]
+    (tmp_path / "load.csv").write_bytes(text([header, *rows], ";"))
+    (tmp_path / "wind.csv").write_bytes(
+        text([["time", "forecast", "actual"], *([t, 5, 6] for t in day)])
+    )
+    with pytest.raises(InvalidInputError) as caught:
+        scuc("history", tmp_path)
+    answers = [fault.cause.split("give ")[1].split(" or ")[0] for fault in caught.value.faults]
+    assert answers[:3] == ["--date-order dmy", "--forecast-column 'Forecast [MW]'", "--decimal ."]
+    flags = shlex.split(" ".join([*answers[:3], answers[3].partition("such as ")[2]]))
+    run = scuc("history", tmp_path, *flags)
+    assert json.loads(run.stdout)["loads"] == {"load": [[300] * 24]}
+
+
+def test_every_stranger_and_every_scale_is_asked_at_once():
+    wanted = parse_request(request(load=110, farms=["North Sea", "W2"]))
+    message = refused(FARMS + LOAD, request=wanted)
+    assert "--rename 007='North Sea' --rename north=W2" in message
+    assert "--scale A=0.1" in message

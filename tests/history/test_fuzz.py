@@ -13,9 +13,13 @@ from hypothesis import strategies as st
 
 from solver_core.case.faults import InvalidInputError
 from solver_core.case.uncertainty import Errors
-from solver_core.history.options import HistoryOptions
+from solver_core.case.validation import parse
+from solver_core.history.forecast import read_actuals, read_forecast
+from solver_core.history.layout import Layout
+from solver_core.history.options import ForecastOptions, HistoryOptions
 from solver_core.history.reader import read_history
-from tests.history import exports
+from tests.history import exports, operators
+from tests.history.test_forecast import request
 
 EXAMPLES = settings(max_examples=int(os.environ.get("SCUC_FUZZ_EXAMPLES", "50")))
 TIMES = exports.times(exports.AUTUMN, days=2, minutes=60)
@@ -25,6 +29,7 @@ WORDS = [
     *("2024-10-27", "2024-10-27 02:00", "27/10/2024 02:00 - 27/10/2024 01:00", "24:00", "N/A"),
     *("1971-01-01T00:00+19:59", "2099-12-31 24:59Z", "2024-03-31 02:30 CEST", "0", "1", "25"),
     *("1,234", "1e999", "-1e12", "45000.5", "20241027", "", "data", "columns", "index", "fields"),
+    *("issued", "start", "1971-01-01", "<Point>", "</Period>", "&lt;", "nan", "I", "C", "Y"),
 ]
 cells = st.sampled_from(WORDS) | st.text(max_size=6) | st.floats() | st.integers()
 options = st.fixed_dictionaries(
@@ -40,6 +45,7 @@ options = st.fixed_dictionaries(
         "stamps": st.just("end"),
         "date_order": st.sampled_from(["mdy", "ymd"]),
         "unit": st.just("GWh"),
+        "cutoff": st.times(),
     },
 ) | st.dictionaries(
     st.sampled_from([f"{role}_column" for role in ("time", "series", "actual", "capacity")]),
@@ -56,6 +62,11 @@ def parquet():
 
 
 SAMPLES = [layout(TIMES)[0] for layout in exports.LAYOUTS] + [[("load.parquet", parquet())]]
+SAMPLES += [
+    write(operators.hours(zone, eves[1], 2, minutes))[0][::order]
+    for write, zone, eves, minutes in operators.REPORTS
+    for order in (1, -1)
+]
 
 
 def survive(files, chosen):
@@ -127,3 +138,49 @@ def test_any_table(rows, chosen):
 )
 def test_any_json(document):
     survive([("a.json", json.dumps(document).encode())], {})
+
+
+@EXAMPLES
+@given(
+    st.lists(st.tuples(st.integers(0, 49), st.integers(0, 3), cells), max_size=3),
+    st.fixed_dictionaries(
+        {"date": st.sampled_from([None, exports.AUTUMN, TIMES[-1].date()]) | st.dates()},
+        optional={
+            "timezone": st.sampled_from(["CET", "Pacific/Apia", "-19:59"]),
+            "start": st.times(),
+            "hours": st.integers(1, 48),
+            "period_minutes": st.sampled_from([15, 90, 1440]),
+            "fill_minutes": st.just(120),
+            "keep": st.just(["*"]),
+        },
+    ),
+)
+def test_one_horizon(edits, chosen):
+    rows = [["time", "issued", "W1", "A"], *([exports.naive(t), TIMES[0], 9, 999] for t in TIMES)]
+    for row, column, cell in edits:
+        rows[row][column] = cell
+    files, today = [("a.json", json.dumps(rows, default=str).encode())], request(str(TIMES[0]))
+    with suppress(InvalidInputError):
+        reading = read_forecast(files, today, parse(ForecastOptions, chosen))
+        assert set(map(len, reading.forecast.loads.values())) == {reading.report.periods}
+        assert str(reading.report).encode()
+    with suppress(InvalidInputError):
+        assert Errors.model_validate_json(read_actuals(files, today).model_dump_json()).dates
+
+
+names = st.sampled_from(["*", "time", "site", "forecast", "*cast", "actual", "-", "%Y%m%d", "CET"])
+
+
+@EXAMPLES
+@given(
+    st.dictionaries(
+        st.sampled_from(sorted(Layout.model_fields)),
+        names | st.sampled_from(["end", 30, True]) | st.dictionaries(names, names, max_size=1),
+        max_size=2,
+    )
+)
+def test_any_layout(fields):
+    layout = {"title": "x", "time": "time", "forecast": "forecast", "actual": "actual"} | fields
+    with suppress(InvalidInputError):
+        chosen = parse(HistoryOptions, {"layout": [layout]})
+        survive(exports.long_by_site(TIMES)[0], {"layout": chosen.layout})

@@ -1,4 +1,6 @@
-"""Elia's and ENTSO-E's own files, against a plain pandas reading written for each."""
+"""Operators' own files, against a plain pandas reading written for each or their known errors."""
+
+import json
 
 import numpy as np
 import pandas as pd
@@ -55,3 +57,22 @@ def test_entsoe_load_with_elia_wind(folder):
     wind = pd.read_csv(folder / "elia-wind-2018-2020.csv.gz").query("site == 'offshore'")
     error = wind["actual_mw"] - wind["forecast_mw"]
     assert_matches(history, "offshore", brussels(wind["time"]), error, 358)
+
+
+def test_elia_wind_with_a_stray_header(folder):
+    report = read([folder / "elia-wind-2017.csv"]).report
+    assert report.series[0].rms_error_mw == pytest.approx(100.4, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    "name", ["eia930-dashboard", "rte-eco2mix-xls", "miso-df-al", "ercot-wind", "nyiso"]
+)
+def test_operators(folder, name):
+    known = json.loads((folder / "operators" / "expected.json").read_text())[name]
+    errors = read([folder / "operators" / name]).errors
+    assert list(map(str, errors.dates)) == known["dates"]
+    assert (errors.renewables | errors.loads).keys() == known["series"].keys()
+    for series, facts in known["series"].items():
+        found = np.array((errors.loads if facts["kind"] == "load" else errors.renewables)[series])
+        np.testing.assert_allclose(found[0], facts["first_day"], atol=0.5)
+        assert np.sqrt(np.square(found).mean()) == pytest.approx(facts["rms"], abs=0.05)

@@ -149,14 +149,36 @@ def test_thousands_or_decimals_is_asked(mark, other):
         (["2024-01-13T01:00+01:00", "inf", 5], "not a number"),
         (["2024-01-13T01:00+01:00", 1, 5, 7], "row 6 has 4 cells"),
         (["2024-02-30T01:00+01:00", 1, 5], "row 6 has '2024-02-30"),
-        (["soon", 1, 5], "row 6 has 'soon'"),
-        (["", 1, 5], "row 6 has ''"),
     ],
 )
 def test_a_bad_row_is_refused_by_number(row, cause):
     rows = plain(times())
     rows[5] = row
     assert cause in refused(rows)
+
+
+@pytest.mark.parametrize(
+    "row",
+    [["Subtotal", 1, 5], ["", 1, 5], ["2024-01-13T01:00+01:00", "Forecast", "Measured"]],
+    ids=lambda row: row[0],
+)
+def test_a_stray_row_is_skipped_and_reported(row):
+    rows = plain(times())
+    history = read([*rows[:5], row, *rows[5:]])
+    assert_errors(history)
+    assert "left out, for lack of a time or of numbers: row 6" in str(history.report)
+
+
+def test_many_rows_without_a_time_are_no_strays():
+    rows = plain(times(), lambda t: "" if t.minute == 45 else t)
+    assert "row 5 has '' under 'time'" in refused(rows)
+
+
+def test_a_header_that_comes_again_in_another_order_is_followed():
+    rows = plain(times())
+    swapped = [[time, actual, forecast] for time, forecast, actual in rows]
+    assert_errors(read([*rows[:97], swapped[0], *swapped[97:193], rows[0], *rows[193:]]))
+    assert "other columns" in refused([*rows[:97], ["time", "kW", "actual"], *rows[97:]])
 
 
 @pytest.mark.parametrize(
