@@ -353,9 +353,9 @@ def rte_eco2mix(ts):
     header = ["Périmètre", "Nature", "Date", "Heures", "Consommation", "Prévision J-1"]
     quarters = [t for day in by_day(ts) for t in times(day[0].date(), 1, zone=UTC)]
     rows = [
-        ["France", "Définitives", t.date(), f"{t:%H:%M}", "" if t.minute % 30 else level(t)]
-        + [forecast(t), 5, ""]
+        ["France", "Définitives", t.date(), f"{t:%H:%M}", real, forecast(t), 5, ""]
         for t in quarters
+        for real in ["" if t.minute % 30 else level(t)]
     ]
     data = text([[*header, "Prévision J"], *rows, ["RTE ne pourra être tenu responsable."]], "\t")
     return [("eCO2mix.xls", data.decode().encode("cp1252"))], {"France": 1}
