@@ -13,7 +13,7 @@ Document = dict[str, Any]
 
 def roll_over(document: Document, new: Forecast) -> list[str]:
     """Give the document its new forecast, and return the warnings."""
-    warnings = []
+    warnings: list[str] = []
     if document.get("forecast") is not None:
         old = parse_request({k: v for k, v in document.items() if k != "uncertainty"})
         if _horizon(old.forecast) != _horizon(new):

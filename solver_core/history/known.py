@@ -162,7 +162,7 @@ def _roles(
     for role in ROLES[::-1]:
         patterns = getattr(options, f"{role}_column")
         picks = [(x, star) for p in patterns for x in labels if (star := match(p, x)) is not None]
-        usual = {}
+        usual: dict[str, tuple[Role, int, str]] = {}
         for rank, pattern in reversed(list(enumerate(getattr(layout, role)))):
             stars = {x: star for x in labels if (star := _spelt(pattern, x)) is not None}
             usual |= {x: (role, min(rank, NOT_DAY_AHEAD - 1), star) for x, star in stars.items()}

@@ -90,6 +90,14 @@ class Layout(Input):
     names: Annotated[dict[Id, Id], Field(max_length=1000)] = Field(default_factory=dict)
     """From a name in the file to the one that the operator's other files use."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _from_toml(cls, given: object) -> object:
+        try:
+            return tomllib.loads(given.lstrip("\ufeff")) if isinstance(given, str) else given
+        except (ValueError, RecursionError) as error:
+            raise ValueError(f"is not the text of a TOML file: {error}") from None
+
     @model_validator(mode="after")
     def _is_whole(self) -> "Layout":
         if bool(self.quantity) != bool(self.value):
@@ -103,23 +111,11 @@ class Layout(Input):
         return bool(self.forecast or self.actual)
 
 
-def _from_toml(layout: object) -> object:
-    if not isinstance(layout, str):
-        return layout
-    try:
-        return tomllib.loads(layout.lstrip("\ufeff"))
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"is not the text of a TOML file: {error}") from None
-
-
-GivenLayout = Annotated[Layout, BeforeValidator(_from_toml, Layout | str)]
-
-
 @cache
 def known_layouts() -> list[Layout]:
     folder = files(__package__) / "layouts"
     return [
-        Layout.model_validate(_from_toml(file.read_text(encoding="utf-8")))
+        Layout.model_validate(file.read_text(encoding="utf-8"))
         for file in sorted(folder.iterdir(), key=lambda file: file.name)
         if file.name.endswith(".toml")
     ]

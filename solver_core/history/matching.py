@@ -127,7 +127,7 @@ def _assign(target: Target, component: Component, notes: list[str]) -> None:
 
 def _pairing(targets: list[Target], free: list[Component]) -> str:
     """Options that would do: each stranger on the next free component of its kind, or left out."""
-    ids, free = {}, list(free)
+    ids: dict[str, str] = {}
     for target in targets:
         spare = next((c for c in free if target.kind in (None, c.kind)), None)
         if component := target.component or spare:

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field
 from ..case.fields import Id, Input, Positive
 from .clocks import DAY
 from .fields import DateOrder, Encoding, Kind, Pattern, PeriodMinutes, Side, Unit, Zone
-from .layout import GivenLayout
+from .layout import Layout
 
 
 class ReaderOptions(Input):
@@ -27,7 +27,7 @@ class ReaderOptions(Input):
     cutoff_days: Annotated[int, Field(ge=0, le=31)] | None = None
     """How many days before the forecast's day the cut-off is. Default: 1."""
 
-    layout: Annotated[list[GivenLayout], Field(max_length=50)] = Field(default_factory=list)
+    layout: Annotated[list[Layout], Field(max_length=50)] = Field(default_factory=list)
     """Descriptions of exports, each as an object or as the text of a TOML file."""
     time_column: list[Pattern] = Field(default_factory=list)
     """One column, or several that make up the time, such as a date and an hour."""

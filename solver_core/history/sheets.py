@@ -222,7 +222,8 @@ def _sheet(
         remarks.notes.append(f"{table.name}: passed over, as it holds no {wanted[0]}")
         return None
     columns = sorted({strand.column for strand in strands})
-    mark = options.decimal or decimal_mark(table, columns, layout and layout.decimal, remarks)
+    usual = layout.decimal if layout else None
+    mark = options.decimal or decimal_mark(table, columns, usual, remarks)
     values = {column: read_numbers(table, column, mark, remarks.notes) for column in columns}
     used = {*columns, *times.taken, times.resolution, times.issued, *keys.series, *keys.quantity}
 

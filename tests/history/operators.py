@@ -105,7 +105,7 @@ def miso_wind(ts):
         return json.dumps({"MktDay": f"{ts[0]:%m-%d-%Y}", key: rows}).encode()
 
     files = [("WindForecast.json", table("Forecast", forecast))]
-    return [*files, ("WindActual.json", table("instance", level))], {"Wind": 1}
+    return [*files, ("WindActual.json", table("instance", level))], {"wind": 1}
 
 
 def _ercot(ts, header, values, ending="{}"):
@@ -209,7 +209,7 @@ def spp_load(ts):
 
 @report("America/Chicago", AMERICA)
 def spp_wind(ts):
-    return _spp(ts, ["WindForecastMW", "WindActualMW"]), {"Wind": 1}
+    return _spp(ts, ["WindForecastMW", "WindActualMW"]), {"wind": 1}
 
 
 @report("America/Chicago", AMERICA)
@@ -335,7 +335,7 @@ def neso_wind(ts):
     ahead = "Date,Settlement_period,Capacity,Incentive_forecast"
     real = "Sett_Date,Sett_Period,Scottish Wind Output,Total"
     files = [("a.csv", _settled(ts, ahead, lambda t: (9000, forecast(t))))]
-    return [*files, ("b.csv", _settled(ts, real, lambda t: (5, level(t)), "%d/%m/%Y"))], {"Wind": 1}
+    return [*files, ("b.csv", _settled(ts, real, lambda t: (5, level(t)), "%d/%m/%Y"))], {"wind": 1}
 
 
 @report("Europe/London", EUROPE, minutes=30)

@@ -139,5 +139,5 @@ def test_all_that_is_ambiguous_is_asked_at_once_in_options_for_a_shell(tmp_path)
 def test_every_stranger_and_every_scale_is_asked_at_once():
     wanted = parse_request(request(load=110, farms=["North Sea", "W2"]))
     message = refused(FARMS + LOAD, request=wanted)
-    assert "--rename 007='North Sea' --rename north=W2" in message
+    assert "--rename 007='North Sea' --rename load=A --rename north=W2" in message
     assert "--scale A=0.1" in message

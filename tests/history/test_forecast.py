@@ -134,7 +134,7 @@ def test_values_beyond_a_farms_limits_are_cut_and_reported():
     rows = [[t, {3: -2, 4: 450}.get(t.hour, 9), 1100] for t in times(minutes=60)]
     reading = tomorrow([("a.csv", text([["time", "W1", "A"], *rows]))])
     assert reading.forecast.renewables["W1"][2:6] == [9, 0, 400, 9]
-    assert reading.report.series[0].cut_periods == [3, 4]
+    assert reading.report.series[1].cut_periods == [3, 4]
     assert "by up to 50 MW" in str(reading.report)
 
 

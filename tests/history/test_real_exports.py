@@ -60,8 +60,10 @@ def test_entsoe_load_with_elia_wind(folder):
 
 
 def test_elia_wind_with_a_stray_header(folder):
-    report = read([folder / "elia-wind-2017.csv"]).report
-    assert report.series[0].rms_error_mw == pytest.approx(100.4, abs=0.05)
+    path = folder / "elia-wind-2017.csv"
+    data = pd.read_csv(path, sep=";", skiprows=[28901])
+    error = data["Realtime"] - data["DayAheadForecast"]
+    assert_matches(read([path]), "wind", brussels(data.iloc[:, 0]), error, 360)
 
 
 @pytest.mark.parametrize(
