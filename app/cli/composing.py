@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -11,7 +11,7 @@ import typer
 
 from scuc_client import Client
 from scuc_client.models import APPROVED
-from solver_core import Errors, Fault, ForecastOptions, HistoryOptions, InvalidInputError, Request
+from solver_core import Errors, Fault, InvalidInputError, Request
 from solver_core.frontend import (
     Forecast,
     GivenSchedule,
@@ -28,13 +28,13 @@ from .history import DEFAULT_UNCERTAINTY
 from .reader import ReaderFlags
 from .rollover import roll_over
 
-_NEWS = {"forecast", "start", "change", "changes"}
+_NEWS = {"forecast", "change", "changes"}
 _OPTIONS = {"gap": "relative_gap", "time_limit": "time_limit_s", "fallback": "fallback"}
 _STORED = {"network", "history", "confidence", "set_kind", "after", "warm_start"}
 # The flags that a kind takes, beside `day` and `system`. Any other kind takes only `job`.
 _TAKES = {
-    "solve": {*_STORED, *_NEWS, *_OPTIONS, "actuals", "hours", "keep"},
-    "resolve": {"job", *_NEWS, *_OPTIONS, "actuals", "change_cost"},
+    "solve": {*_STORED, *_NEWS, *_OPTIONS, "actuals", "start", "hours", "keep"},
+    "resolve": {"job", *_NEWS, *_OPTIONS, "actuals", "start", "change_cost"},
     "check": {"job", *_NEWS},
     "dispatch": {"job", "actuals"},
 }
@@ -73,7 +73,7 @@ class DayFlags:
 
     def refuse_unused(self, kind: str, *, has_request: bool) -> None:
         given = self.given
-        needs = dict.fromkeys({*_NEWS, "actuals"}, "job")
+        needs = dict.fromkeys({*_NEWS, "actuals", "start", "change_cost"}, "job")
         if kind == "solve":
             needs = dict.fromkeys(("start", "hours", "keep"), "forecast")
             needs |= {"actuals": "after", "forecast": "day"}
@@ -84,8 +84,6 @@ class DayFlags:
                 raise typer.BadParameter(f"it needs {_flag(needs[name])}", param_hint=_flag(name))
         if APPROVED in (self.job, self.actuals and self.after) and not self.day:
             raise typer.BadParameter(f"`{APPROVED}` needs --date")
-        if kind == "check" and self.start and not self.forecast:
-            raise typer.BadParameter("it needs --forecast", param_hint="--start")
         if not (has_request or self.network or self.job):
             raise typer.BadParameter("give a file, --network or --job", param_hint="REQUEST")
 
@@ -108,7 +106,7 @@ class Composer:
         if kind == "solve":
             self._compose_day(body)
         elif flags.job:
-            self._compose_news(body, kind)
+            self._compose_news(body)
         _update(body, "options", {name: getattr(flags, flag) for flag, name in _OPTIONS.items()})
         labels = {"system": flags.system, "operating_day": flags.day}
         return body | {name: value for name, value in labels.items() if value}
@@ -161,7 +159,7 @@ class Composer:
             network_id=network_id,
             request=None if network_id else body,
             history_id=flags.history,
-            options=self._reader.options(ForecastOptions, **own).model_dump(exclude_defaults=True),
+            options=self._reader.given(**own),
         )
         if "network" in body and body.keys() <= Request.model_fields.keys():
             reading.report.notes += roll_over(body, reading.forecast)
@@ -181,47 +179,31 @@ class Composer:
         state = {"initial_state": day.end_state, "initial_state_at": day.end_state_at}
         return state | ({} if flags.network else {"system": system})
 
-    def _compose_news(self, body: dict[str, Any], kind: str) -> None:
-        flags, start = self._flags, None
+    def _compose_news(self, body: dict[str, Any]) -> None:
+        flags = self._flags
         body["job_id"] = flags.job
         if flags.actuals:
-            body["errors"] = errors = self._errors(flags.actuals, self._schedule, flags.system)
-            (so_far,) = next(iter((errors.renewables | errors.loads).values()))
+            body["errors"] = self._errors(flags.actuals, self._schedule, flags.system)
         if flags.start:
-            start = read_period_or_time(flags.start, self._horizon[0])
-            body |= {"start": start} if kind == "resolve" else {}
-        elif flags.actuals and flags.forecast:
-            start = self._horizon[1] + len(so_far)
+            body["start"] = read_period_or_time(flags.start, self._horizon)
         if flags.forecast:
-            body["forecast"] = self._newer_forecast(flags.forecast, start)
+            options = self._reader.given()
+            reading = self._client.upload_forecast(
+                flags.forecast, schedule=self._schedule, system=flags.system, options=options
+            )
+            console.stderr.print(str(reading.report), soft_wrap=True)
+            body["forecast"] = reading.forecast
         if flags.change or flags.changes:
-            self._add_changes(body, self._horizon[0])
+            self._add_changes(body, self._horizon)
         if flags.change_cost is not None:
             body["change_cost"] = flags.change_cost
 
-    def _newer_forecast(self, files: list[Path], start: int | datetime | None) -> Forecast:
-        horizon = self._horizon[0]
-        if isinstance(start, datetime):
-            start = horizon.model_copy(update={"start": start}).time_of(0)
-        elif start is not None:
-            start = horizon.time_of(start)
-        options = self._shared_options() | ({"start": start.time()} if start else {})
-        reading = self._client.upload_forecast(
-            files, schedule=self._schedule, system=self._flags.system, options=options
-        )
-        console.stderr.print(str(reading.report), soft_wrap=True)
-        return reading.forecast
-
     def _errors(self, files: list[Path], schedule: str | date, system: str | None) -> Errors:
-        options = self._shared_options()
+        options = self._reader.given()
         actuals = self._client.upload_actuals(files, schedule, system=system, options=options)
         for note in actuals.notes:
             console.print_warning(note)
         return actuals.errors
-
-    def _shared_options(self) -> dict[str, Any]:
-        """Only those given: the service has the rest from the history."""
-        return self._reader.options(HistoryOptions).model_dump(exclude_defaults=True)
 
     def _add_changes(self, body: dict[str, Any], horizon: Forecast | None) -> None:
         changes, notes = read_changes(self._flags.change or [], self._flags.changes or [], horizon)
@@ -236,12 +218,13 @@ class Composer:
         return day if day and job == APPROVED else job
 
     @cached_property
-    def _horizon(self) -> tuple[Forecast, int]:
-        """The one that periods count in, and where in it the schedule's own job starts."""
-        if isinstance(schedule := self._schedule, str):
-            return horizon_of(self._client.result(schedule)), 0
-        in_force = self._client.approved(schedule, system=self._flags.system).approvals
-        return horizon_of(self._client.result(in_force[0].job_id)), in_force[-1].first_period
+    def _horizon(self) -> Forecast:
+        """The one that the flags' periods and times are on."""
+        if isinstance(schedule := self._schedule, date):
+            schedule = (
+                self._client.approved(schedule, system=self._flags.system).approvals[0].job_id
+            )
+        return horizon_of(self._client.result(schedule))
 
 
 def _replace(body: dict[str, Any], part: str, key: str, reference: str | None) -> None:

@@ -56,15 +56,14 @@ def history(
     reader: ReaderFlags,
 ) -> None:
     """Store past forecasts and actuals, as the next version of their name."""
-    from solver_core import HistoryOptions
     from solver_core.frontend import HistoryReport
 
     from .console import stderr
 
     label, append_to = (None, name) if append else (name, None)
     span = {"first_date": first_date, "last_date": last_date, "clock_changes": clock_changes}
-    given = reader.options(HistoryOptions, day_start=day_start, periods=periods, **span)
-    options, errors = given.model_dump(exclude_defaults=True), _ready_errors(files)
+    options = reader.given(day_start=day_start, periods=periods, **span)
+    errors = _ready_errors(files)
     if errors and (network or options):
         raise typer.BadParameter("a file of `errors` is stored as it is, so it takes no options")
     with remote.connect(url) as client:

@@ -1,11 +1,14 @@
 """A day's forecast, or its actuals so far, from uploaded files. Nothing is stored."""
 
 import json
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
-from math import ceil
-from typing import Any
+from datetime import date
+from functools import partial
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
 
 from scuc_client.models import APPROVED, Actuals
 from solver_core import Fault, ForecastOptions, HistoryOptions, InvalidInputError, Request
@@ -13,12 +16,13 @@ from solver_core.frontend import Forecast, Input
 
 from ..errors import NotFoundError
 from ..storage.backend import Backend
-from ..storage.database import now
 from ..storage.datasets import dataset_json
 from .inputs import read_input
 from .references import References
 from .uploads import RememberedReading, Upload, read_options, read_target
 
+T = TypeVar("T")
+Model = TypeVar("Model", bound=BaseModel)
 _CARRIED_OVER = HistoryOptions.model_fields.keys() & ForecastOptions.model_fields.keys()
 
 
@@ -41,50 +45,50 @@ def forecast(backend: Backend, owner: str, upload: Upload, wanted: ReadFor) -> s
     """A `ForecastReading`, as JSON."""
     from solver_core import read_forecast
 
-    request, defaults, job_id = _context(backend, owner, upload, wanted)
-    defaults.pop("actual_column", None)
+    request, carried, job_id = _context(backend, owner, upload, wanted)
     if job_id:
-        start = read_options(ForecastOptions, upload.options, {"date": now().date()}).start
-        defaults |= _rest_of_horizon(Forecast.model_validate(request["forecast"]), start)
-    options = read_options(ForecastOptions, upload.options, defaults)
-    limit = backend.settings.max_body_bytes
-    try:
-        return read_forecast(upload.files, request, options, max_bytes=limit).model_dump_json()
-    except InvalidInputError as error:
-        for fault in error.faults:
-            if job_id and fault.cause.startswith("no forecast from"):
-                fault.cause += ". For the later hours alone, give --start"
-        raise
+        # A newer forecast is the newest run, not the day-ahead one.
+        carried = {name: value for name, value in carried.items() if "cutoff" not in name}
+    read = partial(read_forecast, upload.files, request, max_bytes=backend.settings.max_body_bytes)
+    return _read_alike(read, ForecastOptions, upload.options, carried).model_dump_json()
 
 
 def actuals(backend: Backend, owner: str, upload: Upload, wanted: ReadFor) -> Actuals:
     from solver_core import read_actuals
 
-    request, defaults, job_id = _context(backend, owner, upload, wanted)
-    defaults.pop("forecast_column", None)
-    options = read_options(HistoryOptions, upload.options, defaults)
+    request, carried, job_id = _context(backend, owner, upload, wanted)
     notes: list[str] = []
     limit = backend.settings.max_body_bytes
-    errors = read_actuals(upload.files, request, options, max_bytes=limit, notes=notes)
+    read = partial(read_actuals, upload.files, request, max_bytes=limit, notes=notes)
+    errors = _read_alike(read, HistoryOptions, upload.options, carried)
     if wanted.job_id == APPROVED and (start := Forecast(**request["forecast"]).time_of(0)):
         errors.day_start = start.time()
     return Actuals(errors=errors, job_id=job_id, notes=notes)
 
 
-def _rest_of_horizon(old: Forecast, start: time | None) -> dict[str, Any]:
-    """Options for a newer forecast: from that local time to the horizon's end, and its last run."""
-    begins, ends = (
-        moment and moment.replace(tzinfo=None) for moment in map(old.time_of, (0, old.periods))
-    )
-    if not (begins and ends):
-        return {}
-    first = datetime.combine(begins.date(), start or begins.time())
-    if first < begins and first + timedelta(days=1) < ends:
-        first += timedelta(days=1)
-    hours = ceil((ends - first) / timedelta(hours=1))
-    is_to_midnight = ends == datetime.combine(first.date() + timedelta(days=1), time())
-    span = {"date": first.date(), "start": first.time(), "hours": None if is_to_midnight else hours}
-    return span | {"cutoff": time(23, 59), "cutoff_days": 0}
+def _read_alike(
+    read: Callable[[Model], T], model: type[Model], given: bytes, carried: dict[str, Any]
+) -> T:
+    """These files may hold only some of the history's series and columns, so skip the others."""
+    while True:
+        try:
+            return read(read_options(model, given, carried))
+        except InvalidInputError as error:
+            fewer = {name: _without_absent(name, carried[name], error.faults) for name in carried}
+            # An empty selection would mean every series.
+            if fewer == carried or (carried.get("series") and not fewer["series"]):
+                raise
+            carried = fewer
+
+
+def _without_absent(option: str, value: Any, faults: list[Fault]) -> Any:
+    causes = [fault.cause for fault in faults if fault.path == f"--{option.replace('_', '-')}"]
+    if not (causes and isinstance(value, dict | list)):
+        return value
+    if option == "layout":
+        return []
+    kept = [k for k in value if not any(cause.startswith(f"{k!r} is none of") for cause in causes)]
+    return {key: value[key] for key in kept} if isinstance(value, dict) else kept
 
 
 def _context(

@@ -16,6 +16,8 @@ from ..storage.tables import job_waits, jobs
 from .handover import WithForecast, hand_over
 from .records import ACTIVE, as_job, change, read_body
 
+_WAITED = "It waited for job"
+
 
 def with_references(request_json: str, parents: Mapping[str, str]) -> str:
     """`parents` gives a job's id for each field."""
@@ -45,7 +47,7 @@ def settle(transaction: sa.Connection, parent_id: str) -> Iterator[tuple[str, st
                 _serve(transaction, child_id, parent_id, sorted(fields))
             except ConflictError as error:
                 wanted = " and ".join(f"`{field}`" for field in sorted(fields))
-                yield child_id, f"It waited for job {parent_id} to give its {wanted}. {error}"
+                yield child_id, f"{_WAITED} {parent_id} to give its {wanted}. {error}"
 
 
 def overdue_parents(connection: sa.Connection) -> list[str]:
@@ -60,7 +62,8 @@ def _serve(transaction: sa.Connection, child_id: str, parent_id: str, fields: li
         raise ConflictError(f"The job was {'cancelled' if row else 'deleted'}.")
     if row["status"] == "failed":
         # Only the first cause, so that a long chain does not nest every reason in the next.
-        raise ConflictError(f"The job failed: {row['error'].rpartition('The job failed: ')[2]}")
+        first = max(row["error"].rfind(_WAITED), 0)
+        raise ConflictError(f"The job failed: {row['error'][first:]}")
     body = read_body(transaction, tables.requests, child_id)
     assert body
     forecast = WithForecast.model_validate_json(body).forecast

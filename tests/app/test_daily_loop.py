@@ -6,9 +6,10 @@ from datetime import datetime
 
 import pytest
 
+from _scuc_app import sample
 from scuc_client import Client, ServiceError
 from tests.app import west
-from tests.app.harness import run_scuc
+from tests.app.harness import request, run_scuc
 from tests.app.west import MONDAY, SATURDAY, SUNDAY, evening_peak_mw, export, hours, load_mw
 
 approx = pytest.approx
@@ -87,9 +88,7 @@ def test_three_days_through_the_client(real, client, files):
     assert (now.days[0].dispatch_mw["coal"], now.days[0].in_set_so_far) == (approx(coal), True)
     assert client.dispatch(sunday, {"loads": {"demand": [[60]]}}).days[0].in_set_so_far is False
 
-    newer = client.upload_forecast(
-        [files / "newer.csv"], schedule=SUNDAY, options={"start": "12:00"}
-    ).forecast
+    newer = client.upload_forecast([files / "newer.csv"], schedule=SUNDAY).forecast
     check = client.result_data(client.wait(client.check(SUNDAY, forecast=newer).id).id)
     periods = zip(hours(SUNDAY), check["security"]["periods"], strict=True)
     assert [t.hour for t, period in periods if period["verdict"] != "certified"] == [18, 19]
@@ -156,6 +155,41 @@ def test_three_days_through_the_client(real, client, files):
         assert "23:00" in page.text
 
 
+def test_files_with_only_some_series_are_read_as_their_history_was(client, tmp_path):
+    def write(name, days, **columns):
+        rows = [f"{t.isoformat()},{','.join(columns.values())}" for d in days for t in hours(d)]
+        (tmp_path / name).write_text("\n".join([",".join(["time", *columns]), *rows]))
+        return [tmp_path / name]
+
+    farms = [{"id": name, "bus": "north", "capacity_mw": 50} for name in ("hill", "sea")]
+    client.store_network(west.NETWORK | {"renewables": farms}, "windy")
+    forecasts = {"fc_A": "10", "fc_B": "20", "fc_load": "100"}
+    actuals = {"is_A": "11", "is_B": "19", "is_load": "101"}
+    options = {"forecast_column": ["fc_*"], "actual_column": ["is_*"], "timezone": west.ZONE}
+    options |= {"rename": {"A": "sea", "B": "hill"}, "scale": {"sea": 2, "hill": 1}}
+    past = write("past.csv", west.PAST_ERRORS_MW, **forecasts, **actuals)
+    client.upload_history(past, "windy", options=options, network_id="windy")
+    names = {"network_id": "windy", "history_id": "windy"}
+    day = client.upload_forecast(write("day.csv", [SATURDAY], **forecasts), SATURDAY, **names)
+    uncertainty = {"kind": "polyhedral", "confidence": 0.9, "history_id": "windy"}
+    job = client.submit(
+        {"network_id": "windy", "forecast": day.forecast, "uncertainty": uncertainty}
+    )
+
+    newer = client.upload_forecast(write("sea.csv", [SATURDAY], fc_A="15"), schedule=job.id)
+    assert newer.forecast.renewables == {"hill": 24 * [20], "sea": 24 * [30]}
+    so_far = client.upload_actuals(write("hill.csv", [SATURDAY], is_B="17"), job.id)
+    assert so_far.errors.renewables == {"hill": [24 * [-3]]}
+
+
+def test_an_edit_of_a_stored_network(client):
+    stored = request(network=None, network_id=client.store_network(sample.NETWORK).id)
+    edited = client.edit(stored, sample.EDIT["edits"])
+    assert [unit.quick_start for unit in edited.network.thermal_units] == [False, True]
+    with pytest.raises(ServiceError, match=r"\$\.edits\.changes\[0\]"):
+        client.edit(stored, {"changes": [{"unit": "nobody", "on": True}]})
+
+
 def test_the_same_loop_from_a_shell(real, files):
     if not real.database.is_sqlite:
         pytest.skip("the commands do not depend on the database")
@@ -180,7 +214,7 @@ def test_the_same_loop_from_a_shell(real, files):
 
     today = f"--job approved --system east --date {SUNDAY}"
     assert "in the set so far" in scuc(f"submit --kind dispatch {today} --actuals morning.csv")
-    scuc(f"submit --kind check {today} --forecast newer.csv --start 12:00 -o check.json")
+    scuc(f"submit --kind check {today} --forecast newer.csv -o check.json")
     assert read("check.json")["security"]["verdict"] == "violated"
     again = scuc(f"submit --kind resolve {today} --actuals morning.csv --forecast newer.csv")
     assert "gas: on from 18:00 to 20:00" in scuc(f"result {again} --wait")
