@@ -129,8 +129,8 @@ def test_a_job_starts_from_the_real_end_of_a_dispatched_day(office):
     assert stored["initial_state_at"] == "2025-01-16T18:00:00+01:00"
 
 
-def test_one_worker_that_starts_later_runs_a_chain_whose_last_job_is_the_most_urgent(deploy):
-    with opened(deploy) as site:
+def test_one_worker_that_starts_later_runs_a_chain_whose_last_job_is_the_most_urgent(deploy_once):
+    with opened(deploy_once) as site:
         office = Office(site)
         chain = [office.submit(priority=-5)]
         for priority in (5, 50):
