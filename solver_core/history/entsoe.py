@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException
@@ -20,14 +21,17 @@ _PROCESSES = {
     "A40": "Intraday forecast",
 }
 _PLANTS = {"B16": "Solar", "B18": "Wind Offshore", "B19": "Wind Onshore"}
-_HELD_TO_NEXT_POINT = "A03"
+_CURVES = {"": "", "A01": "a point for each step", "A03": "points that hold until the next"}
+_STEPS = {f"PT{n}M": timedelta(minutes=n) for n in (1, 5, 15, 30, 60)} | {
+    "PT1H": timedelta(hours=1)
+}
 _BYTES_A_ROW = 100
 
 
 def read_document(name: str, text: str, unpacker: Unpacker, notes: list[str]) -> CellGrid:
     root = _parse(name, text)
-    subject = _DOCUMENTS[_code(name, root, "type", *_DOCUMENTS)]
-    process = _PROCESSES[_code(name, root, "process.processType", *_PROCESSES)]
+    subject = _DOCUMENTS[_code(name, root, "type", _DOCUMENTS)]
+    process = _PROCESSES[_code(name, root, "process.processType", _PROCESSES)]
     rows: list[Row] = [["Time", "Area", "Production type", f"{process} {subject} [MW]"]]
     others = []
     for series in root.iterfind("{*}TimeSeries"):
@@ -39,10 +43,10 @@ def read_document(name: str, text: str, unpacker: Unpacker, notes: list[str]) ->
         elif not area or (subject != "load" and plant not in _PLANTS):
             others.append(plant if area else f"{plant} (consumption)")
         else:
-            _code(name, series, "quantity_Measure_Unit.name", "MAW")
-            curve = _code(name, series, "curveType", "A01", _HELD_TO_NEXT_POINT, "")
+            _code(name, series, "quantity_Measure_Unit.name", {"MAW": "MW"})
+            held = _code(name, series, "curveType", _CURVES) == "A03"
             for period in series.iterfind("{*}Period"):
-                for time, mw in _points(name, period, curve == _HELD_TO_NEXT_POINT, unpacker):
+                for time, mw in _points(name, period, held, unpacker):
                     rows.append([time, area, _PLANTS.get(plant, ""), mw])
     if len(rows) == 1:
         raise refusal(name, "the document holds no series of load, wind or solar power")
@@ -72,17 +76,17 @@ def _text(parent: Element, path: str) -> str:
     return tidy(parent.findtext("/".join("{*}" + step for step in path.split("/")), ""))
 
 
-def _code(name: str, parent: Element, path: str, *known: str) -> str:
+def _code(name: str, parent: Element, path: str, known: dict[str, Any]) -> str:
     if (code := _text(parent, path)) not in known:
-        raise refusal(name, f"<{path}> is {quoted(code)}; only {listing(filter(None, known))} fit")
+        read = ", ".join(f"{each} ({what})" for each, what in known.items() if each)
+        raise refusal(name, f"<{path}> is {quoted(code)}, and only these are read: {read}")
     return code
 
 
 def _points(
     name: str, period: Element, held: bool, unpacker: Unpacker
 ) -> Iterator[tuple[str, float]]:
-    resolution = _code(name, period, "resolution", *(f"PT{n}M" for n in (1, 5, 15, 30, 60)), "PT1H")
-    step = timedelta(minutes=60 if resolution == "PT1H" else int(resolution[2:-1]))
+    step = _STEPS[_code(name, period, "resolution", _STEPS)]
     try:
         start, end = (_utc(_text(period, f"timeInterval/{side}")) for side in ("start", "end"))
         points = [

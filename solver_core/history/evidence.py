@@ -13,7 +13,8 @@ from .fields import Side
 from .problems import Remarks, give, quoted
 from .stamps import NO_OFFSET, PERIOD_LENGTHS, Stamps
 from .tables import Table
-from .time_columns import TimeColumns, side_named
+from .time_columns import TimeColumns
+from .time_marks import side_named
 from .vocabulary import squash
 
 Clue = tuple[Side, str]

@@ -15,7 +15,8 @@ from .options import ReaderOptions
 from .problems import Remarks, listing, refusal
 from .strands import Keys, Strand, ask_for_other_lead, best_strands, group_rows, place_of
 from .tables import Table, mostly
-from .time_columns import TimeColumns, about_time, is_clock, resolution_column, zone_label
+from .time_columns import TimeColumns, about_time, resolution_column
+from .time_marks import is_clock, zone_label
 from .vocabulary import NOT_DAY_AHEAD, ROLES, Role, meaning, squash
 
 _GAP = r"[\W_]*+"

@@ -95,7 +95,8 @@ def _match(
         if not target.component and (same := [c for c in free if c.id.casefold() in headers]):
             assign(target, same[0])
     for kind in ("renewable", "load"):
-        ours = [target for target in targets if not target.component and target.kind == kind]
+        kinds = (kind, None) if len(targets) == len(components) == 1 else (kind,)
+        ours = [target for target in targets if not target.component and target.kind in kinds]
         theirs = [component for component in free if component.kind == kind]
         if len(ours) == len(theirs) == 1:
             remarks.notes.append(

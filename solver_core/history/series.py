@@ -72,7 +72,8 @@ class HistorySeries:
                 "if a column tells series or runs apart, name it with --series-column or "
                 "--issue-column; if the clocks went back then, give --timezone"
                 if one == other
-                else f"the first is from {one}: leave one file out, or name the series apart"
+                else f"the first is from {one}: leave one file out, name the series apart, or say "
+                "when each was issued with --issue-column or --layout"
             )
             cause = (
                 f"two {role} values for {written(start[k + 1])} UTC, {mw[k]:g} and {mw[k + 1]:g}"

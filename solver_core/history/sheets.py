@@ -30,7 +30,8 @@ from .sources import File, plain_files
 from .stamps import NO_OFFSET, Stamps, read_spans, read_stamps
 from .strands import Strand, find_keys, find_strands
 from .tables import Table, find_table
-from .time_columns import TimeColumns, find_time_columns, zone_label
+from .time_columns import TimeColumns, find_time_columns
+from .time_marks import zone_label
 from .vocabulary import ROLES, Role, meaning
 
 
@@ -210,7 +211,7 @@ def _sheet(
     if layout and layout.names_values:
         keys, strands = described_strands(table, layout, times.every, wanted, options, remarks)
     else:
-        keys = find_keys(table, times.every, [stamps.clock + stamps.elapsed, issues.clock], options)
+        keys = find_keys(table, times.every, stamps.clock + stamps.elapsed, options)
         strands = find_strands(table, keys, times.every, wanted, options, remarks)
     if not strands:
         raise refusal(

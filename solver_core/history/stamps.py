@@ -16,7 +16,8 @@ from .moments import Span, day_number, parse_span, read_span
 from .options import ReaderOptions
 from .problems import Remarks, give, listing, quoted, refusal
 from .tables import Table, mostly
-from .time_columns import TimeColumns, side_named
+from .time_columns import TimeColumns
+from .time_marks import side_named
 from .vocabulary import squash
 
 NO_OFFSET = 10_000
@@ -218,7 +219,7 @@ def _periods(
     days: Ints,
     number: Ints,
     side: Side | None,
-    length: int | None,
+    stated: int | None,
     remarks: Remarks,
 ) -> tuple[Ints, Ints, Ints]:
     """Clock minute, elapsed minutes and length, from hours or periods counted from 0 or 1."""
@@ -226,7 +227,7 @@ def _periods(
     header = table.header[columns.clock]
     from_one = side == "end" or number.min() == 1 or (number.min() > 0 and number.max() > 23)
     if not from_one and number.min() > 0 and side is None:
-        from_one = bool(length) or side_named(header) == "end" or squash(header) == "he"
+        from_one = bool(stated) or side_named(header) == "end" or squash(header) == "he"
         if not from_one:
             doubt = f"{quoted(header)} may count from 0 (start) or from 1 (end)"
             remarks.ask(table.name, doubt, give("stamps", ["start", "end"]))
@@ -234,11 +235,11 @@ def _periods(
     _, day = np.unique(days, return_inverse=True)
     counts = np.zeros(day.max() + 1, dtype=np.int64)
     np.maximum.at(counts, day, number + 1)
-    length = length or _period_length(header, counts.tolist())
+    length = stated or _period_length(header, counts.tolist())
     if not length or number.min() < 0 or counts.max() * length > DAY + 60:
         cause = f"{quoted(header)} counts up to {counts.max()}"
         raise refusal(table.name, f"{cause}, which is not a day of hours or parts of an hour")
-    if len(counts) == 1 and counts[0] * length != DAY:
+    if len(counts) == 1 and counts[0] * length != DAY and not stated:
         remarks.notes.append(f"{table.name}: each {quoted(header)} is taken for {length} minutes")
     # A day of 23 or 25 hours is counted straight through its clock change.
     minutes = counts[day] * length

@@ -53,8 +53,7 @@ class Keys:
     """They say whether a row is a forecast or an actual, or in which unit."""
 
 
-def find_keys(table: Table, skip: set[int], times: list[Ints], options: ReaderOptions) -> Keys:
-    """Rows of one series differ in one of their `times`."""
+def find_keys(table: Table, skip: set[int], clock: Ints, options: ReaderOptions) -> Keys:
     free = [k for k in range(len(table.header)) if k not in skip]
     cells = table.columns
     texts = [k for k in free if mostly(cells[k], lambda cell: not is_number(cell))]
@@ -71,14 +70,13 @@ def find_keys(table: Table, skip: set[int], times: list[Ints], options: ReaderOp
     ]
 
     def distinct(columns: list[int]) -> int:
-        told = [*(time.tolist() for time in times), *(cells[k] for k in columns + quantity)]
-        return len(set(zip(*told, strict=True)))
+        return len(set(zip(clock.tolist(), *(cells[k] for k in columns + quantity), strict=True)))
 
     # A column with an unknown name is a key if it tells rows of the same time apart.
-    spare, rows = [k for k in texts if k not in series + quantity], len(table.row_numbers)
-    while spare and (before := distinct(series)) < 0.9 * rows:
+    spare = [k for k in texts if k not in series + quantity]
+    while spare and (before := distinct(series)) < 0.9 * len(clock):
         best = max(spare, key=lambda k: (distinct([*series, k]), -len(set(cells[k]))))
-        if distinct([*series, best]) < 1.1 * before or len(set(cells[best])) > rows / 4:
+        if distinct([*series, best]) < 1.1 * before or len(set(cells[best])) > len(clock) / 4:
             break
         series.append(best)
         spare.remove(best)

@@ -261,6 +261,18 @@ def eia_api(ts):
     return [("a.json", json.dumps({"response": {"data": rows}}).encode())], {"ERCO": 1}
 
 
+@report("America/Chicago", AMERICA)
+def eia_api_beside_a_forecast(ts):
+    rows = [
+        {"period": f"{utc(t) + HOUR:%Y-%m-%dT%H}", "respondent": "ERCO", "value": level(t)}
+        | {"fueltype": code, "type-name": fuel}
+        for t in ts
+        for code, fuel in (("WND", "Wind"), ("COL", "Coal"))
+    ]
+    own = text([["time", "ERCO_Wind"], *([t, forecast(t)] for t in ts)])
+    return [records("a.json", rows), ("forecast.csv", own)], {"ERCO_Wind": 1}
+
+
 def _aemo(*tables):
     rows = [["C", "NEMP.WORLD", "REPORT", "AEMO", "PUBLIC", "2024/01/01", "00:00:07"]]
     for name, header, body in tables:

@@ -5,7 +5,7 @@ from datetime import UTC, date, time, timedelta
 
 import pytest
 
-from solver_core import Errors, HistoryOptions, InvalidInputError, append_history, read_history
+from solver_core import Errors, InvalidInputError, append_history, read_history
 from tests.history.checks import assert_errors, read, scuc
 from tests.history.exports import AUTUMN, SPRING, WINTER, expected, naive, plain, text, times
 from tests.history.test_forecast import request
@@ -66,8 +66,7 @@ def test_a_daily_loop_gets_past_a_clock_change(eve):
     history = read(plain(times(eve, 1)), timezone="Europe/Brussels")
     for n in (1, 2):
         file = "x.csv", text(plain(times(eve + n * DAY, 1), lambda t: t.astimezone(UTC)))
-        options = HistoryOptions(rename={"x": "load"})
-        history = read_history([file], options, append_to=history.errors)
+        history = read_history([file], append_to=history.errors)
     assert_errors(history)
 
 
@@ -83,10 +82,10 @@ def test_the_command_appends_to_a_file_or_to_a_requests_own_history(tmp_path):
     new.write_bytes(text(plain(times(WINTER + 2 * DAY, 2))))
     wanted = expected([WINTER + n * DAY for n in range(4)])
     scuc("history", old, "-o", errors)
-    run = scuc("history", new, "--append", errors, "--rename", "*=load")
+    run = scuc("history", new, "--append", errors)
     assert json.loads(run.stdout)["loads"] == {"load": wanted}
     assert "they are replaced: '2024-01-15'" in run.stderr
     into.write_text(json.dumps(request(uncertainty={"kind": "budget", "confidence": 0.9})))
     scuc("history", old, "--into", into, "-o", into)
-    scuc("history", new, "--into", into, "--append", into, "-o", into, "--rename", "*=A")
+    scuc("history", new, "--into", into, "--append", into, "-o", into, "--kind", "load")
     assert json.loads(into.read_text())["uncertainty"]["errors"]["loads"] == {"A": wanted}

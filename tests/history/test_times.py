@@ -147,3 +147,32 @@ def test_an_issue_time_in_step_with_the_time_is_not_taken_for_it():
 def test_an_issue_time_alone_is_no_time():
     rows = plain(times(), header=["issue time", "forecast", "actual"])
     assert "but for the issue time 'issue time'" in refused(rows)
+
+
+@pytest.mark.parametrize("clock", ["hour", "when"])
+def test_a_day_of_issue_is_not_taken_for_the_date(clock):
+    def cells(t):
+        return [t.date(), t.hour + 1] if clock == "hour" else [naive(t)]
+
+    header = ["timestamp", *(["date", "hour"] if clock == "hour" else ["when"])]
+    rows = [[f"{t.date() - DAY} 09:00", *cells(t), forecast(t), level(t)] for t in HOURS]
+    rows = [[*header, "forecast", "actual"], *rows]
+    assert "give --issue-column timestamp or" in refused(rows)
+    history = read(rows, issue_column=["timestamp"])
+    assert_errors(history)
+    assert history.errors.dates[0] == WINTER
+
+
+def test_sites_that_were_updated_at_different_times_are_no_runs():
+    rows = [
+        [t, f"2024-02-0{k} 10:00", f"p{k}", forecast(t, k), actual(t, k)]
+        for t in times()
+        for k in (1, 2)
+    ]
+    history = read([["time", "updated", "where", "forecast", "actual"], *rows])
+    assert_errors(history, {"p1": 1, "p2": 2})
+
+
+def test_a_label_of_the_run_is_no_series():
+    header, *rows = runs()
+    assert_errors(read([[*header, "Model run"], *([*row, f"{row[0]:%H}z"] for row in rows)]))
