@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import wraps
 from inspect import Parameter, Signature, signature
 from pathlib import Path
@@ -126,17 +126,16 @@ class ReaderFlags:
 
 
 def with_reader_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command the reader's flags, and hands them to it as its argument `reader`."""
+    """Adds the reader's flags that a command lacks, and hands them to it as `reader`."""
+    own = {name: p for name, p in signature(command).parameters.items() if name != "reader"}
+    added = {name: p for name, p in signature(ReaderFlags).parameters.items() if name not in own}
 
     @wraps(command)
     def run(**given: Any) -> None:
-        flags = {field.name: given.pop(field.name) for field in fields(ReaderFlags)}
+        flags = {name: given.pop(name) for name in added}
         command(**given, reader=ReaderFlags(**flags))
 
-    both = {**signature(command).parameters, **signature(ReaderFlags).parameters}
-    parameters = [
-        p.replace(kind=Parameter.KEYWORD_ONLY) for p in both.values() if p.name != "reader"
-    ]
+    parameters = [each.replace(kind=Parameter.KEYWORD_ONLY) for each in (own | added).values()]
     vars(run)["__signature__"] = Signature(parameters)
     run.__annotations__ = {each.name: each.annotation for each in parameters}
     return run
