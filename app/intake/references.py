@@ -80,7 +80,7 @@ class References:
 
     def fill_from_job(self, data: dict[str, Any], model: type[BaseModel]) -> None:
         """`job_id` gives those of `request` and `schedule` that are left out."""
-        fields = [name for name in ("request", "schedule") if name in model.model_fields]
+        fields: list[str] = [name for name in ("request", "schedule") if name in model.model_fields]
         if (job_id := self._take(data, "$", "job_id", fields)) is None:
             return
         wanted = [name for name in fields if data.get(name) is None]

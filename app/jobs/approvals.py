@@ -120,7 +120,8 @@ def _first_period(result: Result, periods: int, before: Sequence[sa.RowMapping])
     if not (start and result.start) or result.start <= start:
         return 0
     minutes, end = before[0]["period_minutes"], before[-1]["first_period"] + before[-1]["periods"]
-    first = round(exact := (result.start - start) / timedelta(minutes=1) / minutes)
+    exact: float = (result.start - start) / timedelta(minutes=1) / minutes
+    first = round(exact)
     if result.period_minutes != minutes or abs(exact - first) > 1e-6:
         cause = f"its periods are not that one's periods of {minutes:g} minutes"
     elif first > end:

@@ -62,7 +62,7 @@ MAIN = [
     Field(
         "history",
         "History",
-        "Past forecasts and actuals: CSV, Excel, Parquet or JSON. Without any here or in the "
+        "Past forecasts and actuals: CSV, Excel, Parquet, JSON or XML. Without any here or in the "
         "case, the run is deterministic.",
         "files",
     ),
@@ -98,7 +98,9 @@ HISTORY = [
     Field("last_date", "Last date", type="date"),
     Field("clock_changes", "Days of 23 or 25 hours", choices={"": "Drop", "fit": "Fit to 24"}),
     Field("fill_minutes", "Fill gaps up to", "In minutes.", "integer"),
+    Field("cutoff", "Cut-off", "Take the last run issued before it.", placeholder="12:00"),
     Field("time_column", "Time column", "Separate several names with semicolons.", "names"),
+    Field("issue_column", "Issue time column", type="names"),
     Field("series_column", "Series column", type="names"),
     Field("forecast_column", "Forecast column", "A * stands for the series' name.", "names"),
     Field("actual_column", "Actual column", type="names"),

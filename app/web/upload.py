@@ -12,6 +12,7 @@ from solver_core.frontend import parse
 
 from ..intake.bodies import read_object
 from ..intake.inputs import read_input
+from ..intake.references import References
 from ..intake.submission import submit
 from ..storage.backend import Backend
 from ..storage.tables import job_files
@@ -85,7 +86,8 @@ class _FormSubmission:
 
     def _checked(self, data: dict[str, Any]) -> Request | None:
         try:
-            return read_input(self._backend, self._owner, Request, data)
+            # A copy, so that the job is still filed under the ids that the case names.
+            return read_input(References(self._backend, self._owner), Request, dict(data))
         except InvalidInputError as error:
             self._refusal.add(error.faults, "case")
             return None
