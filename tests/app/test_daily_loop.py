@@ -5,11 +5,13 @@ import json
 from datetime import datetime
 
 import pytest
+from typer.testing import CliRunner
 
 from _scuc_app import sample
+from _scuc_app.cli import build
 from scuc_client import Client, ServiceError
 from tests.app import west
-from tests.app.harness import request, run_scuc
+from tests.app.harness import request
 from tests.app.west import MONDAY, SATURDAY, SUNDAY, evening_peak_mw, export, hours, load_mw
 
 approx = pytest.approx
@@ -190,13 +192,13 @@ def test_an_edit_of_a_stored_network(client):
         client.edit(stored, {"changes": [{"unit": "nobody", "on": True}]})
 
 
-def test_the_same_loop_from_a_shell(real, files):
-    if not real.database.is_sqlite:
-        pytest.skip("the commands do not depend on the database")
+def test_the_same_loop_by_commands(real, files, monkeypatch):
+    monkeypatch.chdir(files)
+    commands, shell = build(), CliRunner(env={"SCUC_URL": real.url, "SCUC_API_KEY": None})
 
     def scuc(line, code=0):
-        done = run_scuc(*line.split(), cwd=files, url=real.url)
-        assert done.returncode == code, done.stderr
+        done = shell.invoke(commands, line, catch_exceptions=False)
+        assert done.exit_code == code, done.stderr
         return done.stdout.strip() if code == 0 else done.stderr
 
     def read(name):
