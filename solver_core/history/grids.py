@@ -40,10 +40,10 @@ def read_grids(
 def _sections(grid: CellGrid) -> list[CellGrid]:
     """AEMO's reports mark each row as a comment (C), a table's header (I) or its data (D)."""
     marks = [row[0] if row else "" for row in grid.rows]
-    if marks[0] != "C" or not {"I", "D"} <= set(marks) <= {"C", "I", "D", ""}:
+    headers = [k for k, mark in enumerate(marks) if mark == "I"]
+    if not headers or "C" not in marks[: headers[0]] or "D" in marks[: headers[0]]:
         return [grid]
     rows = [[] if mark == "C" else row for mark, row in zip(marks, grid.rows, strict=True)]
-    headers = [k for k, mark in enumerate(marks) if mark == "I"]
     return [
         replace(grid, rows=rows[k:stop], sheet=" ".join(map(str, rows[k][1:3])), first_row=k + 1)
         for k, stop in pairwise([*headers, len(rows)])

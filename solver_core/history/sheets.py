@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..case.unpacking import Unpacker
+from .cells import CellGrid
 from .clocks import day_of
 from .evidence import settle_sides
 from .fields import DateOrder, matches
@@ -115,15 +116,23 @@ def _tables(
         layouts = [find_layout(table, options.layout) if table else None for table in tables]
         is_export = any(each and each.names_values for each in layouts) and not options.sheet
         for grid, table, layout in zip(grids, tables, layouts, strict=True):
-            if table and layout:
-                keep_wanted_rows(table, layout, notes)
-                notes += [f"{layout.title}: {layout.note}"] if layout.note else []
-            if table and not layout and is_export and not meaning(grid.sheet).role:
-                notes.append(f"{grid.name}: passed over, as no layout describes it (see --sheet)")
-            elif table and table.row_numbers:
-                yield table, layout
-            elif grid.rows and not table:
-                notes.append(f"{grid.name}: passed over, as it holds no table with times")
+            if not table:
+                notes += [f"{grid.name}: passed over, as it holds no table with times"] * any(
+                    grid.rows
+                )
+            elif is_export and not (layout and layout.names_values) and not _names_role(grid):
+                notes.append(f"{grid.name}: passed over, as no layout describes it")
+            else:
+                if layout:
+                    keep_wanted_rows(table, layout, notes)
+                    notes += [f"{layout.title}: {layout.note}"] * bool(layout.note)
+                if table.row_numbers:
+                    yield table, layout
+
+
+def _names_role(grid: CellGrid) -> bool:
+    """Whether it is a sheet that a user added to an export."""
+    return not grid.separator and meaning(grid.sheet).role is not None
 
 
 def _require_options(

@@ -206,7 +206,7 @@ def _with_clock(table: Table, column: int, spans: list[Span]) -> list[Span]:
 
 
 def _whole_numbers(table: Table, column: int) -> Ints:
-    texts = [as_text(cell) for cell in table.columns[column]]
+    texts = [re.sub("[.,]0+$", "", as_text(cell)) for cell in table.columns[column]]
     for row, text in enumerate(texts):
         if not re.fullmatch("[0-9]{1,4}", text):
             raise refusal(table.name, f"{table.cite(row, column)}, which is not a whole number")

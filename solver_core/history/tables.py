@@ -53,7 +53,8 @@ def mostly(column: list[Cell], test: Callable[[Cell], object]) -> bool:
 
 
 def find_table(grid: CellGrid, time_columns: list[str], notes: list[str]) -> Table | None:
-    numbered = [(n, row) for n, row in enumerate(grid.rows, grid.first_row) if _filled(row)]
+    rows = enumerate(grid.rows, grid.first_row)
+    numbered = [(n, row) for n, row in rows if _filled(row) > row.count("-")]
     numbered = _with_section_dates(numbered)
     head = [row for _, row in numbered[:_SEARCHED_ROWS]]
     scores = [_header_score(head[k], head[k + 1 : k + 4], time_columns) for k in range(len(head))]
@@ -94,7 +95,7 @@ def _in_one_order(name: str, header: Row, body: list[tuple[int, Row]]) -> Iterat
             yield number, [row[k] if 0 <= k < len(row) else "" for k in order] or row
             continue
         theirs = [squash(as_text(cell)) for cell in row]
-        if all(a == b for a, b in zip_longest(ours, theirs, fillvalue="")):
+        if all(a == b or not (a and b) for a, b in zip_longest(ours, theirs, fillvalue="")):
             order = []
         elif sorted(set(ours) - {""}) == sorted(filter(None, theirs)):
             order = [theirs.index(text) if text else -1 for text in ours]

@@ -71,7 +71,12 @@ def find_time_columns(table: Table, options: ReaderOptions, remarks: Remarks) ->
     picked = [k for k, text in enumerate(table.header) if matches(options.time_column, text)]
     dated = [k for k, column in enumerate(cells) if mostly(column, looks_like_date)]
     issues = [k for k, text in enumerate(table.header) if matches(options.issue_column, text)]
-    issues += [k for words in _ISSUE for k in dated if words.search(names[k]) and k not in picked]
+    issues += [
+        k
+        for words in _ISSUE
+        for k, name in enumerate(names)
+        if words.search(name) and k not in picked and (k in dated or _is_serial_issue(table, k))
+    ]
     free = [k for k in range(len(names)) if k not in issues]
     named = picked or [k for k in free if is_time_header(table.header[k])]
     others = [k for k in dated if k in free and "export" not in names[k]]
@@ -120,3 +125,9 @@ def find_time_columns(table: Table, options: ReaderOptions, remarks: Remarks) ->
         minute=counter.get("minute") if clock in counters else None,
         resolution=resolution,
     )
+
+
+def _is_serial_issue(table: Table, column: int) -> bool:
+    """Dates as numbers, under a header that cannot be a farm's."""
+    is_named = re.search("issue|publi|time|date", squash(table.header[column]))
+    return bool(is_named) and mostly(table.columns[column], is_numeric_date)

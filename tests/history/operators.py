@@ -326,6 +326,13 @@ def aemo_total_demand(ts):
     return [("a.CSV", ahead), ("PRICE_AND_DEMAND.csv", real)], {"VIC1": 1}
 
 
+@report("Etc/GMT-10", AMERICA, minutes=30)
+def aemo_other_table(ts):
+    rows = [[_nem(t + HALF), "WF1", forecast(t), level(t)] for t in ts]
+    header = "SETTLEMENTDATE SITE WIND_FORECAST WIND_ACTUAL"
+    return [("a.CSV", _aemo(("DISPATCH UNITS", header, rows)))], {"WF1": 1}
+
+
 def _settled(ts, header, cells, spelling="%Y-%m-%d"):
     rows = [[f"{t:{spelling}}", n, *cells(t)] for t, n in numbered(ts)]
     return text([header.split(","), *rows])

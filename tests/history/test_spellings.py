@@ -45,6 +45,7 @@ RESAVES = {
     "titles": lambda data: b"Report,Grid Ltd\nFrom,2024-01-13\nTo,2024-01-15\n\n" + data,
     "footer": lambda data: data + b"Total,99999,99999\nSource: Grid Ltd, 2024\n",
     "repeated header": lambda data: data + data,
+    "row of dashes": lambda data: data.replace(b"\n", b"\n,-,-\n", 1),
     "padding": lambda data: data.replace(b",", b" ,  "),
     "spare columns": lambda data: b"," + data.replace(b"\r\n", b",,\r\n,"),
     "separator hint": lambda data: b"sep=|\r\n" + data.replace(b",", b"|"),
