@@ -14,6 +14,11 @@ from ..storage.bulk import LazyRows
 
 Row: TypeAlias = dict[str, Any]
 
+_OF_COMMITMENTS = (
+    *("start", "period_minutes", "look_ahead_periods"),
+    *("commitment", "dispatch_mw", "band_mw", "reserve_mw"),
+)
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -44,7 +49,9 @@ def lay_out(output: BaseModel, files: dict[str, bytes] | None = None) -> Answer:
         "has_best": output.cost is not None,
     }
     checks = _security_checks(output.security) if output.cost else []
-    return Answer(body, summary, LazyRows(_commitments, output), list(checks))
+    # Only what the rows need goes to the worker a second time.
+    units = Result.model_construct(**{name: getattr(output, name) for name in _OF_COMMITMENTS})
+    return Answer(body, summary, LazyRows(_commitments, units), list(checks))
 
 
 def _commitments(result: Result) -> Iterator[Row]:

@@ -28,16 +28,22 @@ def read_entries(
     """The header is the first row to have one of `keys`, the columns that say what a row is of."""
     unpacker = Unpacker()
     for name, data in plain_files(files, unpacker, notes):
-        grids = read_grids(name, data, options, unpacker, notes)
-        for grid in [each for each in grids if any(map(_is_filled, each.rows))] or grids[:1]:
-            yield from _entries(_table(grid, keys), {*keys, *_OTHER_IDS}, options, notes)
+        found = [(g, _table(g, keys)) for g in read_grids(name, data, options, unpacker, notes)]
+        lack = f"has no header with a column {' or '.join(list(keys)[:4])} and another"
+        if not any(table for _, table in found):
+            raise refusal(name, lack)
+        for grid, table in found:
+            if table:
+                yield from _entries(table, {*keys, *_OTHER_IDS}, options, notes)
+            elif any(map(_is_filled, grid.rows)):
+                notes.append(f"{grid.name}: passed over, as it {lack}")
 
 
 def _is_filled(row: list[Cell]) -> bool:
     return any(cell != "" for cell in row)
 
 
-def _table(grid: CellGrid, keys: Collection[str]) -> Table:
+def _table(grid: CellGrid, keys: Collection[str]) -> Table | None:
     rows = [(n, row) for n, row in enumerate(grid.rows, grid.first_row) if _is_filled(row)]
     for top, (_, row) in enumerate(rows):
         header = [field_name(as_text(cell)) for cell in row]
@@ -45,9 +51,7 @@ def _table(grid: CellGrid, keys: Collection[str]) -> Table:
             body = [(n, cells) for n, cells in rows[top + 1 :] if cells != row]
             break
     else:
-        wanted = " or ".join(list(keys)[:4])
-        hint = "; choose a sheet with --sheet" * bool(grid.sheet)
-        raise refusal(grid.name, f"has no header with a column {wanted} and another{hint}")
+        return None
     if not body:
         raise refusal(grid.name, "has no rows below its header")
     if twice := next((name for name in header if name and header.count(name) > 1), None):

@@ -26,8 +26,10 @@ def written(request=None, **flags):
 
 def workbook(*rows):
     book, content = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["Kept by the control room"])
+    sheet = book.create_sheet("Units")
     for row in rows:
-        book.active.append(row)
+        sheet.append(row)
     book.save(content)
     return content.getvalue()
 
