@@ -8,43 +8,37 @@ import subprocess
 import sysconfig
 from pathlib import Path
 
-import pytest
-
-from tests.app.harness import clean_environment
+from tests.app.harness import SCUC, Deployment, clean_environment
 
 ROOT = Path(__file__).parents[2]
 STEP = re.compile(r"```sh\n(.*?)```(?:\s*```text\n(.*?)```)?", re.DOTALL)
+NEXT_STEP = "--- the next step ---"
 
 
 def test_the_tutorial(tmp_path):
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
     steps = STEP.findall((ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8"))
-    printed = ""
-    for commands, quoted in steps:
+    with Deployment(f"sqlite:///{tmp_path}/scuc.db", tmp_path, SCUC) as service:
+        service.serve(workers=1)
         run = subprocess.run(
-            ["sh", "-ec", commands],
+            ["sh", "-ec", f"echo {NEXT_STEP}\n".join(commands for commands, _ in steps)],
             cwd=tmp_path,
-            env=clean_environment() | {"PATH": path, "COLUMNS": "100"},
+            env=clean_environment(url=service.url) | {"PATH": path, "COLUMNS": "100"},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
         )
-        assert run.returncode == 0, run.stdout
-        in_order = ".*".join(map(re.escape, quoted.splitlines()))
-        assert re.search(in_order, run.stdout, re.DOTALL), run.stdout
-        printed += run.stdout
+    assert run.returncode == 0, run.stdout
+    for (_, quoted), printed in zip(steps, run.stdout.split(NEXT_STEP), strict=True):
+        assert re.search(".*".join(map(re.escape, quoted.splitlines())), printed, re.DOTALL), (
+            printed
+        )
 
-    deterministic, robust = map(
-        int, re.findall(r"Dispatched 30 days: (\d+) with no limit broken", printed)
+    with (tmp_path / "west-2025-03-30-approved.csv").open(encoding="utf-8-sig") as file:
+        repaired = [row for row in csv.DictReader(file) if row["id"] == "port-cc"]
+    assert [int(row["start"][11:13]) for row in repaired] == [0, *range(2, 24)]
+    assert {row["on"] for row in repaired[5:13]} == {"0"}
+    assert not any(
+        "initial state" in w for w in json.loads((tmp_path / "monday.json").read_text())["warnings"]
     )
-    assert deterministic < 20
-    assert robust >= 28
-    result = json.loads((tmp_path / "result.json").read_text())
-    with (tmp_path / "schedule.csv").open(encoding="utf-8-sig") as file:
-        turbine = [float(row["mw"]) for row in csv.DictReader(file) if row["id"] == "city-gt1"]
-    assert turbine == pytest.approx(result["dispatch_mw"]["city-gt1"])
-    # What the tutorial points out in the report.
-    assert min(turbine[18], turbine[19], result["standby_mw"]["port-gt"][19]) > 0
-    assert json.loads((tmp_path / "deterministic.json").read_text())["commitment"]["port-gt"][19]
-    assert sorted(result["line_loading"]["river-city"])[-4] > 0.9
-    assert "<strong>Certified:" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<strong>Certified:" in (tmp_path / "monday.html").read_text(encoding="utf-8")
