@@ -25,6 +25,7 @@ from .news import idle_changes
 from .replay import lie_in, possible_days
 from .schema import CheckRequest, CheckResult
 from .set_check import SetCheck
+from .threads import one_blas_thread
 from .wording import uncovered_in_words
 
 OUTDATED = (
@@ -41,9 +42,10 @@ def check_schedule(
     given, monitor = read_given(CheckRequest, request), monitor or Monitor()
     unit = PowerUnit.suiting(given.request)
     given = unit.restate(given)
-    if not given.keeps_only_commitment:
-        return unit.in_mw(_Check(given, monitor).result())
-    result = unit.in_mw(check_commitment(given, monitor))
+    with one_blas_thread():
+        if not given.keeps_only_commitment:
+            return unit.in_mw(_Check(given, monitor).result())
+        result = unit.in_mw(check_commitment(given, monitor))
     result.warnings += idle_changes(given.request.forecast, given.changes)
     return result
 

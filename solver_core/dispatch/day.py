@@ -148,7 +148,7 @@ class Dispatcher:
         """(quick-start unit, period), from here on: where minimum times keep each on, and off."""
         case, rows = self._system.case, self._quick.units
         units = [case.network.thermal_units[unit] for unit in rows]
-        spent_h = status_hours(case, on)[rows, period, None]
+        spent_h = status_hours(case, on[:, :period])[rows, -1:]
         ahead = np.arange(case.periods) - period
         elapsed_h = np.where(ahead < 0, np.inf, abs(spent_h) + (ahead + 1e-9) * case.hours)
         in_service = np.cumprod(np.where(ahead < 0, 1, ~case.units.out_of_service[rows]), axis=1)
@@ -178,7 +178,7 @@ class Dispatcher:
         quick = self._quick.units
         running, extra = self._starts(course, t, last[quick], was_on[quick], guarded)
         schedule = schedule.with_band(sources.standby, extra.low[:, None], extra.high[:, None])
-        offline_h = -status_hours(system.case, course.on)[:, t]
+        offline_h = -status_hours(system.case, course.on[:, :t])[:, -1]
         switching = [
             -units.shutdown_cost[unit]
             if was_on[unit]

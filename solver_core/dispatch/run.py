@@ -19,6 +19,7 @@ from ..check.forecast_case import admit
 from ..check.given import given_bands, read_given
 from ..check.replay import periods_inside, possible_days
 from ..check.schema import DispatchedDay, DispatchRequest, DispatchResult
+from ..check.threads import one_blas_thread
 from ..check.wording import runs_in_words
 from ..grid.system import System
 from ..monitor import Monitor, Progress
@@ -35,7 +36,8 @@ def dispatch_schedule(
     """Run any schedule through days of errors. Once stopped, it returns the days done."""
     given = read_given(DispatchRequest, request)
     unit = PowerUnit.suiting(given.request)
-    return unit.in_mw(_dispatch(unit.restate(given), monitor or Monitor()))
+    with one_blas_thread():
+        return unit.in_mw(_dispatch(unit.restate(given), monitor or Monitor()))
 
 
 def _dispatch(given: DispatchRequest, monitor: Monitor) -> DispatchResult:
