@@ -76,7 +76,7 @@ def print_check(result: "CheckResult", screen: "Console") -> None:
     screen.print(verdict, style=f"bold {STYLES[security.verdict]}")
     screen.print(security.proof)
     print_list(screen, "Faults in the forecast case", result.schedule_faults)
-    if result.commitment or security.shortfalls:
+    if result.commitment:
         title = "What the new dispatch lacks"
         print_list(screen, title, [_lack(short, security) for short in security.shortfalls])
         return
@@ -106,10 +106,8 @@ def _fared(check: "ScenarioCheck", title: str = "") -> str:
 
 
 def _lack(short: "Shortfall", security: "Security") -> str:
-    from solver_core.frontend import describe_violation
-
-    words = f"period {short.period}: {short.short_mw:,.1f} MW short"
-    if short.violations:
-        words = describe_violation(max(short.violations, key=lambda violation: violation.mw))
+    kinds = {violation.kind for violation in short.violations}
+    how = "too much" if kinds == {"surplus"} else "short"
+    amount = f"{short.short_mw:,.1f} MW {how}" + " of reserve" * (kinds == {"reserve_shortfall"})
     verdict = security.periods[short.period].verdict
-    return f"{words} ({verdict}); held back by {', and by '.join(short.binds) or 'no one limit'}"
+    return f"period {short.period}: {amount} ({verdict}); held back by {'; '.join(short.binds)}"

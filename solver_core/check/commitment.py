@@ -1,7 +1,6 @@
 """The check of a commitment alone: a verdict for each period, and the dispatch that earns it."""
 
 from collections.abc import Iterator
-from itertools import groupby
 
 from ..answer.proof_words import FORESIGHT, proof_in_words
 from ..case.indexed import Case
@@ -77,8 +76,10 @@ def _judged(search: HourSearch, result: Result) -> Security:
             check.verdict = "not_checked"
         security.periods.append(check)
 
-    known = {short.period: short for short in security.shortfalls if short.violations}
-    security.shortfalls = [known.get(t) or _shortfall(search, result, t) for t in sorted(given_up)]
+    known = {short.period: short.binds for short in security.shortfalls if short.violations}
+    security.shortfalls = [
+        _shortfall(result, t, known.get(t) or _binds(search, t)) for t in sorted(given_up)
+    ]
     # A dispatch that leans on slack does not meet the forecast, though a redispatch of it may.
     shares = enumerate(security.secured_share)
     security.secured_share = [0.0 if t in given_up - known.keys() else s for t, s in shares]
@@ -92,26 +93,26 @@ def _judged(search: HourSearch, result: Result) -> Security:
     return security
 
 
-def _shortfall(search: HourSearch, result: Result, period: int) -> Shortfall:
-    """From the slack itself, where no scenario explains it."""
-    assert search.best
-    limits, binds = search.instance.system.limits, []
+def _shortfall(result: Result, period: int, binds: list[str]) -> Shortfall:
+    """What is shed behind a full line is often spilled before it, so the kinds do not add up."""
     slack = [used for used in result.slack if used.period == period]
-    for row, _ in search.best.binding_rows:
-        for limit in (k for each in row.multipliers if each.period == period for k in each.limits):
-            lost = (
-                ""
-                if limit.outage == NO_OUTAGE
-                else f" after the loss of {limits.ids[limit.outage]}"
-            )
-            binds.append(f"the limit of {limits.ids[limit.element]}{lost}")
-    by_kind = groupby(sorted(slack, key=lambda used: used.kind), lambda used: used.kind)
-    return Shortfall(
-        period=period,
-        short_mw=round(max(sum(used.mw for used in group) for _, group in by_kind), 6),
-        violations=slack,
-        binds=[*dict.fromkeys(binds), "the output limits and ramps of the units that are on"],
-    )
+    totals = [sum(used.mw for used in slack if used.kind == each.kind) for each in slack]
+    return Shortfall(period=period, short_mw=round(max(totals), 6), violations=slack, binds=binds)
+
+
+def _binds(search: HourSearch, period: int) -> list[str]:
+    """From the master's duals, where no scenario explains a shortfall."""
+    assert search.best
+    ids = search.instance.system.limits.ids
+    duals = (each for row, _ in search.best.binding_rows for each in row.multipliers)
+    limits = [
+        f"the limit of {ids[limit.element]}"
+        + ("" if limit.outage == NO_OUTAGE else f" after the loss of {ids[limit.outage]}")
+        for each in duals
+        if each.period == period
+        for limit in each.limits
+    ]
+    return [*dict.fromkeys(limits), "the output limits and ramps of the units that are on"]
 
 
 def _in_words(security: Security) -> Iterator[str]:

@@ -82,9 +82,10 @@ class Dispatcher:
         low, high = situation.schedule.low[:, t].copy(), situation.schedule.high[:, t].copy()
         least_mw = np.maximum(low[sources.standby], self._quick.min_mw[:, t])
         low[sources.standby] = least_mw * situation.running.low
-        gained = stores.gain(now[sources.storage, None])[:, t]
-        for edge, level in zip((high, low), situation.viable_level, strict=True):
-            gain = gained + level[:, 0] - course.stores[2, :, t]
+        least, most = (
+            v[:, 0] - situation.level * stores.kept[:, t] for v in situation.viable_level
+        )
+        for edge, gain in ((high, least - stores.inflow[:, t]), (low, most)):
             power = np.minimum(-gain / stores.drawn[:, t], -gain / stores.stored[:, t])
             edge[sources.storage] = power.clip(low[sources.storage], high[sources.storage])
         rows = np.r_[sources.units, sources.storage, sources.responsive, sources.standby]

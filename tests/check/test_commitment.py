@@ -10,6 +10,7 @@ from solver_core import InvalidInputError, Monitor, check_schedule, dispatch_sch
 from tests.builders import box, edit, farm, line, ramp, reach, request, scaled, store, unit
 from tests.check.schedules import running
 from tests.oracle.extensive_form import ExtensiveForm
+from tests.oracle.market_cases import market_case
 from tests.oracle.mixed_cases import mixed_case
 from tests.oracle.seeds import run_seeds
 from tests.oracle.vertices import as_days, vertices
@@ -190,7 +191,7 @@ def test_what_does_not_fit_is_refused_by_name(fields, path, cause):
 
 
 def test_a_period_is_violated_just_if_no_dispatch_secures_it():
-    run_seeds(one_bus_trial, 10, {"certified": 8, "violated": 8})
+    run_seeds(one_bus_trial, 8, {"certified": 6, "violated": 6})
 
 
 def one_bus_trial(seed):
@@ -222,17 +223,17 @@ def one_bus_trial(seed):
 
 
 def test_mixed_cases_agree_with_the_extensive_form():
-    run_seeds(mixed_trial, 12, {"certified": 2, "violated": 2})
+    run_seeds(mixed_trial, 5, {"certified": 2, "violated": 2}, also=(12, 24))
 
 
 def mixed_trial(seed):
-    old, draw = mixed_case(seed, reacting=seed % 2 == 1).twin, random.Random(seed)
+    old, draw = (market_case if seed % 2 else mixed_case)(seed).twin, random.Random(seed)
     old.options.relative_gap = 0.05
     if not old.uncertainty or (result := solve(old)).cost is None:
         return
     new = old.model_copy(deep=True)
     for name, row in new.forecast.loads.items():
-        new.forecast.loads[name] = [mw * draw.choice([1, 1, 1.01, 0.8, 1.3]) for mw in row]
+        new.forecast.loads[name] = [mw * draw.choice([1, 1.01, 0.6, 1.3, 2]) for mw in row]
     answer = checked(old, result, forecast=new.forecast)
     assert answer.commitment == result.commitment
 

@@ -63,6 +63,15 @@ def test_the_room_is_what_reach_ramps_levels_and_starts_leave():
     assert (short.violation_mwh, short.up_room_mw) == pytest.approx((1, 0))
 
 
+def test_water_that_would_be_spilled_is_room_too():
+    full = {"mwh": 10, "initial_level_mwh": 10, "min_level_mwh": 10, "corrective_mw": 9}
+    data = request([unit("G", 10, **reach(0))], [50], storage=[store("S", inflow_mw=6, **full)])
+    schedule = running(G=[50]) | {"storage": {"S": {"charge_mw": [0], "discharge_mw": [0]}}}
+    (day,) = dispatched(data, schedule, loads={"A": [[2]]}).days
+    assert day.storage["S"].spill_mw == pytest.approx([4])
+    assert (day.up_room_mw, day.down_room_mw) == pytest.approx((4, 2))
+
+
 def test_no_program_is_built_for_a_period_that_has_not_come(monkeypatch):
     built, program = [], dispatching.PeriodDispatch
     monkeypatch.setattr(

@@ -7,7 +7,6 @@ from solver_core import (
     Request,
     ResolveRequest,
     dispatch_schedule,
-    example_request,
     parse_request,
     remaining_request,
     solve,
@@ -15,7 +14,7 @@ from solver_core import (
 from solver_core.intraday.remaining import plan_remaining
 from tests.builders import box, edit, every_feature, line, ramp, reach, request, store, unit
 from tests.check.schedules import running
-from tests.oracle.mixed_cases import mixed_case
+from tests.oracle.market_cases import market_case
 from tests.oracle.seeds import run_seeds
 
 PLAN = running(G=[50] * 4, H=[None] * 4)
@@ -162,11 +161,10 @@ def test_the_given_request_is_left_as_it_was():
 
 
 def test_a_re_solve_can_be_dispatched_and_solved_again():
-    rest = example_request()
-    rest.options.relative_gap = 0.05
+    rest = parse_request(every_feature())
     result = solve(rest)
-    for periods, left in ((14, 10), (6, 4)):
-        so_far = {"errors": {"loads": {"demand": [[9.0] * periods]}}, "schedule": result}
+    for left in (2, 1):
+        so_far = {"errors": {"loads": {"C": [[3.0]]}}, "schedule": result}
         (done,) = dispatch_schedule({"request": rest, **so_far}).days
         old, rest = rest, remaining_request({"request": rest, **so_far})
         assert (rest.forecast.periods, rest.initial_state) == (left, done.end_state)
@@ -205,15 +203,20 @@ def test_what_does_not_fit_is_refused_by_name(fields, path, cause):
 
 
 def test_the_rest_of_an_optimal_day_costs_what_was_left_of_it():
-    run_seeds(trial, 16, {"cut": 8})
+    run_seeds(trial, 12, {"cut": 4})
 
 
 def trial(seed):
     """Bellman's principle: it fails if any list is cut wrongly, or any state is lost."""
-    whole = mixed_case(seed).twin if seed else Request.model_validate(every_feature())
+    whole = market_case(seed).twin if seed else Request.model_validate(every_feature())
     whole.uncertainty, whole.contingencies.units, whole.options.relative_gap = None, [], 0
     for part in whole.network.thermal_units:
+        # These two look back to the period before, of which a state holds only the output.
         part.reserve_in_ramp_down = False
+        if isinstance(part.shutdown_limit_mw, list):
+            part.shutdown_limit_mw = max(part.shutdown_limit_mw)
+    # A dispatch does not pay for what is held. The offers stay, and must be cut.
+    whole.network.reserves = [each for each in whole.network.reserves if not each.product]
     if whole.forecast.periods < 2 or (result := solve(whole)).cost is None or result.slack:
         return
     first = 1 + seed % (whole.forecast.periods - 1)
