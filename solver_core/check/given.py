@@ -166,7 +166,7 @@ def _table(case: Case, components: Sequence[Identified], rows: Mapping[str, Any]
 
 def schedule_faults(request: Request, given: GivenSchedule) -> Iterator[Fault]:
     periods = request.forecast.periods
-    lengths = {len(row) for row in [*given.commitment.values(), *given.dispatch_mw.values()]}
+    lengths = {*map(len, given.commitment.values()), *map(len, given.dispatch_mw.values())}
     if request.network.thermal_units and not lengths:
         yield Fault(path="$.schedule", cause="holds no schedule: its tables are empty")
     elif len(lengths) == 1 and 0 < (length := lengths.pop()) < periods:

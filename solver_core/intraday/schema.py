@@ -43,8 +43,9 @@ class ResolveRequest(Input):
         fields = vars(request) if isinstance(request, Request) else request
         old = _given(fields.get("options")) if isinstance(fields, Mapping) else None
         new = _given(data["options"])
-        is_readable = isinstance(old, Mapping) and isinstance(new, Mapping)
-        return {**data, "options": {**old, **new}} if is_readable else data
+        if isinstance(old, Mapping) and isinstance(new, Mapping):
+            return {**data, "options": {**old, **new}}
+        return data
 
 
 def _given(options: Any) -> Any:

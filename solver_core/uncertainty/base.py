@@ -62,7 +62,7 @@ class ErrorSet(ABC):
             is_whole = period + 1 == self.periods
             return not (self.contains(so_far[None])[0] if is_whole else self.begins_with(so_far))
 
-        known = errors.shape[1]
+        known: int = errors.shape[1]
         if not known or not has_left(known - 1):
             return known
         return bisect_left(range(known - 1), True, key=has_left)
