@@ -101,8 +101,8 @@ def test_a_line_may_be_out_from_the_new_start():
 
 
 def with_store(**fields):
-    data = day()
-    data["network"]["storage"] = [store("S", mw=10, initial_level_mwh=40, **fields)]
+    data, start = day(), {} if "cyclic" in fields else {"initial_level_mwh": 40}
+    data["network"]["storage"] = [store("S", mw=10, **start, **fields)]
     idle = {"charge_mw": [0] * 4, "discharge_mw": [0] * 4, "level_mwh": [40] * 4}
     return data, PLAN | {"storage": {"S": idle}}
 
