@@ -89,6 +89,11 @@ class Expression:
     def __getitem__(self, index: Any) -> "Expression":
         return Expression(self.coefficients[index], self.columns[index], self.constant[index])
 
+    @property
+    def varies(self) -> Bools:
+        """Where it has a variable."""
+        return np.asarray(self.coefficients.any(axis=-1))
+
     def earlier(self, periods: int = 1, initial: Floats | float = 0.0) -> "Expression":
         """The value that many periods before, or after if negative. `initial` lies outside."""
         source = np.arange(self.constant.shape[1]) - periods

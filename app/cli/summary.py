@@ -80,8 +80,14 @@ def _costs(result: Result) -> Iterator[tuple[str, str]]:
     if result.uncertainty and (plain := result.deterministic_cost):
         extra = result.cost.total - plain
         yield "Robustness", f"costs {extra:,.0f} ({extra / abs(plain):.2%}) over deterministic"
-    if curtailed := sum(map(sum, result.curtailment_mw.values())) * result.period_minutes / 60:
-        yield "Curtailed", f"{curtailed:,.1f} MWh"
+    unused = {
+        "Curtailed": list(result.curtailment_mw.values()),
+        "Spilled": [store.spill_mw or [] for store in result.storage.values()],
+        "Link losses": list(result.hvdc_losses_mw.values()),
+    }
+    for label, rows in unused.items():
+        if mwh := sum(map(sum, rows)) * result.period_minutes / 60:
+            yield label, f"{mwh:,.1f} MWh"
 
 
 def _stores(result: Result) -> Iterator[tuple[str, str]]:

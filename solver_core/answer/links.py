@@ -38,13 +38,14 @@ def _opposed(system: System, schedule: Schedule) -> list[str]:
     )
     senders = defaultdict(list)
     for k, link in enumerate(links):
-        senders[link.from_bus, link.to_bus].append((k, base[k] > noise, high[k] > noise))
-        senders[link.to_bus, link.from_bus].append((k, base[k] < -noise, low[k] < -noise))
+        ends, back = (link.from_bus, link.to_bus), link.reverse_efficiency or link.efficiency
+        senders[ends].append((k, link.efficiency, base[k] > noise, high[k] > noise))
+        senders[ends[::-1]].append((k, back, base[k] < -noise, low[k] < -noise))
     found: dict[tuple[int, int], str] = {}
     for (start, end), outward in senders.items():
-        for one, does, may in outward:
-            for other, does_too, may_too in senders[end, start]:
-                if one >= other or not system.links.is_lossy[[one, other]].any():
+        for one, there, does, may in outward:
+            for other, back, does_too, may_too in senders[end, start]:
+                if one >= other or there * back > 1 - 1e-9:
                     continue
                 if (both := does & does_too).any():
                     found[one, other] = f"flow against each other in period {both.argmax()}"

@@ -19,7 +19,7 @@ def holdings(
     holders, per_h, regulating = {}, 0.0, np.zeros(on.shape, dtype=bool)
     switch = formulation.regulates
     # A switch that is off within the solver's tolerance leaves a trace of what it switches.
-    may_regulate = (switch.value(values) > 0.5) | ~switch.coefficients.any(axis=-1)
+    may_regulate = (switch.value(values) > 0.5) | ~switch.varies
     for product, table in zip(terms.products, formulation.reserves.held, strict=True):
         held = table.value(values)
         held[held <= VISIBLE_MW] = 0

@@ -56,11 +56,3 @@ class Links:
     def losses(self, legs: Floats) -> Floats:
         """(link, period)."""
         return np.asarray((self._of_link * (self._sent - self._arrives)) @ legs)
-
-    def limits(self, is_reversed: Floats | None) -> tuple[Floats, Floats]:
-        """The least and most of each leg, once each reversible link is set."""
-        lowest, highest = self.min_mw.copy(), self.max_mw.copy()
-        if is_reversed is not None:
-            lowest[self.reverse_legs] *= is_reversed
-            highest[self.reversible] *= 1 - is_reversed
-        return lowest, highest

@@ -33,7 +33,9 @@ def add_flexible(model: Statement, system: System) -> Flexible:
     value = case.table(load.value_per_mwh for load in case.network.responsive_loads)
     legs, most = slice(len(value), None), links.max_mw[links.reversible]
     must, may = links.max_mw[links.reverse_legs] < 0, links.min_mw[links.reversible] == 0
-    is_reversed = model.variable("link_reversed", 1.0 * must, 1.0 * may, integer=True)
+    is_reversed = model.variable(
+        "link_reversed", must.astype(float), may.astype(float), integer=True
+    )
     model.require("link_forward", high[legs][links.reversible] <= (1 - is_reversed) * most)
     least = is_reversed * links.min_mw[links.reverse_legs]
     model.require("link_backward", low[legs][links.reverse_legs] >= least)

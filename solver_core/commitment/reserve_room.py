@@ -51,7 +51,7 @@ class ReserveRoom:
     ) -> tuple[Expression, Bools]:
         """Over the products; and where it has any term."""
         summed = total(held[holders] * weight(product.rules) for product, held in self._held)
-        return summed, summed.coefficients.any(axis=-1)
+        return summed, summed.varies
 
     def _fit(
         self,
@@ -72,7 +72,7 @@ class ReserveRoom:
         state = Expression.stack([status.on, 1 - status.on, always])
         for product, held in self._held:
             nested = total(self._held[inner][1] for inner in product.nested)
-            present = nested.coefficients.any(axis=-1) & (product.limit > 0)
+            present = nested.varies & (product.limit > 0)
             self._model.require("product_limit", nested <= state * product.limit, present)
             if not product.rules.held_in_min_down:
                 is_ready = held[terms.idle] <= rested * product.limit[terms.idle]
@@ -123,7 +123,7 @@ class ReserveRoom:
                 ramps = Ramps(units, *units.ramp_room(*status))
                 rising = ramps.spare_up(power, power + self._spinning)
                 spare, _ = rising if way == "up" else ramps.spare_down(power, power)
-                self._model.require("shared_ramp", used <= spare, used.coefficients.any(axis=-1))
+                self._model.require("shared_ramp", used <= spare, used.varies)
 
     def _limit_stores(self, stores: Stores) -> None:
         limits, holders = self._system.stores, self._terms.stores

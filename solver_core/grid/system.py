@@ -50,7 +50,13 @@ class System:
         self.sources = Sources(case, self.links)
         self.quick_starts, self.stores = QuickStarts(case), StoreLimits(case)
         self.reserves = ReserveTerms(case, self.stores)
-        self.flexible = self.flexible_limits(None)
+        loads, links = case.network.responsive_loads, self.links
+        most = case.table(load.max_mw for load in loads)
+        self.flexible = FlexibleLimits(
+            np.vstack([np.zeros_like(most), links.min_mw]),
+            np.vstack([most, links.max_mw]),
+            np.vstack([case.table(load.corrective_mw for load in loads), links.reach]),
+        )
         self.limits = Limits(case, self.grid, self.sources)
         self.balance: Floats = (self.grid.island_sums @ self.sources.placement).toarray()
         """(island, source): balance is `balance @ dispatch == 0`."""
@@ -63,11 +69,14 @@ class System:
         )
 
     def flexible_limits(self, reversed_links: Floats | None) -> FlexibleLimits:
-        case, loads = self.case, self.case.network.responsive_loads
-        most = case.table(load.max_mw for load in loads)
-        of_loads = 0 * most, most, case.table(load.corrective_mw for load in loads)
-        of_links = *self.links.limits(reversed_links), self.links.reach
-        return FlexibleLimits(*map(np.vstack, zip(of_loads, of_links, strict=True)))
+        """Once each reversible link is set to a direction."""
+        links, (lowest, highest, reach) = self.links, self.flexible
+        if reversed_links is None or not reversed_links.size:
+            return self.flexible
+        lowest, highest, legs = lowest.copy(), highest.copy(), slice(-len(links.link_of), None)
+        lowest[legs][links.reverse_legs] *= reversed_links
+        highest[legs][links.reversible] *= 1 - reversed_links
+        return FlexibleLimits(lowest, highest, reach)
 
     def on_limit(self, period: int, limit: Limit) -> Multipliers:
         return Multipliers(period, np.zeros(self.grid.islands), {limit: 1.0})

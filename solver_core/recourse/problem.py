@@ -114,7 +114,7 @@ class Recourse:
             total += np.vdot(cut.on_rise, held.rise[:, run])
             total += np.vdot(cut.on_fall, held.fall[:, run])
         if cut.on_start is not None:
-            total += cut.on_start @ self.schedule.level[:, -1]
+            total += np.vdot(cut.on_start, self.schedule.level[:, -1])
         rhs = sum(self.system.rhs(each, self.schedule.overloads) for each in cut.multipliers)
         return float(total + rhs + cut.constant)
 

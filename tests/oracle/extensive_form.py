@@ -39,7 +39,7 @@ class ExtensiveForm:
         self.radial = {line.id for line in self.network.lines if is_radial(self.network, line)}
         self.on, self.output, self.spare, self.transfer = {}, {}, {}, {}
         self.stored, self.levels, self.served, self.taken, self.backwards = {}, {}, {}, {}, {}
-        self.worst_imbalance = self.variable()
+        self.emptying, self.worst_imbalance = {}, self.variable()
         for unit in self.network.thermal_units:
             self.on |= self._commit(unit, scheduled=True)
             self._price_switching(unit)
@@ -217,7 +217,8 @@ class ExtensiveForm:
             discharge = self.variable(held_at=lambda r, t=t: r.storage[store.id].discharge_mw[t])
             spill = self.variable(held_at=lambda r, t=t: at(r.storage[store.id].spill_mw, t, 0))
             self.levels[store.id, t], self.stored[store.id, t] = level, discharge - charge
-            level, _ = self._use(store, t, level, charge, discharge, spill)
+            level, modes = self._use(store, t, level, charge, discharge, spill)
+            self.emptying[store.id, t] = modes[1]
             self._pay(at(store.charge_cost_per_mwh, t) * charge)
             self._pay(at(store.discharge_cost_per_mwh, t) * discharge)
             self._pay(at(store.spill_cost_per_mwh, t) * spill)
@@ -313,7 +314,13 @@ class ExtensiveForm:
                 told = self.held.storage[store.id].band_mw
                 band[store.id, "store", t] = told.low[t] - 1e-5, told.high[t] + 1e-5
                 continue
-            low, full, low_modes = self._react(store, t, full)
+            kept = full * at(store.retention_per_h, t) ** self.hours
+            low, reached, low_modes = self._react(store, t, full)
+            full = self.variable(0, at(store.max_level_mwh, t))
+            self.require(full >= reached)
+            if not store.simultaneous:  # While it discharges, charging counts as discharging less.
+                spared = low * (-self.hours / at(store.discharge_efficiency, t))
+                self.require(full >= kept + spared - BIG_MW * (1 - self.emptying[store.id, t]))
             high, empty, high_modes = self._react(store, t, empty)
             self.require(low <= self.stored[store.id, t], self.stored[store.id, t] <= high)
             if store.inflow_mw:  # The schedule's own spill leaves either edge possible.

@@ -4,11 +4,13 @@ from math import inf
 
 import pytest
 
-from solver_core import solve
+from solver_core import parse_request, solve
+from tests import builders as make
 from tests.oracle import test_dispatch, test_expected_cost, test_fallback
 from tests.oracle.extensive_form import ExtensiveForm, optimum
 from tests.oracle.market_cases import market_case
 from tests.oracle.profiles import at
+from tests.oracle.random_cases import Draw
 from tests.oracle.seeds import run_seeds
 from tests.oracle.test_against_extensive_form import ReactingTrial
 from tests.oracle.vertices import vertices
@@ -82,6 +84,27 @@ def test_the_other_oracles_agree(oracle, reached):
     run_seeds(lambda seed: oracle.trial(seed, market_case(seed)), 6, {reached: 1})
 
 
+def test_whole_day_cuts_choose_where_a_cyclic_store_starts():
+    run_seeds(cyclic_trial, 6, {"whole_day": 2})
+
+
+def cyclic_trial(seed):
+    """The errors cancel over the day, so a store can do with less than a level-safe band needs."""
+    draw = Draw(seed)
+    draw.periods = 3
+    fields = {"retention_per_h": draw.choice([0.7, 0.9]), "inflow_mw": draw.profile(0, 4)}
+    battery = make.store("S", mwh=draw.randint(15, 40), cyclic=True, corrective_mw=15, **fields)
+    units = [make.unit("G", 10, **make.reach(draw.randint(0, 2))), make.unit("H", 9, no_load=400)]
+    swings = [draw.series(-8, 8) for _ in range(2)]
+    errors = {"loads": {"A": [[a, b - a, -b] for a, b, _ in swings]}}
+    uncertainty = {"kind": "polyhedral", "confidence": 0.9, "radius": 1, "errors": errors}
+    data = make.request(units, draw.series(40, 60), storage=[battery], uncertainty=uncertainty)
+    request = parse_request(data)
+    best, result = optimum(ExtensiveForm(request, vertices(request))), solve(request)
+    assert (result.lower_bound, result.cost.total) == pytest.approx((best, best), abs=0.05)
+    yield result.security.guarantee
+
+
 def test_the_bounds_enclose_the_worst_case_cost():
     run_seeds(worst_case_trial, 8, {"bounded": 1})
 
@@ -98,7 +121,8 @@ def worst_case_trial(seed):
         farm.cost_per_mwh = 0
     for part in (*network.storage, *(link for link in network.hvdc_links if link.cost_per_mwh)):
         part.corrective_mw = 0
-    best, result = optimum(WorstCaseForm(request, vertices(request))), solve(request)
+    days = [day for day in vertices(request) if day]
+    best, result = optimum(WorstCaseForm(request, days)), solve(request)
     if best == inf:
         assert result.upper_bound is None
         return
