@@ -5,6 +5,8 @@ from datetime import datetime, time
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from pydantic import ValidationError
+
 from solver_core import Request, parse_request
 from solver_core.frontend import Forecast
 
@@ -14,13 +16,23 @@ Document = dict[str, Any]
 def roll_over(document: Document, new: Forecast) -> list[str]:
     """Give the document its new forecast, and return the warnings."""
     warnings: list[str] = []
-    if document.get("forecast") is not None:
-        old = parse_request({k: v for k, v in document.items() if k != "uncertainty"})
-        if _horizon(old.forecast) != _horizon(new):
-            for step in (_commitments, _changes, _state, _profiles, _history):
-                warnings += step(document, old, new)
+    old = _old_request(document)
+    if old and old.forecast.periods and _horizon(old.forecast) != _horizon(new):
+        for step in (_commitments, _changes, _state, _profiles, _history):
+            warnings += step(document, old, new)
     document["forecast"] = new.model_dump(mode="json", exclude_none=True)
     return warnings
+
+
+def _old_request(document: Document) -> Request | None:
+    """Held to its schema alone, since it may lack the series of a new farm."""
+    if not document.get("forecast"):
+        return None
+    parts = document | {"forecast": {"loads": {}} | document["forecast"], "uncertainty": None}
+    try:
+        return Request.model_validate(parts)
+    except ValidationError:
+        return parse_request(parts)  # raises the same faults, in the request's terms
 
 
 def _horizon(forecast: Forecast) -> object:

@@ -7,7 +7,7 @@ from datetime import datetime, timezone, tzinfo
 from typing import Any
 
 import numpy as np
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, ValidationError, field_validator
 
 from ..case.forecast import Forecast
 from ..case.network import Network
@@ -31,6 +31,11 @@ class Component:
 class _RequestParts(BaseModel):
     network: Network
     forecast: Forecast | None = None
+
+    @field_validator("forecast", mode="before")
+    @classmethod
+    def _may_have_no_series(cls, given: object) -> object:
+        return {"loads": {}} | given if isinstance(given, dict) else given
 
 
 @dataclass

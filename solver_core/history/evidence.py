@@ -39,6 +39,11 @@ def settle_sides(tables: list[Timed], timezone: str | None, remarks: Remarks) ->
                 f"times under {quoted(_header(table, columns))} are taken to end their "
                 f"intervals, as {own['end']} (see --stamps)"
             )
+        elif not clues and NO_OFFSET in stamps.offset and stamps.clock.min() % DAY == _step(stamps):
+            remarks.notes.append(
+                f"{table.name}: the first time is one step after midnight; times are taken to "
+                "start their intervals, and if they end them, give --stamps end"
+            )
 
 
 def _header(table: Table, columns: TimeColumns) -> str:
@@ -50,18 +55,31 @@ def _clues(
 ) -> Iterator[Clue]:
     """The weakest first."""
     yield from _edges(stamps, find_zone(timezone) if timezone else None)
-    for k in sorted(columns.every - set(columns.taken)):
+    named = side_named(header := _header(table, columns))
+    for k in sorted(columns.every - {*columns.taken, columns.issued}):
+        other = table.header[k]
         if side := _counted(table, k, stamps.clock % DAY):
-            yield side, f"they match the {side}s of the periods under {quoted(table.header[k])}"
-    if side := side_named(header := _header(table, columns)):
-        yield side, f"the header is {quoted(header)}"
+            yield side, f"they match the {side}s of the periods under {quoted(other)}"
+        elif not named and side_named(other) == "end" and _has_other_clock(table, k, columns):
+            yield "start", f"the ends are under {quoted(other)}"
+    if named:
+        yield named, f"the header is {quoted(header)}"
+
+
+def _has_other_clock(table: Table, column: int, columns: TimeColumns) -> bool:
+    cells = table.columns[column]
+    ours = table.columns[columns.date[0] if columns.clock is None else columns.clock]
+    return cells != ours and len({cell for cell in cells if ":" in as_text(cell)}) > 1
+
+
+def _step(stamps: Stamps) -> int:
+    sizes, counts = np.unique(np.diff(np.unique(stamps.clock)), return_counts=True)
+    return int(sizes[counts.argmax()]) if sizes.size else DAY
 
 
 def _edges(stamps: Stamps, zone: tzinfo | None) -> Iterator[Clue]:
     """Exports hold whole days, so ends run from one step after midnight up to a midnight."""
-    times = np.unique(stamps.clock)
-    sizes, counts = np.unique(np.diff(times), return_counts=True)
-    if not sizes.size or (step := int(sizes[counts.argmax()])) > 60:
+    if (step := _step(stamps)) > 60:
         return
     ends = [stamps.clock.argmin(), stamps.clock.argmax()]
     clock, offset = stamps.clock[ends], stamps.offset[ends]

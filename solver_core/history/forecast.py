@@ -21,6 +21,7 @@ from .report import ForecastReading, ForecastReport, ForecastSeries
 from .runs import NEWEST, Cutoff, daily_cutoff
 from .sources import File
 from .survey import survey
+from .vocabulary import NOT_DAY_AHEAD, meaning
 
 __all__ = ["ForecastOptions", "ForecastReading", "read_actuals", "read_forecast"]
 
@@ -62,6 +63,10 @@ def _read_forecast(
         horizon = Horizon.of_day(options, zoning.days)
     else:
         horizon = Horizon.of_request(destination, options)
+    unused = [text for taken in found.columns for text in taken.unused]
+    others = [text for text in unused if meaning(text).role and meaning(text).rank == NOT_DAY_AHEAD]
+    if others and (options.date is None or minute_of(options.start)):
+        notes.append(f"a newer forecast may be under {listing(others)} (see --forecast-column)")
     cutoff = _cutoff(options, horizon)
     series = [on_horizon(t, "forecast", horizon, cutoff, options, remarks) for t in found.targets]
     for each in series if options.date is None else []:

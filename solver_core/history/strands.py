@@ -162,7 +162,10 @@ def find_strands(
     usable = [strand for strand in strands if strand.rank != NOT_DAY_AHEAD]
     others = [strand.header for strand in strands if strand.rank == NOT_DAY_AHEAD]
     if others and "forecast" in wanted and not any(s.role == "forecast" for s in usable):
-        ask_for_other_lead(table, others, remarks)
+        if wanted[1:] or len({(s.role, s.technology, s.place) for s in strands}) < len(strands):
+            ask_for_other_lead(table, others, remarks)
+        else:
+            remarks.notes.append(f"{table.name}: its forecast is taken, though it is not day-ahead")
         return strands
     return usable
 
@@ -193,7 +196,7 @@ def _with_roles(
     overridden = {choice[0] for choice in chosen if choice}
     roles = overridden | {m.role for m in said}
     forecast_places = {m.place for m in said if m.role == "forecast"}
-    around = next((m for m in map(meaning, surroundings(table)) if m.role), None)
+    around = _role_around(table, bare)
     strands = []
     for (column, rows, header), m, choice in zip(candidates, said, chosen, strict=True):
         role, rank, name, place = m.role, m.rank, m.name, m.place
@@ -217,6 +220,13 @@ def _with_roles(
                 Strand(column, rows, header, role, rank, name, place, m.technology, generates, unit)
             )
     return _share_names(strands)
+
+
+def _role_around(table: Table, bare: Role | None) -> Meaning | None:
+    """A folder such as `forecast_study` says less than the command that asks for actuals."""
+    *near, folder = map(meaning, surroundings(table))
+    telling = near if bare and re.search(r"[^\W\d_]", folder.name) else [*near, folder]
+    return next((said for said in telling if said.role), None)
 
 
 def _chosen(patterns: dict[Role, list[str]], *headers: str) -> tuple[Role, str] | None:

@@ -163,6 +163,14 @@ def test_a_newer_forecast_may_cover_some_series_and_hours():
     assert found.loads == today["forecast"]["loads"]
 
 
+def test_an_intraday_forecast_is_taken_with_a_warning_and_actuals_are_not():
+    ts = times(minutes=60)
+    assert "not day-ahead" in str(tomorrow(bare(ts, name="latest.csv")).report)
+    assert tomorrow(bare(ts, name="actuals_study/a.csv")).report.periods == 24
+    for name in ("actuals/a.csv", "actual.csv"):
+        assert "no file has forecast values" in refused(bare(ts, name=name))
+
+
 def so_far(files, into, **options):
     notes = []
     return read_actuals(files, into, HistoryOptions(**options), notes=notes), "\n".join(notes)
@@ -231,6 +239,15 @@ def test_what_belongs_to_the_old_day_is_handled_openly(tmp_path):
     )
     assert "warm_start" in again
     assert again["forecast"]["loads"] == new["forecast"]["loads"]
+
+
+@pytest.mark.parametrize(
+    ("old", "periods"), [({"period_minutes": 30}, 48), ({"loads": {"A": [999]}}, 24)]
+)
+def test_the_old_forecast_may_lack_series(tmp_path, old, periods):
+    document = request() | {"forecast": old}
+    new, _ = command(tmp_path, document, bare(times(minutes=60)), "--date", WINTER)
+    assert parse_request(new).forecast.periods == periods
 
 
 def test_days_that_began_with_the_old_horizon_keep_their_hours(tmp_path):

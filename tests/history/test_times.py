@@ -176,3 +176,12 @@ def test_sites_that_were_updated_at_different_times_are_no_runs():
 def test_a_label_of_the_run_is_no_series():
     header, *rows = runs()
     assert_errors(read([[*header, "Model run"], *([*row, f"{row[0]:%H}z"] for row in rows)]))
+
+
+def test_a_column_of_ends_speaks_against_a_first_day_that_is_cut_short():
+    rows = [[naive(t), end(t), 5, 6] for t in times()[1:] + LATER[:1]]
+    assert "the ends are under 'end'" in refused([["time", "end", "forecast", "actual"], *rows])
+
+
+def test_half_the_evidence_of_ends_gets_a_warning():
+    assert "one step after midnight" in str(read(plain(times() + LATER, end)).report)
