@@ -6,7 +6,7 @@ import scipy.sparse as sp
 from .day import Array, Day, Problems
 
 
-class Links:
+class Transfers:
     def __init__(self, day: Day) -> None:
         self.day = day
         self.group = group = day.group("link", day.network.hvdc_links)

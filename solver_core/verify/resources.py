@@ -3,7 +3,7 @@
 import numpy as np
 
 from .day import Array, Day, Problems, previous
-from .links import Links
+from .links import Transfers
 
 
 class Resources:
@@ -16,7 +16,7 @@ class Resources:
         self.generated = self.farms.reported("renewable_dispatch_mw", result.renewable_dispatch_mw)
         self.buyers = day.group("responsive load", network.responsive_loads)
         self.bought = self.buyers.reported("responsive_load_mw", result.responsive_load_mw)
-        self.links = Links(day)
+        self.links = Transfers(day)
         self.stores = day.group("store", network.storage)
         self.charge, self.discharge, self.level = (
             self.stores.reported(field, {k: getattr(v, field) for k, v in result.storage.items()})

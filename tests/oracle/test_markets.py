@@ -42,33 +42,12 @@ class MarketTrial(ReactingTrial):
             "free first period": any(unit.initial_mw is None for unit in network.thermal_units),
         }
         yield from (name for name, present in found.items() if present)
-        if network.reserves and self.has_plain_prices(result):
-            yield from self.judge_a_reserve_price(result)
-
-    def judge_a_reserve_price(self, result, step=0.05):
-        probed, periods = self.twin.model_copy(deep=True), range(self.twin.forecast.periods)
-        for unit in probed.network.thermal_units:
-            unit.fixed_commitment = result.commitment[unit.id]
-        prices = result.reserve_prices_per_mwh
-        reserve = max(probed.network.reserves, key=lambda each: max(prices[each.id]))
-        due, period = reserve.requirement_mw, max(periods, key=prices[reserve.id].__getitem__)
-
-        def cost(mw):
-            reserve.requirement_mw = [at(due, t) + mw * (t == period) for t in periods]
-            return optimum(ExtensiveForm(probed, self.inside))
-
-        if at(due, period) and (base := cost(0)) == pytest.approx(
-            result.cost.total, abs=1e-3 * self.hours
-        ):
-            below, above = ((cost(mw) - base) / (mw * self.hours) for mw in (-step, step))
-            assert below - 0.05 <= prices[reserve.id][period] <= above + 0.05
-            yield "reserve price"
 
 
 def test_the_solver_agrees_with_the_extensive_form():
     held = ["unit holds", "idle unit holds", "store holds", "farm holds", "offers are paid"]
     others = ["spill", "cyclic store reacts", "link loses", "link reverses", "free first period"]
-    run_seeds(MarketTrial, 24, dict.fromkeys([*held, *others, "reserve price"], 1))
+    run_seeds(MarketTrial, 24, dict.fromkeys([*held, *others], 1))
 
 
 @pytest.mark.parametrize(
@@ -82,6 +61,38 @@ def test_the_solver_agrees_with_the_extensive_form():
 )
 def test_the_other_oracles_agree(oracle, reached):
     run_seeds(lambda seed: oracle.trial(seed, market_case(seed)), 6, {reached: 1})
+
+
+def test_a_reserves_price_lies_between_the_slopes_of_the_cost():
+    run_seeds(price_trial, 6, {"price": 1})
+
+
+def price_trial(seed, step=0.05):
+    """With the commitment fixed, and nothing else that the solver's prices would fix."""
+    request = market_case(seed).twin
+    network, periods = request.network, range(request.forecast.periods)
+    request.uncertainty, request.contingencies.units = None, []
+    request.options.relative_gap, network.storage, network.hvdc_links = 0, [], []
+    for product in network.reserve_products:
+        product.regulating = False
+    if not network.reserves or not (result := solve(request)).cost:
+        return
+    for unit in network.thermal_units:
+        unit.fixed_commitment = result.commitment[unit.id]
+
+    def cost(reserve, period, mw):
+        due = reserve.requirement_mw
+        reserve.requirement_mw = [at(due, t) + mw * (t == period) for t in periods]
+        found, reserve.requirement_mw = optimum(ExtensiveForm(request, [])), due
+        return found / (request.forecast.period_minutes / 60)
+
+    for reserve in network.reserves:
+        prices = result.reserve_prices_per_mwh[reserve.id]
+        period = max(periods, key=prices.__getitem__)
+        if at(reserve.requirement_mw, period):
+            less, base, more = (cost(reserve, period, mw) for mw in (-step, 0, step))
+            assert (base - less) / step - 0.05 <= prices[period] <= (more - base) / step + 0.05
+            yield "price" if prices[period] else "no price"
 
 
 def test_whole_day_cuts_choose_where_a_cyclic_store_starts():
