@@ -19,7 +19,7 @@ ActualsFiles = Annotated[
     typer.Option(metavar="FILE...", help="What was measured, in files as for `scuc history`."),
 ]
 # An option takes one value, so the other files of `--actuals *.csv` arrive as arguments.
-MoreActuals = Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="")]
+MoreActuals = Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="ACTUALS")]
 ForecastFiles = Annotated[
     list[Path] | None,
     typer.Option(

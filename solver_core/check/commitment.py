@@ -44,7 +44,7 @@ def check_commitment(given: CheckRequest, monitor: Monitor) -> CheckResult:
         answer.security.verdict = "violated" if search.has_failed else "unproven"
         answer.security.proof = (
             "No dispatch of this commitment secures all periods, and none was found that gives "
-            "up only some. Look at the units' ramps and the stores' levels."
+            "up only some. Look at ramps, stores' levels and the flows of phase shifters."
             if search.has_failed
             else "No dispatch of this commitment was found, and none was ruled out."
         )
@@ -112,7 +112,7 @@ def _binds(search: HourSearch, period: int) -> list[str]:
         if each.period == period
         for limit in each.limits
     ]
-    return [*dict.fromkeys(limits), "the output limits and ramps of the units that are on"]
+    return [*dict.fromkeys(limits), "the output limits and ramps of the committed units"]
 
 
 def _in_words(security: Security) -> Iterator[str]:

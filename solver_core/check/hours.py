@@ -134,7 +134,7 @@ class HourSearch:
 
 
 def _with_slack(request: Request, options: Options) -> Request:
-    """Shedding and spilling at each bus relieve any line, so flow limits can stay hard."""
+    """Flow limits stay hard: shedding and spilling at each bus relieve all but a loop flow."""
     network = request.network
     hard = {
         name: [each.model_copy(update={"overload_penalty_per_mwh": None}) for each in parts]
