@@ -196,6 +196,9 @@ class Dispatcher:
     ) -> tuple[Range, Range]:
         """Which quick-start units must and may run beyond the schedule, and at what output."""
         quick, schedule, units = self._quick, self._schedule, self._system.case.units
+        if not quick.units.size:
+            none = Range(np.zeros(0), np.zeros(0))
+            return none, none
         held, resting = (table[:, t] for table in self._duties(course.on, t))
         ahead = np.arange(self._system.case.periods) - t
         due = np.where(schedule.start[quick.units] * ahead > 0, ahead, np.inf).min(axis=1)

@@ -61,9 +61,6 @@ class PolytopeSet(ErrorSet):
         other = abs(faces.normals - faces.net).any(axis=1)
         self._normals = np.vstack([faces.net, -faces.net, faces.normals[other]])
         self._heights = np.vstack([high, low, faces.heights[other]])
-        self._by_period = [
-            self._period_program(t, self._normals, self._heights) for t in range(self.periods)
-        ]
 
     def support(self, direction: Floats) -> Support:
         periods = np.flatnonzero(direction.any(axis=0))
@@ -86,9 +83,9 @@ class PolytopeSet(ErrorSet):
         relief = np.zeros(len(directions))
         for normal, height in zip(self._normals, self._heights[:, period], strict=True):
             excess = corners @ normal - height
-            cut = np.flatnonzero(excess > 0)
-            loss = _cheapest_retreat(directions[cut], normal, high - low, excess[cut])
-            relief[cut] = np.maximum(relief[cut], loss)
+            if (cut := np.flatnonzero(excess > 0)).size:
+                loss = _cheapest_retreat(directions[cut], normal, high - low, excess[cut])
+                relief[cut] = np.maximum(relief[cut], loss)
         return np.asarray((directions * corners).sum(axis=1) - relief)
 
     def contains(self, days: Floats) -> Bools:
@@ -122,6 +119,10 @@ class PolytopeSet(ErrorSet):
             self.faces.box.low[:, period].copy(), self.faces.box.high[:, period].copy()
         )
         return _Program(box, normals, heights[:, period])
+
+    @cached_property
+    def _by_period(self) -> list[_Program]:
+        return [self._period_program(t, self._normals, self._heights) for t in range(self.periods)]
 
     @cached_property
     def _whole_day(self) -> _Program:
