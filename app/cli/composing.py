@@ -77,8 +77,11 @@ class DayFlags:
         if kind == "solve":
             needs = dict.fromkeys(("start", "hours", "keep"), "forecast")
             needs |= {"actuals": "after", "forecast": "day"}
-        for name in sorted(given - {"day", "system"}):
-            if name not in _TAKES.get(kind, {"job"}):
+        for name in sorted(given):
+            # As a script passes on the id of a job that was refused.
+            if getattr(self, name) == "":
+                raise typer.BadParameter("it is empty", param_hint=_flag(name))
+            if name not in {"day", "system", *_TAKES.get(kind, {"job"})}:
                 raise typer.BadParameter(f"--kind {kind} does not take it", param_hint=_flag(name))
             if needs.get(name, name) not in given:
                 raise typer.BadParameter(f"it needs {_flag(needs[name])}", param_hint=_flag(name))

@@ -234,3 +234,4 @@ def test_the_same_loop_by_commands(real, files, monkeypatch):
     assert request["initial_state"]["thermal_units"]["coal"]["mw"] == approx(123 + 2)
     assert datetime.fromisoformat(request["initial_state_at"]) == hours(MONDAY)[0]
     assert "--change-cost" in scuc(f"{daily} {MONDAY}.csv --change-cost 5", code=2)
+    assert "--after: it is empty" in scuc(f"{daily} {MONDAY}.csv --after ''", code=2)
