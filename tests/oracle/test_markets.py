@@ -1,4 +1,7 @@
-"""Reserve products, rivers, lossy links and free first periods, under each of the oracles."""
+"""Reserve products, rivers, lossy links and free first periods, under each of the oracles.
+
+SCUC_SEEDS=200 tries more cases.
+"""
 
 from math import inf
 
@@ -47,7 +50,7 @@ class MarketTrial(ReactingTrial):
 def test_the_solver_agrees_with_the_extensive_form():
     held = ["unit holds", "idle unit holds", "store holds", "farm holds", "offers are paid"]
     others = ["spill", "cyclic store reacts", "link loses", "link reverses", "free first period"]
-    run_seeds(MarketTrial, 24, dict.fromkeys([*held, *others], 1))
+    run_seeds(MarketTrial, 2, dict.fromkeys([*held, *others], 1), also=(4, 7, 23, 50))
 
 
 @pytest.mark.parametrize(
@@ -60,11 +63,11 @@ def test_the_solver_agrees_with_the_extensive_form():
     ids=["expected cost", "dispatch", "fallback"],
 )
 def test_the_other_oracles_agree(oracle, reached):
-    run_seeds(lambda seed: oracle.trial(seed, market_case(seed)), 6, {reached: 1})
+    run_seeds(lambda seed: oracle.trial(seed, market_case(seed)), 2, {reached: 1})
 
 
 def test_a_reserves_price_lies_between_the_slopes_of_the_cost():
-    run_seeds(price_trial, 6, {"price": 1})
+    run_seeds(price_trial, 3, {"price": 3})
 
 
 def price_trial(seed, step=0.05):
@@ -77,14 +80,15 @@ def price_trial(seed, step=0.05):
         product.regulating = False
     if not network.reserves or not (result := solve(request)).cost:
         return
-    for unit in network.thermal_units:
-        unit.fixed_commitment = result.commitment[unit.id]
 
     def cost(reserve, period, mw):
         due = reserve.requirement_mw
         reserve.requirement_mw = [at(due, t) + mw * (t == period) for t in periods]
-        found, reserve.requirement_mw = optimum(ExtensiveForm(request, [])), due
-        return found / (request.forecast.period_minutes / 60)
+        form, reserve.requirement_mw = ExtensiveForm(request, []), due
+        # Not by `fixed_commitment`, under which an idle unit could not start.
+        for name, row in result.commitment.items():
+            form.require(*(form.on[name, t] == on for t, on in enumerate(row)))
+        return optimum(form) / form.hours
 
     for reserve in network.reserves:
         prices = result.reserve_prices_per_mwh[reserve.id]
@@ -96,7 +100,7 @@ def price_trial(seed, step=0.05):
 
 
 def test_whole_day_cuts_choose_where_a_cyclic_store_starts():
-    run_seeds(cyclic_trial, 6, {"whole_day": 2})
+    run_seeds(cyclic_trial, 2, {"whole_day": 2})
 
 
 def cyclic_trial(seed):
@@ -117,7 +121,7 @@ def cyclic_trial(seed):
 
 
 def test_the_bounds_enclose_the_worst_case_cost():
-    run_seeds(worst_case_trial, 8, {"bounded": 1})
+    run_seeds(worst_case_trial, 2, {"bounded": 2}, also=(4,))
 
 
 def worst_case_trial(seed):
