@@ -35,7 +35,7 @@ class PeriodChecker:
         self._instance, self._should_stop, self._unit_losses = instance, should_stop, unit_losses
         self._provers: dict[tuple[int, bool], _PeriodProver] = {}
         self._duals = DualPool(instance.system)
-        self._settled: dict[tuple[int, bool], deque[tuple[Schedule, Effort, Finding]]]
+        self._settled: dict[tuple[int, bool], deque[tuple[Schedule, set[int], Effort, Finding]]]
         self._settled = defaultdict(lambda: deque(maxlen=SETTLED_KEPT))
         self.needs_rules = len(instance.errors.series) > FEW_SERIES
         """Whether the series are so many that proofs will mostly be by affine rules."""
@@ -73,13 +73,17 @@ class PeriodChecker:
 
     def _check(self, schedule: Schedule, period: int, effort: Effort, losses: bool) -> Finding:
         settled = self._settled[period, losses]
-        for earlier, spent, finding in settled:
+        # A unit that now stands by widens the bands, but is also one more to lose.
+        lost = set(
+            losses_to_check(self._instance.system, schedule, period).tolist() if losses else ()
+        )
+        for earlier, tried, spent, finding in settled:
             enough = finding.proved or (effort <= spent < Effort.PROVE)
-            if enough and schedule.covers(earlier, period):
+            if enough and lost <= tried and schedule.covers(earlier, period):
                 return finding
         finding = _joined(period, self._each(schedule, period, effort, losses))
         if not finding.cuts:
-            settled.appendleft((schedule, effort, finding))
+            settled.appendleft((schedule, lost, effort, finding))
         return finding
 
     def _each(
