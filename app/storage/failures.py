@@ -34,7 +34,7 @@ _SQLITE_PASSING = ("BUSY", "CANTOPEN", "FULL", "IOERR", "LOCKED", "PROTOCOL", "R
 def outlook(error: BaseException) -> Literal["passing", "doubtful", "permanent"]:
     if not isinstance(error, exc.DBAPIError):
         return "passing"
-    if not isinstance(error, OUTAGES):
+    if not issubclass(type(error), OUTAGES):
         return "permanent"
     if not (code := _code(error)):
         # A server also hangs up on a message that is too long for it.

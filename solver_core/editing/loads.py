@@ -98,9 +98,10 @@ class Regrouping:
         self._area_of |= dict.fromkeys(buses, area)
 
     def _refuse_loads_with_errors(self, names: Iterable[str]) -> None:
-        errors = self._request.uncertainty and self._request.uncertainty.errors
-        tables = filter(None, (errors, errors and errors.forecasts, self._request.scenarios))
-        if uncertain := {name for days in tables for name in days.loads}.intersection(names):
+        wanted = self._request.uncertainty
+        history = [wanted.errors, wanted.errors.forecasts] if wanted else []
+        tables = [days.loads for days in [*history, self._request.scenarios] if days]
+        if uncertain := {name for table in tables for name in table}.intersection(names):
             raise UnfitEditError(
                 f"would take demand from {quote(min(uncertain))}, whose past errors or scenarios "
                 "would then be wrong: arrange the loads before adding those"
