@@ -5,7 +5,7 @@ python -m benchmarks.rts_year RTS_Data [--seasons spring ...] [--days N] [--fold
 RTS_Data is that folder of github.com/GridMod/RTS-GMLC (data: DOE/NREL/Alliance), or an archive of
 it. Each day has its own day-ahead load, wind, sun and water, and the wind that comes is the
 real-time series. The combustion turbines and the battery may react. The published reserve products
-are left out, since the sets and rules take their place.
+are left out, since the sets and rules take their place. So is the CSP plant.
 """
 
 import argparse
@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from solver_core import BacktestRequest, ConvertOptions, Errors, Request, convert, solve
+from solver_core import BacktestRequest, Errors, Request, convert, solve
 from solver_core.case.request import State
 from solver_core.case.uncertainty import SetChoice
 from solver_core.formats.files import Files, OnDisk
@@ -73,14 +73,15 @@ def main() -> None:
 
 
 def system(data: Path) -> Request:
-    request = convert(data, ConvertOptions(drop_unsupported=True)).request
+    request = convert(data).request
     network = request.network
-    network.reserves = []
+    network.reserves, network.reserve_products = [], []
+    network.storage = [store for store in network.storage if "_CSP_" not in store.id]
     for unit in network.thermal_units:
-        unit.reserve_limit_mw = None
-        if "_CT_" in unit.id:
+        unit.initial_mw = float(np.min(unit.min_mw))
+        if unit.quick_start:
             # At 3 MW a minute or more, a turbine reaches full load well within the hour.
-            unit.quick_start, unit.startup_limit_mw, unit.shutdown_limit_mw = True, None, None
+            unit.startup_limit_mw = unit.shutdown_limit_mw = None
     for farm in network.renewables:
         # Water and rooftop sun have their day's series as their minimum too.
         farm.curtailable, farm.min_mw = not np.any(farm.min_mw), 0.0

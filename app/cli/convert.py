@@ -20,8 +20,11 @@ def command(
         ),
     ] = None,
     format: Annotated[
-        Literal["pglib-uc", "unitcommitment-jl", "egret", "matpower", "rts-gmlc", "pypsa"] | None,
-        typer.Option(metavar="NAME", help="One of the six above. Default: detect it."),
+        Literal[
+            "pglib-uc", "unitcommitment-jl", "egret", "matpower", "rts-gmlc", "pypsa", "pandapower"
+        ]
+        | None,
+        typer.Option(metavar="NAME", help="One of those above. Default: detect it."),
     ] = None,
     drop_unsupported: Annotated[
         bool,
@@ -34,7 +37,17 @@ def command(
         typer.Option(formats=["%Y-%m-%d"], help="RTS-GMLC and PyPSA: the day to start from."),
     ] = None,
     periods: Annotated[
-        int | None, typer.Option(help="MATPOWER, RTS-GMLC and PyPSA: the number of periods.")
+        int | None,
+        typer.Option(help="MATPOWER, pandapower, RTS-GMLC and PyPSA: the number of periods."),
+    ] = None,
+    uncertainty: Annotated[
+        str | None,
+        typer.Option(
+            "--set",
+            metavar="KIND:CONFIDENCE",
+            help="RTS-GMLC: make the request robust, with a set such as `calibrated:0.95`. "
+            "The real-time series become its history.",
+        ),
     ] = None,
     notes: Annotated[
         Path | None, typer.Option(help="Also write the notes as JSON, with every id.")
@@ -42,7 +55,7 @@ def command(
 ) -> None:
     """Turn another tool's case into a request.
 
-    The formats are pglib-uc, unitcommitment-jl, egret, matpower, rts-gmlc and pypsa.
+    The formats are pglib-uc, unitcommitment-jl, egret, matpower, rts-gmlc, pypsa and pandapower.
     """
     from solver_core import ConvertOptions, convert
     from solver_core.frontend import parse
@@ -51,10 +64,15 @@ def command(
 
     for path in (output, notes):
         console.check_writable(path)
-    given = {"format": format, "drop_unsupported": drop_unsupported, "periods": periods}
-    conversion = convert(file, parse(ConvertOptions, given | {"day": day and day.date()}))
+    given: dict[str, object] = {
+        "format": format,
+        "drop_unsupported": drop_unsupported,
+        "periods": periods,
+    }
+    given |= {"day": day and day.date(), "uncertainty": uncertainty and _set_choice(uncertainty)}
+    conversion = convert(file, parse(ConvertOptions, given))
     request = conversion.request
-    console.write_json(request.model_dump(exclude_unset=True, exclude_none=True), output, indent=1)
+    console.write_json(request.model_dump(exclude_unset=True), output, indent=1)
     if notes:
         console.write_json(conversion.notes, notes, indent=1)
 
@@ -72,3 +90,13 @@ def command(
         fields += f" and {len(alike) - MOST_FIELDS:,} more" * (len(alike) > MOST_FIELDS)
         lines.append(f"  no effect: {fields}: {text}" if alike[1:] else f"  {alike[0]}")
     console.stderr.print("\n".join(lines), soft_wrap=True)
+
+
+def _set_choice(text: str) -> dict[str, str | float]:
+    kind, _, confidence = text.partition(":")
+    try:
+        return {"kind": kind, "confidence": float(confidence)}
+    except ValueError:
+        raise typer.BadParameter(
+            f"{text!r} is not like calibrated:0.95", param_hint="--set"
+        ) from None

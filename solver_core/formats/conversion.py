@@ -12,20 +12,42 @@ import numpy as np
 from ..case.faults import InvalidInputError
 from ..case.reading import read_json
 from ..history.problems import refusal
-from . import egret, matpower, pglib_uc, pypsa, rts_gmlc, ucjl
+from . import egret, matpower, pandapower, pglib_uc, pypsa, rts_gmlc, ucjl
 from .draft import Draft
 from .files import Files, OnDisk, base_name, decode
+from .origins import Names
 from .schema import Conversion, ConvertOptions, Format
 
 _JSON_READERS: dict[Format, tuple[set[str], Callable[[Draft, Any], None]]] = {
     "pglib-uc": ({"thermal_generators", "time_periods"}, pglib_uc.read),
     "unitcommitment-jl": ({"Parameters", "Generators", "Buses"}, ucjl.read),
     "egret": ({"elements", "system"}, egret.read),
+    "pandapower": ({"_object", "ext_grid"}, pandapower.read),
 }
-_FORMATS_WITH_OPTION = {"day": ("rts-gmlc", "pypsa"), "periods": ("matpower", "rts-gmlc", "pypsa")}
+_NAMES: dict[Format, Names] = {
+    "pglib-uc": pglib_uc.NAMES,
+    "unitcommitment-jl": ucjl.NAMES,
+    "egret": egret.NAMES,
+    "matpower": matpower.NAMES,
+    "rts-gmlc": rts_gmlc.NAMES,
+    "pypsa": pypsa.NAMES,
+    "pandapower": pandapower.NAMES,
+}
+_FORMATS_WITH_OPTION = {
+    "day": ("rts-gmlc", "pypsa"),
+    "periods": ("matpower", "pandapower", "rts-gmlc", "pypsa"),
+    "uncertainty": ("rts-gmlc",),
+}
+_CASE_ENDINGS = (".json", ".m", ".mat", ".nc", ".xlsx", ".raw", ".rawx")
 _UNKNOWN = (
-    "is in no format that can be converted: pglib-uc, UnitCommitment.jl or Egret JSON, "
-    "a MATPOWER .m file, an RTS-GMLC folder, or a PyPSA netCDF file or CSV folder"
+    "is in no format that can be converted: pglib-uc, UnitCommitment.jl, Egret or pandapower "
+    "JSON, a MATPOWER .m or .mat file, an RTS-GMLC folder, or PyPSA's netCDF, .xlsx or CSV folder"
+)
+# The change code and the base MVA, two lines of title, and the first bus with its quoted name.
+_PSSE_HEAD = re.compile(r"\s*(@!IC\b|[01][ \t,]+\d+\.\d.*\n.*\n.*\n\s*\d+[ \t,]+['\"])")
+_PSSE = (
+    "is a PSS/E case, which is not read. In MATPOWER, psse2mpc('case.raw', 'case.m') turns a RAW "
+    "file into a case that is. It holds no costs, so add mpc.gencost"
 )
 
 
@@ -46,14 +68,15 @@ def convert(
     else:
         files = Files(OnDisk(Path(source)), max_bytes)
         files.label = Path(source).resolve().name
-    draft = Draft(options, re.sub(r"(\.(json|gz|bz2|xz|zip|tar|tgz|m|nc))+$", "", files.label))
+    endings = r"(\.(json|gz|bz2|xz|zip|tar|tgz|m|mat|nc|xlsx))+$"
+    draft = Draft(options, re.sub(endings, "", files.label))
     # Figures that overflow or divide by zero are refused when the request is validated.
     with np.errstate(all="ignore"):
         format = _read(draft, files, options.format or _detect(files))
         for option, formats in _FORMATS_WITH_OPTION.items():
             if getattr(options, option) is not None and format not in formats:
                 raise refusal(option, f"applies only to {', '.join(formats)}, not to {format}")
-        return draft.finish(format)
+        return draft.finish(format, _NAMES[format])
 
 
 def _detect(files: Files) -> Format | None:
@@ -63,12 +86,15 @@ def _detect(files: Files) -> Format | None:
     if files.find("buses.csv"):
         return "pypsa"
     name = _only_file(files)
-    if (content := files.read(name)).startswith(pypsa.NETCDF_MARKS):
+    if (content := files.read(name)).startswith(pypsa.NETCDF_MARKS) or pypsa.is_workbook(content):
         return "pypsa"
-    if content.startswith(b"MATLAB"):
-        raise refusal(name, "is a MAT-file; write it as text with savecase('case.m', mpc)")
-    if decode(content[:4096]).lstrip("\ufeff \t\r\n").startswith("{") or name.endswith(".json"):
+    if content.startswith(matpower.MAT_MARK):
+        return "matpower"
+    head = decode(content[:4096]).lstrip("\ufeff \t\r\n")
+    if head.startswith("{") or name.endswith(".json"):
         return None
+    if _PSSE_HEAD.match(head) or name.lower().endswith(".raw"):
+        raise refusal(name, _PSSE)
     if matpower.BUS_TABLE.search(decode(content)):
         return "matpower"
     if base_name(name).lower().endswith(".csv"):
@@ -77,7 +103,7 @@ def _detect(files: Files) -> Format | None:
 
 
 def _only_file(files: Files) -> str:
-    cases = [name for name in files.names if name.lower().endswith((".json", ".m", ".nc"))]
+    cases = [name for name in files.names if name.lower().endswith(_CASE_ENDINGS)]
     if len(names := cases or files.names) == 1:
         return names[0]
     several = f"holds {len(cases)} cases; give one at a time"
@@ -90,7 +116,7 @@ def _read(draft: Draft, files: Files, format: Format | None) -> Format:
     elif format == "pypsa":
         pypsa.read(draft, files, files.find("buses.csv") or _only_file(files))
     elif format == "matpower":
-        matpower.read(draft, decode(files.read(_only_file(files))))
+        matpower.read(draft, files, _only_file(files))
     else:
         name = _only_file(files)
         data = _read_json(draft, files.read(name), name)
@@ -117,4 +143,10 @@ def _json_format(data: object, name: str) -> Format:
     for format, (marks, _) in _JSON_READERS.items():
         if keys & marks:
             return format
+    if (
+        isinstance(data, dict)
+        and isinstance(part := data.get("network"), dict)
+        and "caseid" in part
+    ):
+        raise refusal(name, _PSSE)
     raise refusal(name, "is already a request" if {"network", "forecast"} <= keys else _UNKNOWN)

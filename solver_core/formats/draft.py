@@ -12,6 +12,7 @@ from ..arrays import Floats
 from ..case.faults import Fault, InvalidInputError
 from ..case.unpacking import InputTooLargeError
 from ..case.validation import parse_request
+from .origins import Names, Origin, Origins
 from .schema import Conversion, ConvertOptions, Format, Note, NoteKind, abridge
 
 # For a limit that is infinite in the file, where a request needs a number.
@@ -23,7 +24,10 @@ Component = dict[str, Any]
 
 
 class Draft:
-    """Fields take arrays with one value a period. Those that are None are left out."""
+    """Fields take arrays with one value a period. Those that are None are left out.
+
+    The exception is `initial_mw`, which is None where the file gives no output to start from.
+    """
 
     def __init__(self, options: ConvertOptions, name: str) -> None:
         self.options, self.name = options, name
@@ -35,6 +39,8 @@ class Draft:
         self.penalties: dict[str, float] = {}
         self.line_outages: list[str] = []
         self.unit_outages: list[str] = []
+        self.errors: Component | None = None
+        self._origins = Origins()
         self._notes: dict[tuple[NoteKind, str, str], dict[str, None]] = defaultdict(dict)
         self._values = 0
 
@@ -60,25 +66,36 @@ class Draft:
             self.note("default", field, "", "the times have no zone, and are labelled UTC")
         self.start = start if start.tzinfo else start.replace(tzinfo=UTC)
 
-    def add(self, group: str, id: str, **fields: Any) -> Component:
+    def add(self, group: str, id: str, origin: Origin | None = None, **fields: Any) -> Component:
+        self._origins.remember(group, len(self.network[group]), id, origin)
         self.network[group].append(component := {"id": id, **fields})
         return component
 
-    def add_load(self, id: str, shares: Mapping[str, float], mw: float | Floats) -> None:
+    def add_load(
+        self, id: str, shares: Mapping[str, float], mw: float | Floats, origin: Origin | None = None
+    ) -> None:
         while id in self.load_mw:
             id += "'"
-        self.add("loads", id, bus_shares=dict(shares))
+        self.add("loads", id, origin, bus_shares=dict(shares))
         self.load_mw[id] = self.profile(mw)
 
     def add_source(
-        self, id: str, bus: str, low: Floats, high: Floats, price: Floats, capacity: float = 0.0
-    ) -> None:
-        """An injection that is free to move between its limits. Below zero, it consumes."""
+        self,
+        origin: Origin,
+        bus: str,
+        low: Floats,
+        high: Floats,
+        price: Floats,
+        capacity: float = 0.0,
+    ) -> Component | None:
+        """An injection that is free between its limits: a farm, and a consumer below zero."""
+        id, farm = origin.id, None
         if high.max() > 0 or low.min() >= 0:
             self.available_mw[id] = high.clip(0)
-            self.add(
+            farm = self.add(
                 "renewables",
                 id,
+                origin,
                 bus=bus,
                 capacity_mw=max(capacity, high.max(), 0.0),
                 min_mw=low.clip(0) if low.max() > 0 else None,
@@ -87,16 +104,16 @@ class Draft:
         if low.min() < 0:
             forced = -high.clip(max=0)
             room = -low.clip(max=0) - forced
-            self.add(
-                "responsive_loads", f"{id} (consuming)", bus=bus, max_mw=room, value_per_mwh=price
-            )
+            name = f"{id} (consuming)"
+            self.add("responsive_loads", name, origin, bus=bus, max_mw=room, value_per_mwh=price)
             if forced.any():
-                self.add_load(f"{id} (consuming)", {bus: 1.0}, forced)
+                self.add_load(name, {bus: 1.0}, forced, origin)
             if (forced * price).any():
                 text = "what it must consume is a load, whose fixed value is not in the cost"
                 self.note("approximated", "negative output", id, text)
+        return farm
 
-    def limit_angle(self, line: Component, low_deg: float, high_deg: float) -> None:
+    def limit_angle(self, origin: Origin, line: Component, low_deg: float, high_deg: float) -> None:
         """Limit the angle across a line, as an interface, where its rating does not already."""
         mw_per_rad = self.base_mva / (line["reactance_pu"] * (line.get("tap_ratio") or 1) or inf)
         shift = line.get("phase_shift_deg") or 0.0
@@ -106,12 +123,13 @@ class Draft:
             self.add(
                 "interfaces",
                 f"angle across {line['id']}",
+                origin,
                 line_weights={line["id"]: 1.0},
                 min_mw=low if low > -inf else None,
                 max_mw=high if high < inf else None,
             )
 
-    def finish(self, format: Format) -> Conversion:
+    def finish(self, format: Format, names: Names) -> Conversion:
         self._lift_emergency_limits()
         order = get_args(NoteKind)
         notes = [
@@ -125,13 +143,12 @@ class Draft:
                 Fault(path=note.field, id=abridge(note.ids) or None, cause=note.text)
                 for note in refused
             )
+        if not self.network["buses"]:
+            raise InvalidInputError([Fault(path=names["network.buses"], cause="has no bus")])
         try:
             request = parse_request(self._as_data())
         except InvalidInputError as error:
-            raise InvalidInputError(
-                fault.model_copy(update={"cause": f"once converted, {fault.cause}"})
-                for fault in error.faults
-            ) from None
+            raise InvalidInputError(self._origins.restate(error.faults, names)) from None
         return Conversion(format=format, request=request, notes=notes)
 
     def _lift_emergency_limits(self) -> None:
@@ -148,13 +165,12 @@ class Draft:
                 self.note("approximated", "emergency rating", line["id"], instead)
 
     def _as_data(self) -> Component:
-        if not self.load_mw and self.network["buses"]:
+        if not self.load_mw:
             self.add_load("none", {self.network["buses"][0]["id"]: 1.0}, 0.0)
         data = {
             "name": _printable(self.name)[:200],
             "network": {
                 "base_mva": self.base_mva,
-                "buses": [],
                 "thermal_units": [],
                 **{group: _plain(members) for group, members in self.network.items()},
             },
@@ -172,6 +188,8 @@ class Draft:
         }
         if carried := self._states_outside_limits():
             data["initial_state"] = {"thermal_units": carried}
+        if self.errors and (choice := self.options.uncertainty):
+            data["uncertainty"] = choice.model_dump(exclude_unset=True) | {"errors": self.errors}
         return data
 
     def _states_outside_limits(self) -> Component:
@@ -180,8 +198,16 @@ class Draft:
             unit["id"]: _plain({"status_h": unit["initial_status_h"], "mw": unit["initial_mw"]})
             for unit in self.network["thermal_units"]
             if unit["initial_status_h"] > 0
+            and unit["initial_mw"] is not None
             and not np.min(unit["min_mw"]) <= unit["initial_mw"] <= np.max(unit["max_mw"])
         }
+
+
+def linear_losses(efficiency: float) -> Component:
+    """For a link that delivers this share of its flow, whatever the flow's sign."""
+    if efficiency == 1:
+        return {}
+    return {"efficiency": efficiency, "reverse_efficiency": 1 / efficiency if efficiency else None}
 
 
 def _plain(value: Any) -> Any:
@@ -189,7 +215,8 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return _plain(value[0]) if (value == value[0]).all() else (value + 0.0).tolist()
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items() if item is not None}
+        kept = (key for key, item in value.items() if item is not None or key == "initial_mw")
+        return {key: _plain(value[key]) for key in kept}
     if isinstance(value, list):
         return [_plain(item) for item in value]
     return float(value) + 0.0 if isinstance(value, np.floating) else value

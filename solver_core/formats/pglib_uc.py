@@ -7,6 +7,22 @@ from .units import clip_curve, is_ordered, startup_cost
 BUS = "system"
 # A status of 0 h has no sign, so a unit that has only just switched gets this.
 JUST_NOW_H = 1e-6
+NAMES = {
+    "min_mw": "power_output_minimum",
+    **dict.fromkeys(["max_mw", "capacity_mw", "forecast"], "power_output_maximum"),
+    "cost_curve": "piecewise_production",
+    "initial_status_h": "time_up_t0",
+    "initial_mw": "power_output_t0",
+    "startup_cost": "startup",
+    "min_up_h": "time_up_minimum",
+    "min_down_h": "time_down_minimum",
+    "ramp_up_mw_per_h": "ramp_up_limit",
+    "ramp_down_mw_per_h": "ramp_down_limit",
+    "startup_limit_mw": "ramp_startup_limit",
+    "shutdown_limit_mw": "ramp_shutdown_limit",
+    "must_run": "must_run",
+    "network.reserves": "reserves",
+}
 
 
 def read(draft: Draft, data: object) -> None:
@@ -22,7 +38,7 @@ def read(draft: Draft, data: object) -> None:
         _finish(unit)
     for farm in case.components("renewable_generators"):
         low, high = farm.profile("power_output_minimum"), farm.profile("power_output_maximum")
-        draft.add_source(farm.id, BUS, low, high, draft.profile(0.0))
+        draft.add_source(farm, BUS, low, high, draft.profile(0.0))
         _finish(farm)
     case.rest_is_unsupported()
 
@@ -42,9 +58,8 @@ def _read_unit(unit: Record) -> None:
     points = _pairs(unit, "piecewise_production", "mw", "cost")
     if not is_ordered(points):
         raise unit.fault("piecewise_production", "must have points in order of rising mw")
-    unit.draft.add(
+    unit.add(
         "thermal_units",
-        unit.id,
         bus=BUS,
         min_mw=low,
         max_mw=high,

@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..case.faults import InvalidInputError
 from ..case.fields import LARGEST
 from ..history.problems import refusal
-from .draft import Draft
+from .draft import Component, Draft
 from .schema import MOST_PERIODS
 
 
@@ -28,6 +28,10 @@ class Record:
 
     def fault(self, key: str, cause: str) -> InvalidInputError:
         return refusal(self.field(key), cause, self.id or None)
+
+    def add(self, group: str, **fields: Any) -> Component:
+        """Make a component of it, whose faults are then reported here."""
+        return self.draft.add(group, self.id, self, **fields)
 
     def has(self, key: str) -> bool:
         return self._data.get(key) is not None
@@ -103,6 +107,12 @@ class Record:
         if default is not None and self.get(key) is None:
             return self.draft.profile(default)
         return self.as_profile(key, self.require(key))
+
+    def amounts(self, key: str, default: float | Floats | None = None) -> Floats:
+        """A profile that is never negative."""
+        if ((values := self.profile(key, default)) < 0).any():
+            raise self.fault(key, f"must be 0 or more, not {values.min():g}")
+        return values
 
     def commitment(self, key: str) -> list[int | None]:
         """For each period: 1 on, 0 off, None free."""

@@ -7,9 +7,10 @@ from pydantic import Field
 
 from ..case.fields import Input, Output
 from ..case.request import Request
+from ..case.uncertainty import SetChoice
 
 Format: TypeAlias = Literal[
-    "pglib-uc", "unitcommitment-jl", "egret", "matpower", "rts-gmlc", "pypsa"
+    "pglib-uc", "unitcommitment-jl", "egret", "matpower", "rts-gmlc", "pypsa", "pandapower"
 ]
 NoteKind: TypeAlias = Literal["dropped", "approximated", "default", "no_effect"]
 
@@ -26,7 +27,9 @@ class ConvertOptions(Input):
     day: date | None = None
     """RTS-GMLC and PyPSA: the day to start from. Default: the first."""
     periods: Annotated[int, Field(ge=1, le=MOST_PERIODS)] | None = None
-    """MATPOWER, RTS-GMLC and PyPSA: the number of periods."""
+    """MATPOWER, pandapower, RTS-GMLC and PyPSA: the number of periods."""
+    uncertainty: SetChoice | None = None
+    """RTS-GMLC: a set to fit to the real-time series' errors. Null: a deterministic request."""
 
 
 class Note(Output):
@@ -47,7 +50,7 @@ class Note(Output):
 
 
 class Conversion(Output):
-    """A valid request with no uncertainty, and how it differs from the file."""
+    """A valid request, and how it differs from the file."""
 
     format: Format
     request: Request

@@ -94,6 +94,12 @@ def as_row(draft: Draft, name: str, header: list[str], cells: list[str]) -> CsvR
     return CsvRow(draft, values, base_name(name))
 
 
+def column_index(header: list[str], key: str) -> int | None:
+    if key in header:
+        return header.index(key)
+    return next((i for i, column in enumerate(header) if _folded(column) == _folded(key)), None)
+
+
 def _whole(cell: str) -> str:
     return cell[:-2] if cell.endswith(".0") and cell[:-2].isdigit() else cell
 

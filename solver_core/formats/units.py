@@ -1,4 +1,4 @@
-"""What every format's thermal units need: cost curves, start-up tiers and an initial state."""
+"""What every format's thermal units need: cost curves, start-up tiers and a commitment."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -13,8 +13,7 @@ Points = list[tuple[float, float]]
 
 # Time on or off that no minimum time or start-up tier exceeds in practice: a year.
 LONG_AGO_H = 8760.0
-CHORD_TOLERANCE = 1e-4
-MOST_CHORDS = 32
+FREE_START = "on for a long time, at no stated output: no ramp limits the first period"
 
 
 def clip_curve(points: Points, low: float, high: float) -> Points:
@@ -45,17 +44,6 @@ def chords(coefficients: Sequence[float], low: float, high: float, count: int) -
     return list(zip(mw.tolist(), cost.tolist(), strict=True))
 
 
-def close_chords(coefficients: Sequence[float], low: float, high: float) -> Points:
-    """The fewest chords that stay within 0.01% of the polynomial's largest cost."""
-    for count in range(1, MOST_CHORDS + 1):
-        points = chords(coefficients, low, high, count)
-        mw, cost = np.array(points).T
-        middles = np.polyval(coefficients[::-1], (mw[1:] + mw[:-1]) / 2)
-        if (abs((cost[1:] + cost[:-1]) / 2 - middles) <= CHORD_TOLERANCE * abs(cost).max()).all():
-            break
-    return points
-
-
 def cost_curve(draft: Draft, curve_of: Callable[..., Points], *profiles: Floats) -> list[Component]:
     """A request's curve. `curve_of` takes one period's value of each profile."""
     periods = list(zip(*(profile.tolist() for profile in profiles), strict=True))
@@ -83,27 +71,3 @@ def commitment_fields(fixed: list[int | None]) -> dict[str, Any]:
     if all(value == 1 for value in fixed):
         return {"must_run": True}
     return {"fixed_commitment": fixed} if any(value is not None for value in fixed) else {}
-
-
-def estimate_initial_outputs(draft: Draft) -> None:
-    """Where `initial_mw` is None, take the unit's share of the first period in merit order."""
-    running = [unit for unit in draft.network["thermal_units"] if unit["initial_status_h"] > 0]
-    need = sum(mw[0] for mw in draft.load_mw.values())
-    need -= sum(mw[0] for mw in draft.available_mw.values())
-    steps = []
-    for unit in running:
-        if unit["initial_mw"] is None:
-            unit["initial_mw"] = _first(unit["min_mw"])
-            mw = np.array([_first(point["mw"]) for point in unit["cost_curve"]])
-            cost = np.array([_first(point["cost_per_h"]) for point in unit["cost_curve"]])
-            rises = zip(np.diff(cost), np.diff(mw), strict=True)
-            steps += [(rise / width, width, unit) for rise, width in rises if width > 0]
-        need -= unit["initial_mw"]
-    for _, width, unit in sorted(steps, key=lambda step: step[0]):
-        taken = min(width, max(need, 0.0))
-        unit["initial_mw"] = min(unit["initial_mw"] + taken, _first(unit["max_mw"]))
-        need -= taken
-
-
-def _first(profile: float | Floats) -> float:
-    return float(np.ravel(profile)[0])

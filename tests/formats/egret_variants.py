@@ -18,6 +18,14 @@ STORE = {
     **RAMPS,
 }
 QUADRATIC = {"data_type": "cost_curve", "cost_curve_type": "polynomial", "values": {"2": 0.1}}
+REGULATING = {
+    "agc_capable": True,
+    "ramp_agc": 2,
+    "p_min_agc": 15,
+    "p_max_agc": 90,
+    "agc_fixed_cost": 7,
+    "agc_marginal_cost": 2,
+}
 
 VARIANTS = {
     "plain": ({}, PLAIN),
@@ -120,6 +128,32 @@ VARIANTS = {
             f"{PEAK}.area": "east",
         },
         PLAIN + 20 * 10,
+    ),
+    # The peaker alone regulates. It then runs from 15 MW, with 4 MW of room below it.
+    "regulation range": (
+        {
+            "system.regulation_up_requirement": 0,
+            "system.regulation_down_requirement": 4,
+            **{f"{PEAK}.{key}": value for key, value in REGULATING.items()},
+        },
+        PLAIN + 20 * 19 + 2 * (7 + 2 * 4),
+    ),
+    # The idle peaker serves the first hour. In the second it runs, so spinning reserve stands in.
+    "non-spinning reserve": (
+        {
+            "system.non_spinning_reserve_requirement": 6,
+            "system.spinning_reserve_requirement": 0,
+            **{f"{unit}.spinning_cost": 5 for unit in (BASE, PEAK)},
+            f"{PEAK}.fast_start": True,
+            f"{PEAK}.non_spinning_capacity": 20,
+            f"{PEAK}.non_spinning_cost": 1,
+        },
+        PLAIN + 6 * 1 + 6 * 5,
+    ),
+    # The base unit's 40 MW above its minimum fall 5 short in the first hour.
+    "flexible ramp": (
+        {"system.flexible_ramp_down_requirement": 45, "system.flexible_ramp_penalty_price": 3},
+        PLAIN + 5 * 3,
     ),
 }
 

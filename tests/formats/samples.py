@@ -2,9 +2,12 @@
 
 import io
 import json
+import re
 import zipfile
 
+import numpy as np
 import pytest
+from scipy.io import savemat
 
 from solver_core import InvalidInputError, solve
 from solver_core.formats.conversion import convert
@@ -160,6 +163,49 @@ mpc.bus_name = { 'hill; 5%'; 'town }' };
 """
 
 
+def mat_file(wrapped=True, do_compression=False, **more):
+    """The same case, as one structure or as a variable for each table."""
+    tables = re.findall(r"(?m)^mpc\.(\w+) = \[([^]]*)]", MATPOWER)
+    case = {name: np.loadtxt(io.StringIO(rows), comments=";") for name, rows in tables}
+    case |= {"version": "2", "baseMVA": 100, "bus_name": np.array(["hill", "town"], object), **more}
+    savemat(
+        stream := io.BytesIO(), {"mpc": case} if wrapped else case, do_compression=do_compression
+    )
+    return stream.getvalue()
+
+
+def pandapower():
+    """As `to_json` writes it. The line carries 70 MW at most, from power at 10 to a unit at 30."""
+
+    def table(*rows):
+        cells = {"columns": list(rows[0]), "index": [10 * (n + 1) for n in range(len(rows))]}
+        cells["data"] = [list(row.values()) for row in rows]
+        wrapper = {"_module": "pandas.core.frame", "_class": "DataFrame", "orient": "split"}
+        return wrapper | {"_object": json.dumps(cells)}
+
+    on, limits = {"in_service": True}, {"min_p_mw": 0.0, "max_p_mw": 100.0}
+    line = {"from_bus": 10, "to_bus": 20, "length_km": 9.0, "parallel": 1, "df": 1.0, **on}
+    line |= {"r_ohm_per_km": 0.1, "x_ohm_per_km": 0.4, "c_nf_per_km": 0.0, "g_us_per_km": 0.0}
+    power = {"q_mvar": 0.0, "scaling": 1.0, "bus": 20, "type": "wye", **on}
+    terms = dict.fromkeys(["cp0_eur", "cp2_eur_per_mw2", "cq0_eur"], 0.0)
+    terms |= dict.fromkeys(["cq1_eur_per_mvar", "cq2_eur_per_mvar2"], 0.0)
+    prices = {"ext_grid": 10.0, "sgen": 30.0}
+    net = {
+        "bus": table(*[{"vn_kv": 100.0, "type": "b", **on}] * 2),
+        "line": table(line | {"max_i_ka": 1 / 3**0.5, "max_loading_percent": 70.0}),
+        "ext_grid": table({"bus": 10, "vm_pu": 1.0, "va_degree": 0.0, **limits, **on}),
+        "sgen": table(power | limits | {"p_mw": 0.0, "controllable": True}),
+        "load": table(power | {"p_mw": 90.0}),
+        "poly_cost": table(
+            *({"element": 10, "et": et, "cp1_eur_per_mw": p, **terms} for et, p in prices.items())
+        ),
+        "version": "2.14.0",
+        "sn_mva": 1,
+        "f_hz": 50,
+    }
+    return {"_module": "pandapower.auxiliary", "_class": "pandapowerNet", "_object": net}
+
+
 def rts_gmlc():
     """Two periods a day. The unit burns 10 MMBTU a MWh up to 20 MW, then 8, at 2 a MMBTU."""
     series_folder = "../timeseries_data_files"
@@ -192,6 +238,19 @@ def rts_gmlc():
         "timeseries_data_files/Load/day_ahead.csv": days,
         "timeseries_data_files/Wind/day_ahead.csv": wind,
     }
+
+
+def rts_gmlc_with_actuals():
+    """A third day, and the wind that came, twice in each period."""
+    case, folder = rts_gmlc(), "timeseries_data_files"
+    case[f"{folder}/Wind/day_ahead.csv"] += "2020,1,3,20,20\n"
+    case[f"{folder}/Wind/absent.csv"] = (
+        "Year,Month,Day,1,2,3,4\n2020,1,1,9,9,9,9\n2020,1,2,4,8,5,1\n2020,1,3,20,10,20,24\n"
+    )
+    case["SourceData/simulation_objects.csv"] = (
+        "Simulation_Parameters,DAY_AHEAD,REAL_TIME\nPeriod_Resolution,43200,21600\n"
+    )
+    return case
 
 
 def pypsa_folder():

@@ -19,6 +19,11 @@ def test_defaults_and_fields_that_egret_ignores_are_reported():
     assert conversion.request.penalties.unserved_load_per_mwh == 1e6
 
 
+def test_a_fast_start_unit_is_a_quick_start():
+    units = converted(variant({f"{BASE}.fast_start": True})).request.network.thermal_units
+    assert [unit.quick_start for unit in units] == [True, False]
+
+
 def test_time_keys_that_are_times_give_the_start():
     conversion = converted(variant({"system.time_keys": ["2020-07-06 00:00", "2020-07-06 01:00"]}))
     assert conversion.request.forecast.start.isoformat() == "2020-07-06T00:00:00+00:00"
@@ -27,8 +32,6 @@ def test_time_keys_that_are_times_give_the_start():
 @pytest.mark.parametrize(
     ("path", "value", "named"),
     [
-        ("system.regulation_up_requirement", 5, "system.regulation_up_requirement"),
-        ("elements.zone", {"z": {"flexible_ramp_up_requirement": series(0, 4)}}, "requirement (z)"),
         ("elements.fuel_supply", {"gas": {"fuel_available": 3}}, "fuel_supply (gas)"),
         ("elements.security_constraint", {"sc": {}}, "security_constraint (sc)"),
         ("elements.reactor", {"r": {}}, "elements.reactor"),

@@ -3,11 +3,11 @@
 import json
 import os
 import re
-from contextlib import suppress
 
 import pytest
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
+from scipy.sparse import csc_array
 
 from solver_core import InvalidInputError
 from solver_core.formats.conversion import convert
@@ -34,9 +34,13 @@ def fuzz(examples=EXAMPLES):
     )
 
 
-def attempt(files):
-    with suppress(InvalidInputError):
-        assert convert(files, ConvertOptions(drop_unsupported=True)).model_dump_json()
+def attempt(files, **options):
+    faults = []
+    try:
+        assert convert(files, ConvertOptions(drop_unsupported=True, **options)).model_dump_json()
+    except InvalidInputError as error:
+        faults = error.faults
+    assert not [fault for fault in faults if fault.path.startswith(("$.network", "$.forecast"))]
 
 
 def places(node):
@@ -70,16 +74,38 @@ def test_matpower_with_any_word_replaced(data):
     attempt({"case.m": garbled(samples.MATPOWER, data)})
 
 
-def attempt_folder(folder, data):
+def attempt_folder(folder, data, **options):
     name = data.draw(st.sampled_from(list(folder)))
     files = {other: text.encode() for other, text in folder.items()}
-    attempt(files | {name: garbled(folder[name], data)})
+    attempt(files | {name: garbled(folder[name], data)}, **options)
 
 
 @fuzz()
 @given(st.data())
 def test_rts_gmlc_with_any_cell_replaced(data):
-    attempt_folder(samples.rts_gmlc(), data)
+    choice = data.draw(st.sampled_from([None, {"kind": "budget", "confidence": 0.9}]))
+    attempt_folder(samples.rts_gmlc_with_actuals(), data, uncertainty=choice)
+
+
+@fuzz(EXAMPLES // 3)
+@given(st.data())
+def test_pandapower_with_any_value_replaced(data):
+    case = samples.pandapower()
+    tables = [table for table in case["_object"].values() if isinstance(table, dict)]
+    for table in tables:
+        table["_object"] = json.loads(table["_object"])
+    node, key = data.draw(st.sampled_from(list(places(case))))
+    node[key] = data.draw(VALUES)
+    attempt({"case.json": json.dumps(case).encode()})
+
+
+@fuzz()
+@given(st.data())
+def test_a_mat_file_with_any_byte_replaced(data):
+    content = bytearray(samples.mat_file(x=csc_array([[1.0]]), order={"a": "b"}))
+    for _ in range(data.draw(st.integers(1, 3))):
+        content[data.draw(st.integers(124, len(content) - 1))] = data.draw(st.integers(0, 255))
+    attempt({"case.mat": bytes(content)})
 
 
 @fuzz(EXAMPLES // 30)

@@ -1,8 +1,11 @@
 from math import radians
 
+import numpy as np
 import pytest
+from scipy.sparse import csc_array
 
-from tests.formats.samples import MATPOWER, converted, cost, noted, refusal
+from solver_core import InvalidInputError, convert
+from tests.formats.samples import MATPOWER, converted, cost, mat_file, noted, refusal
 
 SECOND_LINE, PEAKER, PEAKER_COST = (
     "0 0  0 0 0 0 1 -360 360",
@@ -44,12 +47,6 @@ def test_the_missing_commitment_data_is_reported():
     assert {"bus.QD", "bus_name"} <= set(noted(conversion, "no_effect"))
 
 
-def test_a_quadratic_is_met_within_a_hundredth_of_a_percent():
-    # 10 + 0.4·p = 30 at p = 50. At full output the unit costs 3,000.
-    exact = 10 * 50 + 0.2 * 50**2 + 30 * 40
-    assert exact <= cost(edited(("3 0 10 0 0", "3 0.2 10 0 0"))) <= exact + 0.6
-
-
 def test_a_piecewise_cost_is_extended_to_the_limits():
     assert cost(edited((PEAKER_COST, "1 0 0 2 20 600 50 1500"))) == with_transfer(80)
 
@@ -69,10 +66,60 @@ def test_a_shunt_is_a_load_and_an_isolated_bus_is_left_out():
     assert cost(case) == pytest.approx(1100 + 3 * 30)
 
 
-def test_a_dc_line_is_refused_only_for_its_losses():
-    link = "mpc.dcline = [1 2 1 0 0 0 0 1 1 0 5 0 0 0 0 0 {}];"
-    assert cost(MATPOWER + link.format(0)) == with_transfer(85)
-    assert "dcline.LOSS1 (DC1)" in refusal(MATPOWER + link.format(0.01))
+def test_a_dc_line_loses_a_fixed_part_and_a_share():
+    link = "mpc.dcline = [1 2 1 0 0 0 0 1 1 0 5 0 0 0 0 {}];"
+    assert cost(MATPOWER + link.format("0 0")) == with_transfer(85)
+    assert cost(MATPOWER + link.format("1 0.1")) == pytest.approx(10 * 85 + 30 * (10 - 3.5))
+
+
+def test_version_1_keeps_results_where_version_2_has_angle_limits():
+    solved = edited((SECOND_LINE, "0 0 0 0 0 0 1 -30 1"))
+    for version in ("mpc.version = '1';", ""):
+        assert cost(solved.replace("mpc.version = '2';", version)) == with_transfer(80)
+
+
+def test_a_second_reference_bus_fixes_the_angle():
+    case = edited(
+        ("2 1 90 20 0 0 1 1 0", "2 3 90 20 0 0 1 1 -2"), (SECOND_LINE, "0 0 0 0 0 1 1 0 0")
+    )
+    assert cost(case) == with_transfer(1000 * radians(2) + 1000 * radians(2 - 1))
+
+
+def test_no_ramp_leads_from_the_stored_output():
+    more = " 0" * 8 + " 1 0 0"
+    case = edited(
+        (PEAKER, PEAKER + more), ("1 50 0 0 0 1 100 1 100 0", "1 50 0 0 0 1 100 1 100 0" + more)
+    )
+    assert cost(case) == with_transfer(80)
+
+
+@pytest.mark.parametrize("pmax", ["100", "9999", "Inf"])
+def test_a_quadratic_is_as_close_however_far_off_the_limit_is(pmax):
+    case = edited(
+        ("3 0 10 0 0", "3 0.2 10 0 0"), ("1 100 1 100 0;\n    2", f"1 100 1 {pmax} 0;\n    2")
+    )
+    exact = 10 * 50 + 0.2 * 50**2 + 30 * 40  # 10 + 0.4·p = 30 at p = 50
+    assert exact <= cost(case) <= exact * 1.0001
+
+
+def test_a_large_case_gets_few_chords_a_unit():
+    case = edited((PEAKER, f"{PEAKER};" * 200), (PEAKER_COST, "2 0 0 3 1 0 0 0;" * 200))
+    assert max(len(u.cost_curve) for u in converted(case).request.network.thermal_units) == 33
+
+
+@pytest.mark.parametrize("form", [{}, {"do_compression": True}, {"wrapped": False}])
+def test_a_mat_file_reads_as_its_script_does(form):
+    assert convert({"case.mat": mat_file(**form)}).request == converted(MATPOWER).request
+
+
+def test_a_mat_file_unpacks_only_within_the_limit():
+    with pytest.raises(InvalidInputError, match="limit of 100,000 bytes"):
+        convert({"a.mat": mat_file(x=np.zeros(10**5), do_compression=True)}, max_bytes=100_000)
+
+
+def test_a_mat_files_extensions_are_refused():
+    with pytest.raises(InvalidInputError, match=r"(?s)reserves\.req: .*\nA: a request cannot"):
+        convert({"a.mat": mat_file(reserves={"req": 10}, A=csc_array(np.eye(2)))})
 
 
 def test_matlab_spellings_are_read():

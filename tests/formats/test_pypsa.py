@@ -1,5 +1,6 @@
 """PyPSA's own optimum is the expected one."""
 
+import re
 from datetime import date
 
 import pandas as pd
@@ -8,7 +9,7 @@ import pytest
 from solver_core import InvalidInputError
 from solver_core.formats.conversion import convert
 from solver_core.formats.schema import ConvertOptions
-from tests.formats.samples import converted, cost, noted, pypsa_folder, solved, zipped
+from tests.formats.samples import converted, cost, noted, pypsa_folder, refusal, solved, zipped
 
 pypsa = pytest.importorskip("pypsa")
 h5py = pytest.importorskip("h5py")
@@ -77,8 +78,8 @@ def test_a_day_is_cut_from_the_snapshots(tmp_path):
 def test_what_is_not_modelled_is_refused_unless_dropped(tmp_path):
     n = network()
     n.generators.loc["oil", ["p_nom_extendable", "e_sum_max"]] = True, 50
-    n.links.loc["dc", "efficiency"] = 0.95
-    n.storage_units.loc["dam", ["cyclic_state_of_charge", "inflow"]] = True, 3
+    n.links.loc["dc", "efficiency"] = 3
+    n.add("GlobalConstraint", "lv_limit", type="transmission_volume_expansion_limit")
     n.add("GlobalConstraint", "co2", constant=5, sense="<=")
     with pytest.raises(InvalidInputError) as caught:
         exported(n, tmp_path)
@@ -88,9 +89,103 @@ def test_what_is_not_modelled_is_refused_unless_dropped(tmp_path):
         == set(dropped)
         == {
             *("generators.p_nom_extendable", "generators.e_sum_max", "links.efficiency"),
-            *("storage_units.cyclic_state_of_charge", "storage_units.inflow", "global_constraints"),
+            "global_constraints",
         }
     )
+    assert dropped["global_constraints"] == ["co2"]
+
+
+def one_bus(demand, **tables):
+    """A folder with a load by snapshot, and a turbine at 70 a MWh beside the other generators."""
+    case = {f"{name.replace('__', '-')}.csv": text for name, text in tables.items()}
+    header, _, rows = case.get("generators.csv", "").partition("\n")
+    rows = "".join(f"a,{row}\n" for row in [*rows.split(), "turbine,500,70"])
+    return case | {
+        "buses.csv": "name\na\n",
+        "snapshots.csv": ",snapshot\n" + "".join(f"{t},{t}\n" for t in range(len(demand))),
+        "loads.csv": "name,bus\ntown,a\n",
+        "loads-p_set.csv": ",town\n" + "".join(f"{t},{mw}\n" for t, mw in enumerate(demand)),
+        "generators.csv": f"name,bus,p_nom,marginal_cost,{header or 'type'}\n"
+        + re.sub(r"(?m)^a,(\w+)", r"\1,a", rows),
+    }
+
+
+ON_PAPER = {
+    "no ramp into the first snapshot": (
+        one_bus([100, 30], generators="ramp_limit_down\ncoal,100,20,0.1"),
+        20 * (40 + 30) + 70 * 60,
+    ),
+    "a set point of zero stops a unit": (
+        one_bus(
+            [80, 80, 80],
+            generators="committable,p_min_pu,start_up_cost\ncoal,100,10,True,0.5,900",
+            generators__p_set=",coal\n0,\n1,0\n2,\n",
+        ),
+        80 * (10 + 70 + 10) + 900,
+    ),
+    "modules run one by one": (
+        one_bus([40], generators="committable,p_min_pu,p_nom_mod\ncoal,200,10,True,0.5,50"),
+        40 * 10,
+    ),
+    "solved capacity": (
+        one_bus([90], generators="p_nom_extendable,p_nom_opt\nnew,0,10,True,60"),
+        60 * 10 + 30 * 70,
+    ),
+    "unlimited shedding": (one_bus([520], generators="type\nshed,inf,2e5"), 500 * 70 + 20 * 2e5),
+    "shedding in kW": (one_bus([520], generators="sign\nshed,1e9,200,0.001"), 500 * 70 + 20 * 2e5),
+    "a unit that can neither start nor stop": (
+        one_bus(
+            [80, 120],
+            generators="committable,p_min_pu,ramp_limit_start_up,ramp_limit_shut_down\n"
+            "nuclear,100,10,True,0.5,0.2,0.2",
+        ),
+        180 * 10 + 20 * 70,
+    ),
+    "a cyclic reservoir that spills": (
+        one_bus(
+            [5, 50],
+            storage_units="name,bus,p_nom,max_hours,p_min_pu,efficiency_store,inflow,"
+            "cyclic_state_of_charge\ndam,a,20,2,0,0,15,True\n",
+        ),
+        30 * 70,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", ON_PAPER)
+def test_usual_settings_give_the_optimum_worked_on_paper(name):
+    case, expected = ON_PAPER[name]
+    assert cost(case) == pytest.approx(expected)
+
+
+def test_a_later_day_starts_from_the_stored_results(tmp_path):
+    n = network()
+    n.generators_t.p["base"], n.generators_t.status["peak"] = [0, 90, 0, 0], [0, 1, 0, 0]
+    base, peak, *_ = exported(n, tmp_path, day=date(2020, 1, 2)).request.network.thermal_units
+    assert (base.initial_mw, base.initial_status_h, peak.initial_status_h) == (90, 3, 1)
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "message"),
+    [
+        ("loads-p_set.csv", ",twon\n0,50\n1,90\n", "loads-p_set: has the column 'twon'"),
+        (
+            "lines.csv",
+            "name,bus0,bus1,x\nAB,A,Z,1\n",
+            'lines.bus1 (AB): once converted, "Z" is not in buses',
+        ),
+    ],
+)
+def test_a_refusal_names_the_networks_own_field(table, text, message):
+    assert message in refusal(pypsa_folder() | {table: text})
+
+
+def test_a_workbook_counts_against_the_limit_and_must_be_pypsas(tmp_path):
+    pd.DataFrame({"mw": range(3000)}).to_excel(path := tmp_path / "n.xlsx")
+    with pytest.raises(InvalidInputError, match="no sheet `buses`"):
+        convert(path)
+    with pytest.raises(InvalidInputError, match="limit of 100,000"):
+        convert({"n.xlsx": path.read_bytes(), "readme": b""}, max_bytes=100_000)
 
 
 def test_a_folder_saved_by_a_spreadsheet_reads_the_same():

@@ -4,7 +4,16 @@ import pytest
 
 from solver_core import InvalidInputError
 from solver_core.formats.conversion import convert
-from tests.formats.samples import converted, cost, noted, refusal, rts_gmlc, zipped
+from tests.formats.samples import (
+    converted,
+    cost,
+    noted,
+    refusal,
+    rts_gmlc,
+    rts_gmlc_with_actuals,
+    solved,
+    zipped,
+)
 
 
 def test_heat_rates_and_a_fuel_price_become_costs():
@@ -13,7 +22,7 @@ def test_heat_rates_and_a_fuel_price_become_costs():
     (coal,) = converted(rts_gmlc()).request.network.thermal_units
     tiers = [(tier.offline_h, tier.cost) for tier in coal.startup_cost]
     assert tiers == [(4, 250), (8, 450), (12, 650)]
-    assert (coal.ramp_up_mw_per_h, coal.reserve_limit_mw) == (90, 15)
+    assert (coal.ramp_up_mw_per_h, coal.initial_mw, coal.quick_start) == (90, None, True)
 
 
 def test_the_day_and_the_periods_are_chosen():
@@ -82,10 +91,49 @@ def test_storage_and_an_initial_state_are_read():
     assert (coal.initial_status_h, coal.initial_mw) == (7, 33)
 
 
-def test_other_reserves_and_series_are_refused_unless_dropped():
+def test_other_series_are_refused_unless_dropped():
     case = rts_gmlc()
-    case["SourceData/reserves.csv"] += "Reg_Up,300,9,1,Coal\n"
     case["SourceData/timeseries_pointers.csv"] += "DAY_AHEAD,Generator,coal,Fuel Price,1,x.csv\n"
-    assert "Reserve Product (Reg_Up)" in refusal(case)
     assert "Fuel Price (coal)" in refusal(case)
-    assert len(noted(converted(case, drop_unsupported=True), "dropped")) == 2
+    assert len(noted(converted(case, drop_unsupported=True), "dropped")) == 1
+
+
+def test_each_reserve_product_is_held_by_those_listed():
+    # Coal must stand 15 MW above its minimum, so it takes 5 MW from the wind for 12 hours.
+    case = rts_gmlc()
+    case["SourceData/reserves.csv"] += "Flex_Down,1200,15,1,Coal\nReg_Up,300,7,1,Coal\n"
+    assert cost(case) == pytest.approx(cost(rts_gmlc()) + 12 * 5 * 17)
+    case["SourceData/reserves.csv"] += "Reg_Down,300,8,1,Coal\n"  # it ramps 7.5 MW in that time
+    assert solved(converted(case)).outcome == "infeasible"
+
+
+def test_a_csp_plant_keeps_the_sun_for_later():
+    case = rts_gmlc()
+    case["SourceData/gen.csv"] += "tower,101,CSP,CSP,30,0" + ",0" * 17 + "\n"
+    case["SourceData/storage.csv"] = (
+        "GEN UID,Storage,Max Volume GWh,Initial Volume GWh\ntower,salt,0.06,0\n"
+    )
+    case["SourceData/timeseries_pointers.csv"] += (
+        "DAY_AHEAD,Generator,salt,Natural_Inflow,1,sun.csv\n"
+    )
+    case["SourceData/sun.csv"] = "Year,Month,Day,1,2\n2020,1,1,25,0\n"
+    # Coal gives way down to its minimum: by 10 MW at once, and by the 60 MWh stored afterwards.
+    case["SourceData/reserves.csv"] = "Reserve Product,Requirement (MW)\nFlex_Up,1\n"
+    assert cost(case) == pytest.approx(cost(rts_gmlc()) - 17 * (12 * 10 + 60))
+
+
+def test_prescients_farms_have_no_capacity_but_their_series():
+    case, name = rts_gmlc(), "SourceData/gen.csv"
+    case[name] = case[name].replace("Wind,40,0,", "Wind,,,")
+    assert converted(case, day=date(2020, 1, 2)).request.network.renewables[0].capacity_mw == 10
+
+
+def test_the_other_days_real_time_series_become_the_history_on_request():
+    case, choice = rts_gmlc_with_actuals(), {"kind": "budget", "confidence": 0.9}
+    errors = converted(case, uncertainty=choice).request.uncertainty.errors
+    assert errors.dates == [date(2020, 1, 2), date(2020, 1, 3)]
+    assert errors.renewables == {"wind": [[1, -2], [-5, 2]]}
+    assert errors.forecasts.renewables == {"wind": [[5, 5], [20, 20]]}
+    assert converted(case).request.uncertainty is None
+    assert "needs 19 days" in refusal(case, uncertainty=choice | {"kind": "calibrated"})
+    assert "names no REAL_TIME series" in refusal(rts_gmlc(), uncertainty=choice)

@@ -66,12 +66,12 @@ def test_a_dent_in_a_curve_is_repaired_as_the_tool_does():
     assert "Generators.Production cost curve ($)" in noted(converted(case), "approximated")
 
 
-def test_missing_initial_conditions_are_filled_in_merit_order():
+def test_missing_initial_conditions_are_not_invented():
     case = ucjl()
     for unit in case["Generators"].values():
         del unit["Initial status (h)"], unit["Initial power (MW)"]
     conversion = converted(case)
-    assert [unit.initial_mw for unit in conversion.request.network.thermal_units] == [40, 10]
+    assert [unit.initial_mw for unit in conversion.request.network.thermal_units] == [None, None]
     assert noted(conversion, "default")["Generators.Initial status (h)"] == ["base", "peak"]
 
 

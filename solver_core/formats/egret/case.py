@@ -71,15 +71,13 @@ def _read_load(load: Record) -> None:
     mw = load.profile("p_load")
     if load.has("p_price"):
         price = load.profile("p_price")
-        load.draft.add(
-            "responsive_loads", load.id, bus=load.text("bus"), max_mw=mw, value_per_mwh=price
-        )
+        load.add("responsive_loads", bus=load.text("bus"), max_mw=mw, value_per_mwh=price)
     elif isinstance(load.get("bus"), Mapping):
         factors = load.part("bus", load.part("bus", load.get("bus")).require("values"))
         shares = {bus: factors.number(bus) for bus in factors.unread()}
-        load.draft.add_load(load.id, shares, mw * sum(shares.values()))
+        load.draft.add_load(load.id, shares, mw * sum(shares.values()), load)
     else:
-        load.draft.add_load(load.id, {load.text("bus"): 1.0}, mw)
+        load.draft.add_load(load.id, {load.text("bus"): 1.0}, mw, load)
 
 
 def _read_storage(store: Record) -> None:
@@ -105,9 +103,8 @@ def _read_storage(store: Record) -> None:
     retention = store.positive("retention_rate_60min", 1)
     # Egret loses nothing in the first period, so the level is raised by what a request loses.
     level = float(initial * size / np.float64(retention) ** draft.hours)
-    draft.add(
+    store.add(
         "storage",
-        store.id,
         bus=store.text("bus"),
         max_level_mwh=size if level <= size else [size] * draft.periods,
         min_level_mwh=store.number("minimum_state_of_charge", 0) * size,

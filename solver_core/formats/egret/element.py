@@ -29,8 +29,8 @@ def in_service(elements: Record, kind: str, *, report: bool = True) -> Iterator[
             element.rest_has_no_effect(UNUSED)
 
 
-def penalty(system: Record, key: str, mismatch: float, divisor: int) -> float:
+def penalty(system: Record, key: str, mismatch: float, divisor: float) -> float:
     """Egret derives each penalty that is not given from the one for load mismatch."""
     if not system.has(key):
-        system.defaulted(key, f"Egret's own, load_mismatch_cost / {divisor}")
+        system.defaulted(key, f"Egret's own, load_mismatch_cost / {divisor:.3g}")
     return system.number(key, mismatch / divisor)

@@ -31,7 +31,7 @@ def read_generator(generator: Record) -> Component | None:
     if kind not in ("renewable", "virtual"):
         raise generator.fault("generator_type", "must be thermal, renewable or virtual")
     low, high, price = (generator.profile(key, 0) for key in ("p_min", "p_max", "p_cost"))
-    generator.draft.add_source(generator.id, generator.text("bus"), low, high, price)
+    generator.draft.add_source(generator, generator.text("bus"), low, high, price)
     return None
 
 
@@ -52,9 +52,8 @@ def _read_thermal(unit: Record) -> Component:
     fixed = unit.commitment("fixed_commitment")
     if status > 0 and not _may_stop_at_once(unit, output, low[0], stop[0]) and fixed[0] is None:
         fixed[0] = 1 if output <= stop_mw[0] else None
-    return unit.draft.add(
+    return unit.add(
         "thermal_units",
-        unit.id,
         bus=unit.text("bus"),
         min_mw=low,
         max_mw=high,
@@ -69,6 +68,7 @@ def _read_thermal(unit: Record) -> Component:
         ramp_down_mw_per_h=down,
         startup_limit_mw=low + (start - low) * hours,
         shutdown_limit_mw=stop_mw,
+        quick_start=unit.holds("fast_start") or None,
         **commitment_fields(fixed),
     )
 

@@ -10,10 +10,10 @@ from .element import in_service, penalty
 def read_grid(system: Record, elements: Record, mismatch: float) -> None:
     draft = system.draft
     for bus in in_service(elements, "bus"):
-        draft.add("buses", bus.id)
+        bus.add("buses")
     for shunt in in_service(elements, "shunt"):
         if shunt.get("shunt_type") == "fixed" and (mw := shunt.number("gs", 0)):
-            draft.add_load(f"shunt {shunt.id}", {shunt.text("bus"): 1.0}, mw)
+            draft.add_load(f"shunt {shunt.id}", {shunt.text("bus"): 1.0}, mw, shunt)
     for contingency in in_service(elements, "contingency"):
         _read_contingency(contingency)
     if draft.line_outages:
@@ -27,7 +27,7 @@ def read_grid(system: Record, elements: Record, mismatch: float) -> None:
             link.profile("planned_outage", 0) == 0
         )
         ends = {"from_bus": link.text("from_bus"), "to_bus": link.text("to_bus")}
-        draft.add("hvdc_links", link.id, min_mw=-most, max_mw=most, **ends)
+        link.add("hvdc_links", min_mw=-most, max_mw=most, **ends)
     out = {branch.id for branch in elements.components("branch")}
     out -= {line["id"] for line in draft.network["lines"]}
     draft.line_outages = [line for line in draft.line_outages if line not in out]
@@ -68,9 +68,8 @@ def _read_branch(branch: Record) -> None:
     if emergency is None and limit is not None and branch.draft.line_outages:
         emergency = UNLIMITED_MW
     transformer = branch.get("branch_type") == "transformer"
-    branch.draft.add(
+    branch.add(
         "lines",
-        branch.id,
         from_bus=branch.text("from_bus"),
         to_bus=branch.text("to_bus"),
         reactance_pu=branch.number("reactance"),
@@ -94,9 +93,8 @@ def _read_interface(interface: Record, out: set[str]) -> None:
     if price == 0 or not weights:
         interface.no_effect("lines", "it has no penalty, or no line in service")
         return
-    interface.draft.add(
+    interface.add(
         "interfaces",
-        interface.id,
         line_weights=dict(weights),
         min_mw=interface.limit("minimum_limit"),
         max_mw=interface.limit("maximum_limit"),

@@ -3,10 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from math import inf
+from typing import Any
 
-from ..draft import UNLIMITED_MW, Draft
+from ..draft import UNLIMITED_MW, Draft, linear_losses
+from ..files import Files, decode
+from ..polynomials import ChordFitter
 from ..record import Record
-from .generators import read_generator
+from ..units import FREE_START
+from .generators import GeneratorCost, add_generator
+from .matfile import MAT_MARK, read_variables
+from .references import hold_angles
 from .script import read_assignments
 
 # The columns of MATPOWER's caseformat, as far as they are input.
@@ -19,42 +25,61 @@ _COLUMNS = {
     "QMAXT LOSS0 LOSS1",
 }
 _PREFIXES = {"bus": "", "gen": "G", "branch": "L", "dcline": "DC"}
-_LABELS = (
-    "areas",
-    "bus_name",
-    "gen_name",
-    "branch_name",
-    "gentype",
-    "genfuel",
-    "success",
-    "et",
-    "f",
-)
+# Version 1 keeps a solved case's results where version 2 has its further inputs.
+_VERSION_1_COLUMNS = {"gen": 10, "branch": 11}
+_LABELS = {"areas", "bus_name", "gen_name", "branch_name", "gentype", "genfuel"}
+_RESULTS = {
+    *("success", "et", "f", "iterations", "order", "internal", "x", "mu"),
+    *("var", "lin", "nle", "nli", "qdc", "raw"),
+}
 _UNUSED = "a DC optimal power flow does not use it"
-_ISOLATED = 4
+_REFERENCE, _ISOLATED = 3, 4
 
 
-def read(draft: Draft, script: str) -> None:
-    case = Record(draft, read_assignments(script))
+def read(draft: Draft, files: Files, name: str) -> None:
+    if (content := files.read(name)).startswith(MAT_MARK):
+        fields = read_variables(files, name)
+    else:
+        fields = read_assignments(decode(content))
+    case = Record(draft, _as_version_2(Record(draft, fields), fields))
     case.get("version")
     draft.base_mva = case.positive("baseMVA")
-    draft.periods = draft.options.periods or 1
-    draft.note("default", "periods", "", f"{draft.periods} of an hour, each with the case's load")
-    isolated = _read_buses(case)
-    costs = _table(case, "gencost", required=False)
-    if costs and len(costs) < len(_table(case, "gen")):
+    set_periods(draft)
+    isolated, references = _read_buses(case)
+    costs, generators = _table(case, "gencost", required=False), len(_table(case, "gen"))
+    if costs and len(costs) < generators:
         raise case.fault("gencost", "has fewer rows than gen")
-    if len(costs) > len(_table(case, "gen")):
+    if len(costs) > generators:
         case.no_effect("gencost", "its rows for reactive power are not used")
+    fitter = ChordFitter(draft, generators)
     for index, generator in _in_service(case, "gen", "GEN_STATUS", isolated):
-        read_generator(generator, _bus(generator, "GEN_BUS"), costs[index] if costs else None)
+        _read_generator(generator, costs[index] if costs else None, fitter)
     for _, branch in _in_service(case, "branch", "BR_STATUS", isolated):
         _read_branch(branch)
     for _, link in _in_service(case, "dcline", "BR_STATUS", isolated):
         _read_dc_line(link)
-    for key in filter(case.has, _LABELS):
-        case.no_effect(key, _UNUSED)
+    hold_angles(draft, references)
+    for key in case.unread():
+        if key.partition(".")[0] in _LABELS | _RESULTS:
+            case.no_effect(key, _UNUSED)
     case.rest_is_unsupported()
+
+
+def set_periods(draft: Draft) -> None:
+    draft.periods = draft.options.periods or 1
+    draft.note("default", "periods", "", f"{draft.periods} of an hour, each with the case's load")
+
+
+def _as_version_2(case: Record, fields: dict[str, Any]) -> dict[str, Any]:
+    """As `loadcase` does, take a case with no version and a short `gen` for version 1."""
+    short = any(len(row) < len(_COLUMNS["gen"].split()) for row in _table(case, "gen"))
+    if not (case.get("version") in ("1", 1) if case.has("version") else short):
+        return fields
+    for name, width in _VERSION_1_COLUMNS.items():
+        if any(len(row) > width for row in _table(case, name)):
+            case.no_effect(name, f"in version 1, the columns after the {width}th hold results")
+        fields[name] = [row[:width] for row in _table(case, name)]
+    return fields
 
 
 def _table(case: Record, name: str, *, required: bool = True) -> list[list[float]]:
@@ -64,7 +89,8 @@ def _table(case: Record, name: str, *, required: bool = True) -> list[list[float
 def _rows(case: Record, name: str) -> Iterator[Record]:
     columns = _COLUMNS[name].split()
     for number, row in enumerate(_table(case, name, required=name != "dcline"), start=1):
-        id = f"{row[0]:.15g}" if name == "bus" else f"{_PREFIXES[name]}{number}"
+        first = case.as_number(name, row[0])
+        id = f"{first:.15g}" if name == "bus" else f"{_PREFIXES[name]}{number}"
         yield (record := Record(case.draft, dict(zip(columns, row, strict=False)), name, id))
         for key in filter(record.holds, record.unread()):
             record.no_effect(key, _UNUSED)
@@ -86,9 +112,9 @@ def _bus(row: Record, key: str) -> str:
     return f"{row.number(key):.15g}"
 
 
-def _read_buses(case: Record) -> set[str]:
-    """Add the buses, with a load for each area. Return those that are isolated."""
-    draft, isolated = case.draft, set()
+def _read_buses(case: Record) -> tuple[set[str], dict[str, float]]:
+    """Add the buses, with a load for each area. Return the isolated, and the references' angles."""
+    draft, isolated, references = case.draft, set(), {}
     loads: dict[str, dict[str, float]] = defaultdict(dict)
     for bus in _rows(case, "bus"):
         if bus.number("BUS_TYPE") == _ISOLATED:
@@ -96,23 +122,46 @@ def _read_buses(case: Record) -> set[str]:
             bus.no_effect("BUS_TYPE", "the bus is isolated, so it is left out with its load")
             bus.skip()
             continue
-        draft.add("buses", _bus(bus, "BUS_I"))
+        draft.add("buses", _bus(bus, "BUS_I"), bus)
+        if bus.number("BUS_TYPE") == _REFERENCE:
+            references[bus.id] = bus.number("VA", 0)
         area = f"area {bus.number('BUS_AREA', 1):g}"
         for name, mw in ((area, bus.number("PD")), ("shunts", bus.number("GS"))):
             if mw:  # apart by sign, so that the shares cannot cancel
                 loads[name if mw > 0 else f"{name} (negative)"][bus.id] = mw
     for name, shares in loads.items():
         draft.add_load(name, {bus: abs(mw) for bus, mw in shares.items()}, sum(shares.values()))
-    return isolated
+    return isolated, references
+
+
+def _read_generator(generator: Record, cost_row: list[float] | None, fitter: ChordFitter) -> None:
+    if cost_row is None:
+        generator.draft.note("default", "gencost", generator.id, "output is free")
+    low, high = generator.limit("PMIN"), generator.limit("PMAX")
+    if low is not None and high is not None and low > high:
+        raise generator.fault("PMIN", f"{low:g} is above PMAX ({high:g})")
+    cost = GeneratorCost(generator, "gencost", cost_row, fitter)
+    unit = add_generator(generator, _bus(generator, "GEN_BUS"), low, high, cost)
+    if unit is None:
+        if low == high == 0:
+            generator.no_effect("PMAX", "it makes no active power, so it is left out")
+        return
+    generator.defaulted("commitment", f"free to stop, with no minimum times; {FREE_START}")
+    ramp, reach = generator.limit("RAMP_30") or None, generator.limit("RAMP_10") or None
+    if ramp is None:
+        generator.defaulted("RAMP_30", "no ramp limit")
+    else:
+        generator.approximated("RAMP_30", "twice this limits the move from one hour to the next")
+        unit["ramp_up_mw_per_h"] = unit["ramp_down_mw_per_h"] = 2 * ramp
+    unit["corrective_up_mw"] = unit["corrective_down_mw"] = reach
 
 
 def _read_branch(branch: Record) -> None:
     rating, emergency = branch.limit("RATE_A") or None, branch.limit("RATE_C") or None
     if rating and not emergency:
         branch.defaulted("RATE_C", "after an outage, RATE_A applies")
-    line = branch.draft.add(
+    line = branch.add(
         "lines",
-        branch.id,
         from_bus=_bus(branch, "F_BUS"),
         to_bus=_bus(branch, "T_BUS"),
         reactance_pu=branch.number("BR_X"),
@@ -124,19 +173,19 @@ def _read_branch(branch: Record) -> None:
     low, high = branch.limit("ANGMIN"), branch.limit("ANGMAX")
     if low or high:
         low = -inf if low is None or low <= -360 else low
-        branch.draft.limit_angle(line, low, inf if high is None or high >= 360 else high)
+        branch.draft.limit_angle(branch, line, low, inf if high is None or high >= 360 else high)
 
 
 def _read_dc_line(link: Record) -> None:
-    for key in ("LOSS0", "LOSS1"):
-        if link.holds(key):
-            link.unsupported(key, "losses", "the link is lossless")
+    """The loss is linear in the flow at the from end, so a reversed link gains power."""
+    efficiency = 1 - link.number("LOSS1", 0)
     low, high = link.limit("PMIN"), link.limit("PMAX")
-    link.draft.add(
+    link.add(
         "hvdc_links",
-        link.id,
         from_bus=_bus(link, "F_BUS"),
         to_bus=_bus(link, "T_BUS"),
         min_mw=-UNLIMITED_MW if low is None else low,
         max_mw=UNLIMITED_MW if high is None else high,
+        fixed_loss_mw=link.number("LOSS0", 0) or None,
+        **linear_losses(efficiency),
     )

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ..draft import Draft
+from ..draft import UNLIMITED_MW, Draft
 from ..record import Record
+from ..schema import MOST_PERIODS
 
 UNUSED = "PyPSA's dispatch of fixed capacities does not use it"
-_LABELS = {"type", "carrier", "control", "unit", "location", "x", "y", "v_nom", "weight"}
-_LOAD_FLOW = {"q_set", "v_mag_pu_set", "v_mag_pu_min", "v_mag_pu_max", "v_ang_min", "r", "g", "b"}
-# These enter the reactance, which PyPSA works out.
-_WINDING = {"length", "num_parallel", "model", "tap_ratio", "tap_side", "tap_position"}
+_LABELS = {"type", "carrier", "control", "unit", "location", "x", "y", "weight", "length"}
+_LOAD_FLOW = {"q_set", "v_mag_pu_set", "v_mag_pu_min", "v_mag_pu_max", "v_ang_min"}
+# These qualify `maintainable` and `delay`, which are refused.
+_DEPENDENT = {"maintenance_duration", "maintenance_pu", "maintenance_events", "cyclic_delay"}
 _INVESTMENT = {
     *("capital_cost", "overnight_cost", "discount_rate", "fom_cost", "build_year", "lifetime"),
     *(f"{size}_nom_{end}" for size in "pse" for end in ("min", "max", "mod", "set")),
@@ -22,6 +23,7 @@ _INVESTMENT = {
     *("state_of_charge_initial_per_period", "e_initial_per_period"),
 }
 _CURVE = " (piecewise)"
+NOISE = 1e-6
 
 
 class Asset(Record):
@@ -40,6 +42,24 @@ class Asset(Record):
         if np.ptp(values):
             self.unsupported(key, "this varying by period", instead)
         return float(values[0])
+
+    def capacity(self, key: str) -> float:
+        size = UNLIMITED_MW if self.get(key) == np.inf else self.number(key, 0)
+        if size < -NOISE:  # a solver leaves capacities just below zero
+            raise self.fault(key, f"must be 0 or more, not {size:g}")
+        return max(size, 0.0)
+
+    def pinned(self, key: str, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """The limits, closed onto the set points of `key` where it has any."""
+        fixed = self.gappy(key)
+        if ((fixed < low - NOISE) | (fixed > high + NOISE)).any():
+            what = "a set point outside its limits, which PyPSA finds infeasible"
+            self.unsupported(key, what, "the set point holds")
+        return np.where(np.isnan(fixed), low, fixed), np.where(np.isnan(fixed), high, fixed)
+
+    def used(self, *keys: str) -> None:
+        """They count through another attribute, so they need no note."""
+        self._seen.update(keys)
 
     def unused(self, *keys: str) -> None:
         for key in filter(self.has, keys):
@@ -65,6 +85,8 @@ def assets(draft: Draft, network: Any, kind: str, snapshots: slice) -> Iterator[
             if name in table:
                 points = table[name].dropna()
                 values[key + _CURVE] = points[[*points.columns.drop(key), key]].to_numpy().tolist()
+        if kind == "generators" and snapshots.start:
+            values |= _state_before(component, name, values, snapshots.start)
         asset = Asset(draft, values, kind, str(name))
         if not asset.number("active", 1):
             asset.no_effect("active", "it is inactive")
@@ -73,13 +95,31 @@ def assets(draft: Draft, network: Any, kind: str, snapshots: slice) -> Iterator[
         _report_unread(asset, set(defaults.index))
 
 
+def _state_before(component: Any, name: str, values: dict[str, Any], first: int) -> dict[str, Any]:
+    """As in PyPSA's rolling horizon, stored results give the state before a later snapshot."""
+    outputs, statuses = component.dynamic["p"], component.dynamic["status"]
+    state: dict[str, Any] = {}
+    if not outputs.empty:
+        state["p_init"] = max(float(outputs[name].iloc[first - 1]), 0.0) if name in outputs else 0.0
+    if not statuses.empty and values.get("committable"):
+        on = statuses[name].to_numpy()[:first] > 0.5 if name in statuses else np.ones(first, bool)
+        up, down = values.get("up_time_before", 1), values.get("down_time_before", 0)
+        earlier = (0 if down else up) if on[-1] else (down or (0 if up else MOST_PERIODS))
+        switches = np.flatnonzero(on != on[-1])
+        lasted = int(first - 1 - switches[-1]) if switches.size else first + earlier
+        state["up_time_before"], state["down_time_before"] = (lasted, 0) if on[-1] else (0, lasted)
+    return state
+
+
 def _report_unread(asset: Asset, known: set[str]) -> None:
     for key in asset.unread():
         plain = key.removesuffix(_CURVE)
-        if plain not in known or plain in _LABELS | _LOAD_FLOW | _WINDING | _INVESTMENT:
+        if plain not in known or plain in _LABELS | _LOAD_FLOW | _DEPENDENT | _INVESTMENT:
             asset.no_effect(key, UNUSED)
         elif key.endswith("_extendable"):
-            asset.unsupported(key, "investment", "the capacity stays as it is")
+            asset.unsupported(
+                key, "investment, and the network is not solved", "the capacity stays"
+            )
         else:
             asset.unsupported(key, "this attribute")
 

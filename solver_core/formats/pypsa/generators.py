@@ -1,146 +1,124 @@
 """PyPSA's generators: committable, always on, or following a series."""
 
 from itertools import pairwise
-from math import inf
 
 import numpy as np
 
 from ...arrays import Floats
-from ..draft import UNLIMITED_MW, Component
-from ..units import LONG_AGO_H, Points, clip_curve, close_chords, cost_curve, is_ordered
-from .assets import Asset
+from ..draft import Component
+from ..polynomials import APPROXIMATION, ChordFitter, statable_limit
+from ..units import LONG_AGO_H, Points, clip_curve, cost_curve, is_ordered
+from .assets import NOISE, Asset
+from .commitment import ONLY_IF_COMMITTABLE, RAMPS, commitment, set_ramps
 
-_ONLY_IF_COMMITTABLE = (
-    *("start_up_cost", "shut_down_cost", "stand_by_cost", "min_up_time", "min_down_time"),
-    *("up_time_before", "down_time_before", "ramp_limit_start_up", "ramp_limit_shut_down"),
-)
-
-
-def capacity(asset: Asset, key: str) -> float:
-    return UNLIMITED_MW if asset.get(key) == inf else asset.number(key, 0)
+_RAMP_KEYS = tuple(key for keys in RAMPS.values() for key in keys[:2])
+_CURVED = ("marginal_cost_quadratic", "marginal_cost (piecewise)")
+_MOST_MODULES = 100
+_ALWAYS_ON: Component = {"must_run": True, "initial_status_h": LONG_AGO_H}
 
 
-def read_generator(generator: Asset) -> None:
+def read_generator(generator: Asset, fitter: ChordFitter) -> None:
+    """`sign` scales its power, so pypsa-eur's load shedding in kW becomes MW."""
     generator.unused("efficiency", "efficiency (piecewise)")
-    size, fixed = capacity(generator, "p_nom"), generator.gappy("p_set")
-    low = np.where(np.isnan(fixed), size * generator.profile("p_min_pu", 0), fixed)
-    high = np.where(np.isnan(fixed), size * generator.profile("p_max_pu", 1), fixed)
-    committable = generator.holds("committable")
-    keys = ("ramp_limit_up", "ramp_limit_down", "marginal_cost_quadratic")
-    simple = not any(map(generator.has, (*keys, "marginal_cost (piecewise)")))
-    if not committable:
-        generator.unused(*_ONLY_IF_COMMITTABLE)
-    if not committable and simple and (np.ptp(high) or low.min() < 0 or generator.has("sign")):
-        _read_source(generator, low, high, size)
-        return
-    if low.min() < 0:
-        what = "negative output with commitment, ramps or a curved cost"
-        generator.unsupported("p_min_pu", what, "the minimum is 0")
-        low, high = low.clip(0), high.clip(0)
-    high = np.where(committable & (high < low), 0.0, high)
-    fields: Component = _commitment(generator) if committable else {"must_run": True}
-    if (fixed > 0).any() and committable:
-        fields["fixed_commitment"] = [1 if mw > 0 else None for mw in fixed]
-    unit = generator.draft.add(
-        "thermal_units",
-        generator.id,
-        bus=generator.text("bus"),
-        min_mw=low,
-        # Only a list can state an outage.
-        max_mw=high if (high >= low).all() else high.tolist(),
-        cost_curve=_cost_curve(generator, low, high, size, committable),
-        ramp_up_mw_per_h=_ramp(generator, "ramp_limit_up", size),
-        ramp_down_mw_per_h=_ramp(generator, "ramp_limit_down", size),
-        **{"initial_status_h": LONG_AGO_H} | fields,
-    )
-    _set_initial_output(generator, unit, low, high)
-    if committable:
-        _set_switching_limits(generator, unit, size, low, high)
-
-
-def _read_source(generator: Asset, low: Floats, high: Floats, size: float) -> None:
-    generator.unused("p_init")
     if not (sign := generator.number("sign", 1)):
         raise generator.fault("sign", "must not be 0")
-    low, high = (sign * low, sign * high) if sign > 0 else (sign * high, sign * low)
-    price = generator.profile("marginal_cost", 0) / sign
-    generator.draft.add_source(generator.id, generator.text("bus"), low, high, price, size * sign)
-
-
-def _ramp(generator: Asset, key: str, size: float) -> float | None:
-    shares = generator.gappy(key)
-    if np.isnan(shares).all():
-        return None
-    if not (shares == shares[0]).all():
-        generator.unsupported(key, "a ramp that varies by period", "the tightest holds")
-    return size * float(np.nanmin(shares)) / generator.draft.hours
-
-
-def _commitment(generator: Asset) -> Component:
-    """PyPSA counts times in snapshots."""
-    hours = generator.draft.hours
-    up, down = generator.number("up_time_before", 1), generator.number("down_time_before", 0)
-    return {
-        "initial_status_h": -down * hours if down > 0 else up * hours or -LONG_AGO_H,
-        "startup_cost": generator.steady("start_up_cost", 0),
-        "shutdown_cost": generator.steady("shut_down_cost", 0),
-        "min_up_h": generator.number("min_up_time", 0) * hours,
-        "min_down_h": generator.number("min_down_time", 0) * hours,
-    }
-
-
-def _set_initial_output(generator: Asset, unit: Component, low: Floats, high: Floats) -> None:
-    given, hours = generator.limit("p_init"), generator.draft.hours
-    ramps = [unit[key] for key in ("ramp_up_mw_per_h", "ramp_down_mw_per_h")]
-    if unit["initial_status_h"] < 0:
-        unit["initial_mw"] = 0.0
-    elif given is not None:
-        unit["initial_mw"] = given
-    elif any(ramp is not None and ramp * hours < high[0] - low[0] for ramp in ramps):
-        text = "its merit-order share of the first period, where PyPSA applies no ramp limit"
-        generator.defaulted("p_init", text)
-        unit["initial_mw"] = None
+    committable = generator.holds("committable")
+    modules = _modules(generator) if committable else 1
+    size = generator.capacity("p_nom") / modules
+    low, high = size * generator.profile("p_min_pu", 0), size * generator.profile("p_max_pu", 1)
+    fixed = None
+    if committable:
+        low, high, fixed = _committable_limits(generator, low, high)
     else:
-        unit["initial_mw"] = float(low[0])
+        generator.unused(*ONLY_IF_COMMITTABLE)
+        if (low > high + NOISE).any():
+            raise generator.fault("p_min_pu", "is above p_max_pu, which PyPSA finds infeasible")
+        low, high = generator.pinned("p_set", np.minimum(low, high), high)
+    low, high = (sign * low, sign * high) if sign > 0 else (sign * high, sign * low)
+    simple = not committable and not any(map(generator.has, _RAMP_KEYS + _CURVED))
+    if simple and (np.ptp(high) or low.min() < 0 or sign != 1):
+        generator.unused("p_init")
+        price = generator.profile("marginal_cost", 0) / sign
+        generator.draft.add_source(generator, generator.text("bus"), low, high, price, size * sign)
+        return
+    if low.min() < 0 or sign < 0:
+        what = "negative output with commitment, ramps or a curved cost"
+        generator.unsupported("p_min_pu" if sign > 0 else "sign", what, "the minimum is 0")
+        low, high, sign = low.clip(0), high.clip(0), abs(sign)
+    cost = _RunningCost(generator, fitter, size, sign, committable)
+    high = np.maximum(high.clip(max=cost.statable(high.max())), low)
+    unit: Component = {
+        "bus": generator.text("bus"),
+        "min_mw": low,
+        "max_mw": high,
+        "cost_curve": cost.curve(low, high),
+        "fixed_commitment": fixed,
+    }
+    unit |= commitment(generator) if committable else _ALWAYS_ON
+    set_ramps(generator, unit, size * sign, sign)
+    for module in range(modules):
+        id = f"{generator.id} (module {module + 1})" if modules > 1 else generator.id
+        generator.draft.add("thermal_units", id, generator, **unit)
+        unit |= {"initial_status_h": -LONG_AGO_H, "initial_mw": 0.0}  # PyPSA starts with one on
 
 
-def _set_switching_limits(
-    generator: Asset, unit: Component, size: float, low: Floats, high: Floats
-) -> None:
-    hours = generator.draft.hours
-    for key, field, ramp in (
-        ("ramp_limit_start_up", "startup_limit_mw", unit["ramp_up_mw_per_h"]),
-        ("ramp_limit_shut_down", "shutdown_limit_mw", unit["ramp_down_mw_per_h"]),
-    ):
-        limit = size * generator.number(key, 1)
-        unit[field] = limit if generator.has(key) and limit < high.max() else None
-        if ramp is not None and limit - ramp * hours > low.min() + 1e-9:
-            text = (
-                "PyPSA's ramp rows also keep output above this limit less the ramp, "
-                "next to a switch the other way; a request does not"
-            )
-            generator.approximated(key, text)
+def _modules(generator: Asset) -> int:
+    """Modules are committed one by one, so each becomes a unit."""
+    size, module = generator.capacity("p_nom"), generator.number("p_nom_mod", 0)
+    if module <= 0 or abs(size / module - 1) < NOISE:
+        return 1
+    count = size / module
+    joint = [key for key in (*_RAMP_KEYS, *_CURVED, "p_set", "min_down_time") if generator.has(key)]
+    if not joint and count <= _MOST_MODULES and abs(count - round(count)) < NOISE:
+        return max(round(count), 1)
+    what = f"modules with {joint[0]}" if joint else f"{count:g} modules"
+    generator.unsupported("p_nom_mod", what, "it is one unit")
+    return 1
 
 
-def _cost_curve(
-    generator: Asset, low: Floats, high: Floats, size: float, committable: bool
-) -> list[Component]:
-    standing = generator.profile("stand_by_cost", 0) * committable
-    linear = generator.profile("marginal_cost", 0)
-    quadratic = generator.profile("marginal_cost_quadratic", 0)
-    if quadratic.any():
-        text = "the quadratic becomes up to 32 chords, aiming within 0.01% of its largest cost"
-        generator.approximated("marginal_cost_quadratic", text)
-    pieces = _integrate(generator, size)
-    if pieces and quadratic.any():
-        generator.unsupported("marginal_cost_quadratic", "a quadratic on top of a piecewise cost")
+def _committable_limits(
+    generator: Asset, low: Floats, high: Floats
+) -> tuple[Floats, Floats, list[int | None] | None]:
+    """It is off where its limits cross or its set point is too low to run at."""
+    set_points = generator.gappy("p_set")
+    off = (high < low - NOISE) | ((set_points == 0) & (low > NOISE))
+    on = abs(set_points) > 0
+    high = np.maximum(high, low)
+    idle = off & ~on
+    pinned = generator.pinned("p_set", np.where(idle, 0, low), high)
+    low, high = np.where(idle, low, pinned[0]), np.where(idle, high, pinned[1])
+    fixed = [1 if runs else 0 if rests else None for runs, rests in zip(on, off, strict=True)]
+    return low, high, fixed if (on | off).any() else None
 
-    def curve_of(low: float, high: float, *coefficients: float) -> Points:
-        if pieces:
-            return [(mw, cost + coefficients[0]) for mw, cost in clip_curve(pieces, low, high)]
-        return close_chords(coefficients, low, high)
 
-    return cost_curve(generator.draft, curve_of, low, high, standing, linear, quadratic)
+class _RunningCost:
+    def __init__(
+        self, generator: Asset, fitter: ChordFitter, size: float, sign: float, committable: bool
+    ) -> None:
+        self._draft, self._fitter = generator.draft, fitter
+        quadratic = generator.profile("marginal_cost_quadratic", 0) / sign**2
+        self._terms = (
+            generator.profile("stand_by_cost", 0) * committable,
+            generator.profile("marginal_cost", 0) / sign,
+            quadratic,
+        )
+        self._pieces = [(mw * sign, cost) for mw, cost in _integrate(generator, size)]
+        if self._pieces and quadratic.any():
+            what = "a quadratic on top of a piecewise cost"
+            generator.unsupported("marginal_cost_quadratic", what)
+        elif quadratic.any():
+            generator.approximated("marginal_cost_quadratic", APPROXIMATION)
+
+    def statable(self, mw: float) -> float:
+        return statable_limit([abs(term).max() for term in self._terms], mw)
+
+    def curve(self, low: Floats, high: Floats) -> list[Component]:
+        return cost_curve(self._draft, self._points, low, high, *self._terms)
+
+    def _points(self, low: float, high: float, *coefficients: float) -> Points:
+        if not self._pieces:
+            return self._fitter.fit(coefficients, low, high)
+        return [(mw, cost + coefficients[0]) for mw, cost in clip_curve(self._pieces, low, high)]
 
 
 def _integrate(generator: Asset, size: float) -> Points:

@@ -1,5 +1,6 @@
-"""An RTS-GMLC folder: the tables in SourceData, and the day-ahead series that they point to."""
+"""An RTS-GMLC folder: the tables in SourceData, and the series that they point to."""
 
 from .case import read
+from .names import NAMES
 
-__all__ = ["read"]
+__all__ = ["NAMES", "read"]

@@ -1,13 +1,15 @@
-"""RTS-GMLC's buses, branches and reserves."""
+"""RTS-GMLC's buses, branches and initial states."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 
 from ...history.problems import refusal
-from ..draft import Component, Draft
+from ..draft import Draft
 from ..files import Files
 from ..tables import CsvRow, as_row, read_cells, read_rows
 from .generators import UNUSED, read_generator
+from .history import read_history
+from .reserves import read_reserves
 from .series import SeriesFiles
 
 
@@ -24,20 +26,21 @@ def read(draft: Draft, files: Files) -> None:
         _read_branch(branch)
     for link in rows("dc_branch.csv", "UID"):
         most, ends = link.number("MW Load"), _ends(link)
-        draft.add("hvdc_links", link.id, min_mw=-most, max_mw=most, **ends)
+        link.add("hvdc_links", min_mw=-most, max_mw=most, **ends)
         link.approximated("MW Load", "the link is lossless, and carries up to this either way")
         link.rest_has_no_effect(UNUSED)
     reservoirs = defaultdict(list)
     for reservoir in rows("storage.csv", "GEN UID"):
         reservoirs[reservoir.id].append(reservoir)
-    initial, units = _initial_states(draft, files), []
-    for generator in rows("gen.csv", "GEN UID", required=True):
-        category = generator.text("Category", "")
-        if unit := read_generator(generator, series, reservoirs[generator.id], initial):
-            units.append((category, unit))
-    for reserve in rows("reserves.csv", "Reserve Product"):
-        _read_reserve(reserve, series, areas, units)
+    initial = _initial_states(draft, files)
+    plants = [
+        plant
+        for generator in rows("gen.csv", "GEN UID", required=True)
+        if (plant := read_generator(generator, series, reservoirs[generator.id], initial))
+    ]
+    read_reserves(draft, rows("reserves.csv", "Reserve Product"), series, areas, plants)
     series.refuse_the_rest()
+    read_history(draft, series)
 
 
 def _read_buses(draft: Draft, buses: Iterator[CsvRow], series: SeriesFiles) -> dict[str, str]:
@@ -45,7 +48,7 @@ def _read_buses(draft: Draft, buses: Iterator[CsvRow], series: SeriesFiles) -> d
     areas = {}
     shares: dict[str, dict[str, float]] = defaultdict(dict)
     for bus in buses:
-        draft.add("buses", bus.id)
+        bus.add("buses")
         areas[bus.id] = bus.text("Area")
         if load := bus.number("MW Load"):
             shares[areas[bus.id]][bus.id] = load
@@ -55,6 +58,11 @@ def _read_buses(draft: Draft, buses: Iterator[CsvRow], series: SeriesFiles) -> d
     for area, loads in shares.items():
         mw = series.take("area", area, "MW Load")
         draft.add_load(f"area {area}", loads, sum(loads.values()) if mw is None else mw)
+    for area in sorted(set(areas.values()) - set(shares)):
+        if (mw := series.take("area", area, "MW Load")) is not None and mw.any():
+            draft.unsupported(
+                "bus.csv.MW Load", f"area {area}", "a load that no bus has a share of"
+            )
     return areas
 
 
@@ -63,9 +71,8 @@ def _ends(branch: CsvRow) -> dict[str, str]:
 
 
 def _read_branch(branch: CsvRow) -> None:
-    branch.draft.add(
+    branch.add(
         "lines",
-        branch.id,
         **_ends(branch),
         reactance_pu=branch.number("X"),
         limit_mw=branch.number("Cont Rating") or None,
@@ -81,40 +88,3 @@ def _initial_states(draft: Draft, files: Files) -> list[CsvRow]:
         return []
     header, *rows = read_cells(files, name) or [[]]
     return [as_row(draft, name, header, cells) for cells in rows]
-
-
-def _listed(row: CsvRow, key: str) -> list[str]:
-    return [word.strip() for word in row.text(key, "").strip("()").split(",") if word.strip()]
-
-
-def _read_reserve(
-    reserve: CsvRow, series: SeriesFiles, areas: dict[str, str], units: list[tuple[str, Component]]
-) -> None:
-    scheduled = series.settings.get("Reserve_Products")
-    if scheduled and not reserve.id.startswith(tuple(_listed(scheduled, "DAY_AHEAD"))):
-        reserve.no_effect("Reserve Product", "simulation_objects.csv does not schedule it")
-        return series.discard(reserve.id)
-    if not reserve.id.startswith("Spin_Up"):
-        reserve.unsupported("Reserve Product", "reserve other than spinning")
-        return series.discard(reserve.id)
-    regions = _listed(reserve, "Eligible Regions")
-    categories = _listed(reserve, "Eligible Device SubCategories")
-    reach_h = reserve.number("Timeframe (sec)", 600) / 3600
-    eligible = [
-        unit
-        for category, unit in units
-        if (not categories or category in categories)
-        and (not regions or areas.get(unit["bus"]) in regions)
-    ]
-    for unit in eligible:
-        reach = unit["ramp_up_mw_per_h"] * reach_h
-        unit["reserve_limit_mw"] = min(unit.get("reserve_limit_mw", reach), reach)
-    mw = series.take("reserve", reserve.id, "Requirement")
-    reserve.draft.add(
-        "reserves",
-        reserve.id,
-        requirement_mw=reserve.number("Requirement (MW)") if mw is None else mw,
-        units=[unit["id"] for unit in eligible],
-    )
-    text = "only thermal units hold it, within their start-up, shut-down and ramp limits"
-    return reserve.approximated("Reserve Product", text)

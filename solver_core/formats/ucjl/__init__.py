@@ -4,5 +4,6 @@ It gives ramps, costs and penalties for one time step, whatever the step's lengt
 """
 
 from .case import read
+from .names import NAMES
 
-__all__ = ["read"]
+__all__ = ["NAMES", "read"]

@@ -4,7 +4,6 @@ import numpy as np
 
 from ..draft import UNLIMITED_MW, Draft
 from ..record import Record
-from ..units import estimate_initial_outputs
 from .generators import finish, read_generator
 from .reserves import read_reserves
 
@@ -14,13 +13,12 @@ def read(draft: Draft, data: object) -> None:
     _read_parameters(case.part("Parameters", case.require("Parameters")))
     case.require("Buses")
     for bus in case.components("Buses"):
-        draft.add("buses", bus.id)
+        bus.add("buses")
         if (load := bus.profile("Load (MW)")).any():
-            draft.add_load(bus.id, {bus.id: 1.0}, load)
+            draft.add_load(bus.id, {bus.id: 1.0}, load, bus)
         finish(bus)
     generators = list(case.components("Generators"))
     thermal = [generator for generator in generators if read_generator(generator)]
-    estimate_initial_outputs(draft)
     read_reserves(case, thermal)
     for generator in generators:
         finish(generator)
@@ -76,9 +74,8 @@ def _read_line(line: Record) -> None:
         emergency = line.draft.profile(UNLIMITED_MW)
     if not (susceptance := line.number("Susceptance (S)")):
         raise line.fault("Susceptance (S)", "must not be 0")
-    line.draft.add(
+    line.add(
         "lines",
-        line.id,
         from_bus=line.text("Source bus"),
         to_bus=line.text("Target bus"),
         reactance_pu=1 / susceptance,
@@ -100,9 +97,8 @@ def _read_contingency(contingency: Record) -> None:
 
 
 def _read_responsive_load(load: Record) -> None:
-    load.draft.add(
+    load.add(
         "responsive_loads",
-        load.id,
         bus=load.text("Bus"),
         max_mw=load.profile("Demand (MW)"),
         value_per_mwh=load.profile("Revenue ($/MW)") / load.draft.hours,
@@ -136,9 +132,8 @@ def _read_storage(store: Record) -> None:
             store.unsupported(key, "this for some periods only", "it is never allowed")
         else:
             store.no_effect(key, "with no losses and no minimum rates, doing both gains nothing")
-    store.draft.add(
+    store.add(
         "storage",
-        store.id,
         bus=store.text("Bus"),
         initial_level_mwh=store.number("Initial level (MWh)", 0),
         final_min_level_mwh=store.limit("Last period minimum level (MWh)"),

@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Floats
 from ..draft import Component
 from ..record import Record
-from ..units import LONG_AGO_H, commitment_fields, startup_cost
+from ..units import FREE_START, LONG_AGO_H, commitment_fields, startup_cost
 
 _NEVER_READ = (
     *("SOURCE", "LICENSE", "Scenario name", "Scenario weight", "Reactance (ohms)"),
@@ -31,7 +31,7 @@ def read_generator(generator: Record) -> bool:
         _read_thermal(generator)
     elif kind == "profiled":
         generator.draft.add_source(
-            generator.id,
+            generator,
             generator.text("Bus"),
             generator.profile("Minimum power (MW)", 0),
             generator.profile("Maximum power (MW)"),
@@ -53,9 +53,8 @@ def _read_thermal(unit: Record) -> None:
     must_run = unit.profile("Must run?", 0)
     if any(must and value == 0 for must, value in zip(must_run, fixed, strict=True)):
         raise unit.fault("Commitment status", "is false while `Must run?` is true")
-    unit.draft.add(
+    unit.add(
         "thermal_units",
-        unit.id,
         bus=unit.text("Bus"),
         min_mw=mw[0],
         max_mw=mw[-1],
@@ -113,7 +112,7 @@ def _initial_state(unit: Record) -> Component:
     status, power = "Initial status (h)", "Initial power (MW)"
     if unit.has(status) or unit.has(power):
         return {"initial_status_h": unit.number(status), "initial_mw": unit.number(power)}
-    unit.defaulted(status, "on for a long time, at its merit-order share of the first period")
+    unit.defaulted(status, FREE_START)
     return {"initial_status_h": LONG_AGO_H, "initial_mw": None}
 
 

@@ -32,7 +32,8 @@ def read_reserves(case: Record, units: list[Record]) -> None:
             if unit.has(old_flag):
                 unit.no_effect(old_flag, "`Reserve eligibility` has replaced it")
     products = [product for product in products if product["requirement_mw"].any()]
-    case.draft.network["reserves"] += products + _joint_requirements(case, products)
+    for product in products + _joint_requirements(case, products):
+        case.draft.add("reserves", origin=Record(case.draft, {}, "Reserves"), **product)
     _count_in_ramp_down(case, {unit for product in products for unit in product["units"]})
 
 
