@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from threadpoolctl import ThreadpoolController
-
 from .attempt import Attempt
+from .blas import one_blas_thread
 from .case.request import Request
 from .case.settling import settled, settling_warnings
 from .case.size import PowerUnit
@@ -15,8 +14,6 @@ from .explain.diagnosis import explain
 from .fallback import safest
 from .monitor import Monitor
 from .result import Result
-
-_THREAD_POOLS = ThreadpoolController()
 
 
 def solve(request: Request | Mapping[str, Any], monitor: Monitor | None = None) -> Result:
@@ -41,8 +38,7 @@ def solve(request: Request | Mapping[str, Any], monitor: Monitor | None = None) 
 
 
 def _solve(request: Request, monitor: Monitor) -> Result:
-    # The matrices are small, and BLAS threads would only take a core from the tree search.
-    with _THREAD_POOLS.limit(limits=1, user_api="blas"):
+    with one_blas_thread():
         attempt = (safest if request.options.fallback == "safest" else Attempt)(request, monitor)
         result, run = attempt.result(), attempt.run
         if not result.cost and result.stop_reason == "finished":

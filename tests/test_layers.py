@@ -30,7 +30,7 @@ LAYERS = {
         "schedule",
         "uncertainty grid verify formats history export example editing horizon",
         "result monitor background_mip algebra",
-        "case linear_program arrays",
+        "case linear_program arrays blas",
     ],
     "app": [
         "__init__ __main__",
@@ -90,7 +90,7 @@ def arrow(importer, imported):
 
 def upward_imports(package):
     row = {name: k for k, names in enumerate(LAYERS[package]) for name in names.split()}
-    assert {module[1] for module in TREES if module[0] == package} <= row.keys()
+    assert {module[1] for module in TREES if module[0] == package} == row.keys()
     top = [(a, b) for a, b in sibling_imports(package) if len(a) == 2]
     return {arrow(a, b) for a, b in top if row[b[1]] < row[a[1]]}
 

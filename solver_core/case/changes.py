@@ -13,6 +13,9 @@ from .network import Line, Network, ThermalUnit
 
 Part = TypeVar("Part", bound=BaseModel)
 
+# Above validation's noise, and too small to count towards a system's size.
+ANY_MINIMUM_MW = 1e-5
+
 
 class Change(Input):
     """What differs today for one unit or one line."""
@@ -92,7 +95,9 @@ def _changed_unit(unit: ThermalUnit, change: Change, span: _Span) -> ThermalUnit
     if change.out_of_service or change.max_mw == 0:
         # The network states an outage as a maximum of 0 below the minimum.
         unit = _with(
-            unit, min_mw=span.set(low, [mw or 1.0 for mw in low]), max_mw=span.set(high, 0.0)
+            unit,
+            min_mw=span.set(low, [mw or ANY_MINIMUM_MW for mw in low]),
+            max_mw=span.set(high, 0.0),
         )
         return _with(unit, fixed_commitment=span.set(unit.fixed_commitment, None))
     for name, mw in (("min_mw", change.min_mw), ("max_mw", change.max_mw)):

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..answer.proof_words import FORESIGHT, proof_in_words
 from ..answer.tables import bands_by_id, standby_table
+from ..blas import one_blas_thread
 from ..case.indexed import Case, ids_of
 from ..case.size import PowerUnit
 from ..grid.system import System
@@ -25,7 +26,6 @@ from .news import idle_changes
 from .replay import lie_in, possible_days
 from .schema import CheckRequest, CheckResult
 from .set_check import SetCheck
-from .threads import one_blas_thread
 from .wording import uncovered_in_words
 
 OUTDATED = (

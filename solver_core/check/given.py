@@ -167,9 +167,10 @@ def _table(case: Case, components: Sequence[Identified], rows: Mapping[str, Any]
 def schedule_faults(request: Request, given: GivenSchedule) -> Iterator[Fault]:
     periods = request.forecast.periods
     lengths = {*map(len, given.commitment.values()), *map(len, given.dispatch_mw.values())}
+    has_its_units = given.commitment.keys() == set(ids_of(request.network.thermal_units))
     if request.network.thermal_units and not lengths:
         yield Fault(path="$.schedule", cause="holds no schedule: its tables are empty")
-    elif len(lengths) == 1 and 0 < (length := lengths.pop()) < periods:
+    elif has_its_units and len(lengths) == 1 and 0 < (length := lengths.pop()) < periods:
         cause = (
             f"has {length} periods, but the forecast has {periods}. A re-solve's schedule goes "
             "with the request that the re-solve made"

@@ -12,6 +12,7 @@ from ..answer.links import link_tables
 from ..answer.slack import penalty_per_mwh
 from ..answer.tables import store_tables
 from ..arrays import Floats
+from ..blas import one_blas_thread
 from ..case.indexed import by_id, ids_of
 from ..case.size import PowerUnit
 from ..case.uncertainty import Errors
@@ -19,7 +20,6 @@ from ..check.forecast_case import admit
 from ..check.given import given_bands, read_given
 from ..check.replay import periods_inside, possible_days
 from ..check.schema import DispatchedDay, DispatchRequest, DispatchResult
-from ..check.threads import one_blas_thread
 from ..check.wording import runs_in_words
 from ..grid.system import System
 from ..monitor import Monitor, Progress

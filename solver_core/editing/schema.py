@@ -33,7 +33,7 @@ class NewLoad(Input):
     """An area: all the demand at these buses."""
 
 
-class Setting(Input):
+class FieldSetting(Input):
     """New values for fields."""
 
     part: Id | None = None
@@ -49,6 +49,6 @@ class Edits(Input):
 
     farms: list[NewFarm] = []
     loads: list[NewLoad] = []
-    settings: list[Setting] = []
+    settings: list[FieldSetting] = []
     changes: list[Change] = []
     """They follow those that the request has."""

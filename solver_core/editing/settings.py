@@ -1,4 +1,4 @@
-"""Setting fields, in a section of a request or in the components that a pattern names."""
+"""FieldSetting fields, in a section of a request or in the components that a pattern names."""
 
 from copy import deepcopy
 from typing import Any
@@ -10,10 +10,10 @@ from ..case.validation.partial import holds_model
 from ..case.validation.paths import quote
 from ..case.validation.schema import schema_faults
 from .parts import GROUP_NAMED_BY, GROUPS, SECTIONS, Inventory, UnfitEditError, suggestion
-from .schema import Setting
+from .schema import FieldSetting
 
 
-def apply_setting(request: Request, inventory: Inventory, setting: Setting) -> None:
+def apply_setting(request: Request, inventory: Inventory, setting: FieldSetting) -> None:
     name = setting.part or _only_group(inventory, setting)
     targets = _targets(request, inventory, name, setting.id)
     model, values = type(targets[0]), dict[str, Any](setting.values)
@@ -33,7 +33,7 @@ def apply_setting(request: Request, inventory: Inventory, setting: Setting) -> N
             setattr(target, field, deepcopy(getattr(checked, field)))
 
 
-def _only_group(inventory: Inventory, setting: Setting) -> str:
+def _only_group(inventory: Inventory, setting: FieldSetting) -> str:
     if setting.id is None:
         raise UnfitEditError("must name a part, such as options, or an id")
     every_field = {field for model in GROUPS.values() for field in model.model_fields}

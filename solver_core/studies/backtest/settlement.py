@@ -1,7 +1,9 @@
 """What a scheduled day really cost, and the state that it left."""
 
 from ...answer.slack import penalty_per_mwh
-from ...case.request import Request, State
+from ...case.indexed import Case
+from ...case.request import State
+from ...case.stores import StoreLimits
 from ...case.uncertainty import Errors
 from ...dispatch.run import dispatch_schedule
 from ...monitor import Monitor
@@ -34,15 +36,18 @@ def _settled(
 ) -> tuple[BacktestDay, State]:
     request, hours = scheduled.request, scheduled.result.period_minutes / 60
     unpriced_mwh = hours * sum(v.mw for v in violations if not penalty_per_mwh(request, v))
+    # A dispatch holds no reserve, but the schedule's offers were paid.
+    held = scheduled.result.cost.reserves - cost.reserves if scheduled.result.cost else 0.0
     outcome = {
         "survived": not violations,
         "violation_mwh": hours * sum(each.mw for each in violations),
-        "real_cost": cost.total + unpriced_mwh * request.lost_load_per_mwh,
-        "stored_mwh": sum(state.storage_levels_mwh.values()) - _stored_at_first(request),
+        "real_cost": cost.total + held + unpriced_mwh * request.lost_load_per_mwh,
+        "stored_mwh": sum(state.storage_levels_mwh.values()) - _stored_at_first(scheduled),
     }
     return scheduled.record.model_copy(update=outcome), state
 
 
-def _stored_at_first(request: Request) -> float:
-    carried = request.initial_state.storage_levels_mwh if request.initial_state else {}
-    return sum(carried.get(store.id, store.initial_level_mwh) for store in request.network.storage)
+def _stored_at_first(scheduled: Scheduled) -> float:
+    case, uses = Case(scheduled.request), scheduled.result.storage
+    levels = case.table(uses[store.id].level_mwh for store in case.network.storage)
+    return float(StoreLimits(case).start(levels).sum())

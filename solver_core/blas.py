@@ -1,4 +1,4 @@
-"""The matrices are small, so on a busy machine BLAS's threads would mostly wait for each other."""
+"""The matrices are small, so BLAS's threads would only take a core from other work."""
 
 from contextlib import AbstractContextManager
 from functools import cache
