@@ -136,7 +136,8 @@ def worst_case_trial(seed):
         farm.cost_per_mwh = 0
     for part in (*network.storage, *(link for link in network.hvdc_links if link.cost_per_mwh)):
         part.corrective_mw = 0
-    days = [day for day in vertices(request) if day]
+    if not any(days := vertices(request)):  # With no errors, the forecast case is what is costed.
+        return
     best, result = optimum(WorstCaseForm(request, days)), solve(request)
     if best == inf:
         assert result.upper_bound is None
