@@ -74,7 +74,8 @@ def test_the_wheel_holds_every_file_and_runs_beside_an_integrators_app(wheel, tm
 
 def test_the_source_imports_only_what_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    requirements = project["dependencies"] + project["optional-dependencies"]["pypsa"]
+    extras = project["optional-dependencies"]
+    requirements = project["dependencies"] + extras["pypsa"] + extras["pandapower"]
     declared = {canonicalize_name(Requirement(each).name) for each in requirements}
     # pydantic pins it to one version.
     declared.add("pydantic-core")

@@ -25,16 +25,18 @@ def test_every_route_but_the_probes_needs_a_key(scripted):
 
 
 def test_an_owner_sees_only_its_own(http, scripted):
-    job_id = http.ended(http.submit(""))["id"]
+    job_id = http.ended(http.submit(request(operating_day="2025-01-16")))["id"]
+    http.post(f"/v1/jobs/{job_id}/approve?uncertified=true").raise_for_status()
     network = http.post("/v1/networks", json=sample.NETWORK).json()["id"]
     history = http.post("/v1/histories", json=sample.HISTORY).json()["id"]
     other = scripted.http(scripted.new_key())
     for path, methods in other.get("/openapi.json").json()["paths"].items():
         dataset = network if "networks" in path else history
-        if (address := path.format(job_id=job_id, dataset_id=dataset, name="x")) != path:
+        its = {"job_id": job_id, "dataset_id": dataset, "operating_day": "2025-01-16"}
+        if (address := path.format(name="x", **its)) != path:
             for method in methods:
                 faults(other.request(method, address), 404)
-    for listing in ("/v1/jobs", "/v1/networks", "/v1/histories"):
+    for listing in ("/v1/jobs", "/v1/networks", "/v1/histories", "/v1/approvals"):
         assert (len(http.get(listing).json()["items"]), other.get(listing).json()["items"]) == (
             1,
             [],
@@ -43,7 +45,7 @@ def test_an_owner_sees_only_its_own(http, scripted):
     borrowing = request(network=None, network_id=network, warm_start_job_id=job_id)
     assert http.post("/v1/validate", json=borrowing).status_code == 200
     assert faults(other.post("/v1/jobs", json=borrowing)) == {
-        "$.network_id": "no network has this id",
+        "$.network_id": "no network has this id or name",
         "$.warm_start_job_id": "no job has this id",
     }
     assert "$.job_id" in faults(other.post("/v1/checks", json={"job_id": job_id}))

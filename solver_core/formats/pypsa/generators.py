@@ -45,7 +45,7 @@ def read_generator(generator: Asset, fitter: ChordFitter) -> None:
         what = "negative output with commitment, ramps or a curved cost"
         generator.unsupported("p_min_pu" if sign > 0 else "sign", what, "the minimum is 0")
         low, high, sign = low.clip(0), high.clip(0), abs(sign)
-    cost = _GeneratorCost(generator, fitter, size, sign, committable)
+    cost = _SnapshotCost(generator, fitter, size, sign, committable)
     high = np.maximum(high.clip(max=cost.statable(high.max())), low)
     unit: Component = {
         "bus": generator.text("bus"),
@@ -91,7 +91,7 @@ def _committable_limits(
     return low, high, fixed if (on | off).any() else None
 
 
-class _GeneratorCost:
+class _SnapshotCost:
     def __init__(
         self, generator: Asset, fitter: ChordFitter, size: float, sign: float, committable: bool
     ) -> None:
