@@ -168,6 +168,8 @@ def test_a_later_day_starts_from_the_stored_results(tmp_path):
 @pytest.mark.parametrize(
     ("table", "text", "message"),
     [
+        ("loads.csv", "name,bus\ntown,A\ntown,B\n", "loads.name: 'town' is given more than once"),
+        ("lines.csv", "name,bus0,bus1,x,S nom\nAB,A,B,1,70\n", "reads only as `s_nom`"),
         ("loads-p_set.csv", ",twon\n0,50\n1,90\n", "loads-p_set: has the column 'twon'"),
         (
             "lines.csv",

@@ -67,6 +67,9 @@ def test_a_random_network_costs_what_it_does_in_pypsa(tmp_path_factory):
         )
 
         result, expected = solved(conversion), optimum(n)
+        if n.model.termination_condition not in ("optimal", "infeasible"):
+            yield "PyPSA's solver fails"  # HiGHS does on some quadratic programs
+            return
         texts = [note.text for note in conversion.notes if note.kind == "approximated"]
         looser = any("ramp rows" in text for text in texts)
         tighter = any("stays on" in text for text in texts)

@@ -1,5 +1,6 @@
 """A PyPSA component as a record that holds only what differs from PyPSA's defaults."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
+from ...history.problems import refusal
 from ..draft import UNLIMITED_MW, Draft
 from ..record import Record
 from ..schema import MOST_PERIODS
@@ -71,6 +73,8 @@ def assets(draft: Draft, network: Any, kind: str, snapshots: slice) -> Iterator[
     component = network.components[kind]
     defaults = component.defaults
     outputs = set(defaults.index[defaults["status"] == "Output"]) - {"x_pu_eff", "r_pu_eff"}
+    if not (names := component.static.index).is_unique:
+        raise refusal(f"{kind}.name", f"{names[names.duplicated()][0]!a} is given more than once")
     for name, static in component.static.to_dict("index").items():
         values = {
             key: value
@@ -114,7 +118,10 @@ def _state_before(component: Any, name: str, values: dict[str, Any], first: int)
 def _report_unread(asset: Asset, known: set[str]) -> None:
     for key in asset.unread():
         plain = key.removesuffix(_CURVE)
-        if plain not in known or plain in _LABELS | _LOAD_FLOW | _DEPENDENT | _INVESTMENT:
+        meant = re.sub(r"[\s-]+", "_", plain.strip().lower())
+        if plain not in known and meant in known - _LABELS:
+            asset.unsupported(key, f"a column that PyPSA reads only as `{meant}`")
+        elif plain not in known or plain in _LABELS | _LOAD_FLOW | _DEPENDENT | _INVESTMENT:
             asset.no_effect(key, UNUSED)
         elif key.endswith("_extendable"):
             asset.unsupported(
