@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from .options import Gap
+
 PLOT_FORMATS = (".png", ".svg", ".pdf")
 
 
@@ -46,9 +48,7 @@ def command(
     rule_time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="For each solve of a reserve rule.")
     ] = 60,
-    gap: Annotated[
-        float | None, typer.Option(min=0, max=1, help="Replaces options.relative_gap.")
-    ] = None,
+    gap: Gap = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="Write every day as JSON; - for standard output."),

@@ -7,7 +7,7 @@ import typer
 
 from . import news
 from .edit import ChangeFlags, ChangeTables
-from .options import JsonOutput
+from .options import JsonOutput, TimeLimit
 from .reader import ReaderFlags, with_reader_flags
 
 if TYPE_CHECKING:
@@ -39,9 +39,7 @@ def command(
     forecast: news.ForecastFiles = None,
     change: ChangeFlags = None,
     changes: ChangeTables = None,
-    time_limit: Annotated[
-        float | None, typer.Option(min=0.001, help="Replaces options.time_limit_s.")
-    ] = None,
+    time_limit: TimeLimit = None,
     output: JsonOutput = None,
     *,
     reader: ReaderFlags,

@@ -14,3 +14,9 @@ TABLE_FORMATS: dict[str, Literal["csv", "xlsx", "parquet"]] = {
     ".xlsx": "xlsx",
     ".parquet": "parquet",
 }
+Gap = Annotated[float | None, typer.Option(min=0, max=1, help="Replaces options.relative_gap.")]
+TimeLimit = Annotated[float | None, typer.Option(min=0.001, help="Replaces options.time_limit_s.")]
+Fallback = Annotated[
+    Literal["none", "safest"] | None,
+    typer.Option(help="Replaces options.fallback: safest secures most of the set."),
+]

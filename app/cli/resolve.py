@@ -1,13 +1,13 @@
 """`scuc resolve`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from . import news
 from .edit import ChangeFlags, ChangeTables
-from .options import JsonOutput
+from .options import Fallback, Gap, JsonOutput, TimeLimit
 from .reader import ReaderFlags, with_reader_flags
 
 if TYPE_CHECKING:
@@ -38,16 +38,9 @@ def command(
     change_cost: Annotated[
         float, typer.Option(min=0, help="For each unit and period that is committed otherwise.")
     ] = 0.0,
-    gap: Annotated[
-        float | None, typer.Option(min=0, max=1, help="Replaces options.relative_gap.")
-    ] = None,
-    time_limit: Annotated[
-        float | None, typer.Option(min=0.001, help="Replaces options.time_limit_s.")
-    ] = None,
-    fallback: Annotated[
-        Literal["none", "safest"] | None,
-        typer.Option(help="Replaces options.fallback: safest secures most of the set."),
-    ] = None,
+    gap: Gap = None,
+    time_limit: TimeLimit = None,
+    fallback: Fallback = None,
     output: JsonOutput = None,
     write_request: Annotated[
         Path | None,

@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from .options import Fallback, Gap, TimeLimit
+
 
 def command(
     request: Annotated[Path, typer.Argument(help="A request, as .json or .json.gz.")],
@@ -12,20 +14,13 @@ def command(
         Path | None,
         typer.Option("--output", "-o", help="Where to write the result; - for standard output."),
     ] = None,
-    gap: Annotated[
-        float | None, typer.Option(min=0, max=1, help="Replaces options.relative_gap.")
-    ] = None,
-    time_limit: Annotated[
-        float | None, typer.Option(min=0.001, help="Replaces options.time_limit_s.")
-    ] = None,
+    gap: Gap = None,
+    time_limit: TimeLimit = None,
     objective: Annotated[
         Literal["forecast_cost", "expected_cost", "worst_case_cost"] | None,
         typer.Option(help="Replaces options.objective."),
     ] = None,
-    fallback: Annotated[
-        Literal["none", "safest"] | None,
-        typer.Option(help="Replaces options.fallback: safest secures most of the set."),
-    ] = None,
+    fallback: Fallback = None,
     deterministic: Annotated[
         bool, typer.Option("--deterministic", help="Leave the uncertainty and any scenarios out.")
     ] = False,

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from .options import Gap
+
 
 def command(
     request: Annotated[Path, typer.Argument(help="A request that has past errors.")],
@@ -25,9 +27,7 @@ def command(
     worst_case: Annotated[
         bool, typer.Option(help="Solve for the least worst-case cost too, for table 4.")
     ] = True,
-    gap: Annotated[
-        float | None, typer.Option(min=0, max=1, help="Replaces options.relative_gap.")
-    ] = None,
+    gap: Gap = None,
     time_limit: Annotated[
         float | None, typer.Option(min=0.001, help="Replaces options.time_limit_s, for each solve.")
     ] = None,
