@@ -17,6 +17,7 @@ from solver_core.frontend import horizon_of, schedule_rows
 from ..errors import ConflictError, NotFoundError
 from ..logs import log
 from ..storage.backend import Backend
+from ..storage.bulk import insert_rows
 from ..storage.database import new_id, now
 from ..storage.paging import read_page
 from ..storage.tables import approvals, approved_rows
@@ -24,7 +25,6 @@ from . import store
 
 # For `replaces`: the day has no approved schedule yet.
 NOTHING = "nothing"
-ROWS_AT_ONCE = 10_000
 _RENAMED = {"starts_at": "start", "ends_at": "end", "is_on": "on"}
 
 
@@ -144,11 +144,9 @@ def _store_rows(
     transaction: sa.Connection, approval: dict[str, Any], rows: list[dict[str, Any]]
 ) -> None:
     names = {name: _RENAMED.get(name, name) for name in approved_rows.columns.keys()}  # noqa: SIM118
-    for start in range(0, len(rows), ROWS_AT_ONCE):
-        batch = [
-            {column: row.get(name) for column, name in names.items()}
-            | {"approval_id": approval["id"], "number": number}
-            | {"period": approval["first_period"] + row["period"]}
-            for number, row in enumerate(rows[start : start + ROWS_AT_ONCE], start)
-        ]
-        transaction.execute(approved_rows.insert(), batch)
+    renamed = (
+        {column: row.get(name) for column, name in names.items()}
+        | {"number": number, "period": approval["first_period"] + row["period"]}
+        for number, row in enumerate(rows)
+    )
+    insert_rows(transaction, approved_rows, renamed, approval_id=approval["id"])
