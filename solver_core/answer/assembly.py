@@ -16,7 +16,7 @@ from ..uncertainty.distribution import scenario_warnings
 from ..uncertainty.fit import summarise
 from ..verify import verify
 from .margins import margins
-from .proof_words import FORESIGHT, proof_in_words, reduced_share_in_words
+from .proof_words import FORESIGHT, proof_in_words, reduced_share_in_words, uncovered_in_words
 from .tables import fill_schedule
 
 # How long the example scenarios may take once time is up.
@@ -53,11 +53,7 @@ class Assembly:
         result.warnings += scenario_warnings(system.case)
         splitting = [system.grid.line_ids[line] for line in system.limits.outages.splitting]
         result.security.uncovered_outages = splitting
-        if splitting:
-            result.warnings.append(
-                f"{len(splitting)} line outage(s) would split the grid and are not covered: "
-                "see security.uncovered_outages."
-            )
+        result.warnings += uncovered_in_words(splitting)
         if incumbent:
             self._fill(result, incumbent)
             if final:

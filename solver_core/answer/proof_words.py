@@ -1,5 +1,6 @@
 """A proof, in words."""
 
+from collections.abc import Sequence
 from math import floor
 
 from ..result import Guarantee, PeriodCheck, Security
@@ -37,3 +38,8 @@ def reduced_share_in_words(security: Security) -> str:
         f"{worst.period} is {worst.short_mw:.4g} MW short, and secures "
         f"{share:.1%} of it: see security.shortfalls."
     )
+
+
+def uncovered_in_words(outages: Sequence[str]) -> list[str]:
+    words = "line outage(s) would split the grid and are not covered"
+    return [f"{len(outages)} {words}: see security.uncovered_outages."] if outages else []

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..answer.proof_words import FORESIGHT, proof_in_words
+from ..answer.proof_words import FORESIGHT, proof_in_words, uncovered_in_words
 from ..answer.tables import bands_by_id, standby_table
 from ..blas import one_blas_thread
 from ..case.indexed import Case, ids_of
@@ -26,7 +26,6 @@ from .news import idle_changes
 from .replay import lie_in, possible_days
 from .schema import CheckRequest, CheckResult
 from .set_check import SetCheck
-from .wording import uncovered_in_words
 
 OUTDATED = (
     "If the forecast or the network has changed since this schedule was made, its dispatch is out "

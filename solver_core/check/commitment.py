@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..answer.proof_words import FORESIGHT, proof_in_words
+from ..answer.proof_words import FORESIGHT, proof_in_words, uncovered_in_words
 from ..case.indexed import Case
 from ..grid.limits import NO_OUTAGE
 from ..monitor import Monitor
@@ -11,7 +11,7 @@ from .forecast_case import commitment_faults
 from .hours import HourSearch
 from .news import still_possible
 from .schema import CheckRequest, CheckResult
-from .wording import runs_in_words, uncovered_in_words
+from .wording import runs_in_words
 
 TABLES = (
     *("dispatch_mw", "band_mw", "standby_mw", "renewable_dispatch_mw"),

@@ -27,8 +27,3 @@ def runs_in_words(periods: Sequence[int]) -> str:
     runs = [[period for _, period in run] for _, run in groups]
     words = ", ".join(f"{run[0]} to {run[-1]}" if run[1:] else str(run[0]) for run in runs)
     return words and f"period{'s' * (len(periods) > 1)} {words}"
-
-
-def uncovered_in_words(outages: Sequence[str]) -> list[str]:
-    words = "line outage(s) would split the grid and are not covered"
-    return [f"{len(outages)} {words}: see security.uncovered_outages."] if outages else []
