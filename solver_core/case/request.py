@@ -82,6 +82,8 @@ class Options(Input):
     """`kkt` is the big-M search of Zhang et al. (2019), a reference for small cases."""
     compare_deterministic: Flag = False
     """Also solve without uncertainty, to report the price of robustness."""
+    reproducible: Flag = True
+    """The same request gives the same result, timings aside, unless the time limit stops it."""
 
 
 class Request(Input):
