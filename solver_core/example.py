@@ -12,6 +12,15 @@ _TODAY = date(2025, 3, 12)
 _HOURS = np.arange(24)
 _HISTORY_DAYS = 180
 
+# where each is drawn: x, y
+_BUSES = {
+    "coast": (0, 8),
+    "moor": (5, 9),
+    "river": (2, 5),
+    "works": (9, 5),
+    "city": (6, 2),
+    "port": (11, 1),
+}
 # from, to, reactance, limit
 _LINES = [
     ("coast", "moor", 0.10, 160),
@@ -32,6 +41,7 @@ _UNITS = [
     ("city-gt2", "city", 15, 60, 73, 240, 1, 240, 0),
     ("port-gt", "port", 10, 60, 62, 150, 1, 240, 0),
 ]
+_TECHNOLOGIES = {"steam": "steam", "cc": "combined cycle", "gt": "gas turbine"}
 _BATTERY = {
     "id": "city-battery",
     "bus": "city",
@@ -67,14 +77,14 @@ def example_request() -> Request:
 
 def _network() -> dict[str, Any]:
     return {
-        "buses": [{"id": bus} for bus in ("coast", "moor", "river", "works", "city", "port")],
+        "buses": [{"id": bus, "x": x, "y": y} for bus, (x, y) in _BUSES.items()],
         "lines": [
             {"id": f"{a}-{b}", "from_bus": a, "to_bus": b, "reactance_pu": x, "limit_mw": limit}
             for a, b, x, limit in _LINES
         ],
         "thermal_units": [_unit(*row) for row in _UNITS],
         "renewables": [
-            {"id": name, "bus": bus, "capacity_mw": capacity}
+            {"id": name, "bus": bus, "capacity_mw": capacity, "technology": "wind"}
             for name, (bus, capacity) in _FARMS.items()
         ],
         "storage": [_BATTERY],
@@ -103,6 +113,7 @@ def _unit(
         "initial_status_h": 12 if mw else -12,
         "initial_mw": mw,
         "quick_start": name == "port-gt",
+        "technology": _TECHNOLOGIES[name.partition("-")[2].rstrip("12")],
     }
 
 

@@ -1,6 +1,6 @@
 """The schema of the grid and of everything connected to it."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -17,10 +17,22 @@ from .fields import (
 )
 
 
+def _label() -> Any:
+    """A field that changes no answer. Null is never written, as it would alter a fingerprint."""
+    return Field(default=None, exclude_if=lambda value: value is None)
+
+
 class Bus(Input):
     """A node of the grid. Buses that no path of lines joins are in separate islands."""
 
     id: Id
+    latitude_deg: Annotated[float, Field(strict=True, ge=-90, le=90)] | None = _label()
+    """Where it is on the Earth, with `longitude_deg`. Only the grid's picture uses it."""
+    longitude_deg: Annotated[float, Field(strict=True, ge=-180, le=180)] | None = _label()
+    x: Number | None = _label()
+    """Where it is in a drawing, to the right, with `y`. Only the grid's picture uses it."""
+    y: Number | None = _label()
+    """Upwards, in the unit of `x`."""
 
 
 class Line(Input):
@@ -151,6 +163,8 @@ class ThermalUnit(Input):
     """The same for `max_mw`, if it is lower."""
     regulation_cost_per_h: NonNegativeProfile = 0.0
     """Paid while it holds any `regulating` product."""
+    technology: Id | None = _label()
+    """Any words, such as `coal` or `gas turbine`. Charts group by them."""
 
 
 class Renewable(Input):
@@ -166,6 +180,8 @@ class Renewable(Input):
     cost_per_mwh: Profile = 0.0
     reserve_offers: dict[Id, ReserveOffer] = {}
     """By product. With no offer it holds what it can, for nothing."""
+    technology: Id | None = _label()
+    """Any words, such as `wind` or `solar`. Charts group by them."""
 
 
 class Load(Input):

@@ -25,6 +25,11 @@ TIERS = f"{PEAK}.startup_cost.1"
 
 # What is changed, and to what; then the end of the fault's path, its id and words of its cause.
 MISTAKES = [
+    ("network.buses.A.latitude_deg", 50, "[0].longitude_deg", "A", "since latitude_deg is given"),
+    ("network.buses.A.y", 0, "buses[0].x", "A", "is required, since y is given"),
+    ("network.buses.A.latitude_deg", 91, "[0].latitude_deg", "A", "at most 90, not 91"),
+    ("network.buses.A.longitude_deg", -181, "[0].longitude_deg", "A", "at least -180"),
+    (f"{BASE}.technology", "", "[0].technology", "base", "must not be empty"),
     (f"{BASE}.bus", "Z", "thermal_units[0].bus", "base", '"Z" is not in network.buses'),
     (f"{BASE}.bus", "a ", "thermal_units[0].bus", "base", 'not in network.buses, but "A" is'),
     (f"{BASE}.bus", 1, "thermal_units[0].bus", "base", "must be text in quotes, not 1"),
@@ -289,3 +294,10 @@ def test_any_damage_gives_a_request_or_faults(changes):
         outcome = error.faults
     assert outcome
     assert all(part.model_dump_json() for part in outcome)
+
+
+def test_a_request_without_labels_is_written_without_them():
+    """So a retry that writes every field, defaults too, keeps the fingerprint that was stored."""
+    network = parse_request(every_feature()).model_dump()["network"]
+    assert all(list(bus) == ["id"] for bus in network["buses"])
+    assert not any("technology" in g for g in network["thermal_units"] + network["renewables"])

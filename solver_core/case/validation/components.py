@@ -4,7 +4,7 @@ from collections.abc import Callable
 from math import inf
 from typing import Any
 
-from ..network import HvdcLink, Interface, Line, Load, Renewable, Storage
+from ..network import Bus, HvdcLink, Interface, Line, Load, Renewable, Storage
 from .context import NOISE, Context, Findings, excess
 from .partial import UnreadableError
 from .paths import quote
@@ -45,6 +45,13 @@ def has_forecast(group: str) -> Rule:
             yield (), f"has no series in forecast.{group}"
 
     return rule
+
+
+def whole_coordinates(_: Context, bus: Bus) -> Findings:
+    for pair in (("latitude_deg", "longitude_deg"), ("x", "y")):
+        for given, other in (pair, pair[::-1]):
+            if getattr(bus, given) is not None and getattr(bus, other) is None:
+                yield (other,), f"is required, since {given} is given"
 
 
 def distinct_ends(_: Context, branch: Line | HvdcLink) -> Findings:

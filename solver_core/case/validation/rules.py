@@ -15,7 +15,7 @@ from .partial import UnreadableError
 from .paths import Path, json_path, printable
 
 COMPONENT_RULES: dict[str, list[Rule]] = {
-    "buses": [],
+    "buses": [components.whole_coordinates],
     "lines": [
         known_buses,
         profile_lengths,
