@@ -264,4 +264,6 @@ class Result(Output):
     end_state_at: datetime | None = None
     iterations: list[Iteration] = []
     timings_s: dict[str, float] = {}
+    versions: dict[str, str] = {}
+    """Of all that made it. A replay is the same only where these are."""
     warnings: list[str] = []

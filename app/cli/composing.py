@@ -29,7 +29,12 @@ from .reader import ReaderFlags
 from .rollover import roll_over
 
 _NEWS = {"forecast", "change", "changes"}
-_OPTIONS = {"gap": "relative_gap", "time_limit": "time_limit_s", "fallback": "fallback"}
+_OPTIONS = {
+    "gap": "relative_gap",
+    "time_limit": "time_limit_s",
+    "fallback": "fallback",
+    "reproducible": "reproducible",
+}
 _STORED = {"network", "history", "confidence", "set_kind", "after", "warm_start"}
 # The flags that a kind takes, beside `day` and `system`. Any other kind takes only `job`.
 _TAKES = {
@@ -62,6 +67,7 @@ class DayFlags:
     gap: float | None
     time_limit: float | None
     fallback: str | None
+    reproducible: bool | None
 
     @classmethod
     def among(cls, flags: Mapping[str, Any]) -> Self:

@@ -20,3 +20,10 @@ Fallback = Annotated[
     Literal["none", "safest"] | None,
     typer.Option(help="Replaces options.fallback: safest secures most of the set."),
 ]
+Reproducible = Annotated[
+    bool | None,
+    typer.Option(
+        "--reproducible/--no-reproducible",
+        help="Replaces options.reproducible: the same request gives the same result.",
+    ),
+]

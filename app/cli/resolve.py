@@ -7,7 +7,7 @@ import typer
 
 from . import news
 from .edit import ChangeFlags, ChangeTables
-from .options import Fallback, Gap, JsonOutput, TimeLimit
+from .options import Fallback, Gap, JsonOutput, Reproducible, TimeLimit
 from .reader import ReaderFlags, with_reader_flags
 
 if TYPE_CHECKING:
@@ -41,6 +41,7 @@ def command(
     gap: Gap = None,
     time_limit: TimeLimit = None,
     fallback: Fallback = None,
+    reproducible: Reproducible = None,
     output: JsonOutput = None,
     write_request: Annotated[
         Path | None,
@@ -59,7 +60,12 @@ def command(
     console.check_writable(output)
     console.check_writable(write_request)
     files, newer = news.actuals_files(errors, actuals, more), news.forecast_document(forecast)
-    options = {"relative_gap": gap, "time_limit_s": time_limit, "fallback": fallback}
+    options = {
+        "relative_gap": gap,
+        "time_limit_s": time_limit,
+        "fallback": fallback,
+        "reproducible": reproducible,
+    }
     with joined(
         request=request, schedule=schedule, errors=errors, state=state, forecast=newer
     ) as given:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from .options import Fallback, Gap, TimeLimit
+from .options import Fallback, Gap, Reproducible, TimeLimit
 
 
 def command(
@@ -21,6 +21,7 @@ def command(
         typer.Option(help="Replaces options.objective."),
     ] = None,
     fallback: Fallback = None,
+    reproducible: Reproducible = None,
     deterministic: Annotated[
         bool, typer.Option("--deterministic", help="Leave the uncertainty and any scenarios out.")
     ] = False,
@@ -46,6 +47,7 @@ def command(
             "time_limit_s": time_limit,
             "objective": objective,
             "fallback": fallback,
+            "reproducible": reproducible,
         }
         options.update({name: value for name, value in given.items() if value is not None})
         if deterministic:

@@ -62,6 +62,10 @@ def command(
     fallback: Annotated[
         Literal["none", "safest"] | None, _day("Replaces options.fallback.")
     ] = None,
+    reproducible: Annotated[
+        bool | None,
+        _day("Replaces options.reproducible.", None, "--reproducible/--no-reproducible"),
+    ] = None,
     *,
     reader: ReaderFlags,
 ) -> None:

@@ -18,6 +18,7 @@ from ..verify import verify
 from .margins import margins
 from .proof_words import FORESIGHT, proof_in_words, reduced_share_in_words, uncovered_in_words
 from .tables import fill_schedule
+from .versions import versions
 
 # How long the example scenarios may take once time is up.
 GRACE_S = 1.0
@@ -48,6 +49,7 @@ class Assembly:
             security=Security(verdict="unproven" if request.uncertainty else "not_checked"),
             uncertainty=self._summary,
             iterations=list(run.iterations),
+            versions=versions(),
             warnings=list(self._summary.warnings) if self._summary else [],
         )
         result.warnings += scenario_warnings(system.case)

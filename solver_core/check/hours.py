@@ -40,9 +40,8 @@ class HourSearch:
 
     def __init__(self, request: Request, on: Floats, limit_s: float, monitor: Monitor) -> None:
         # Any proved dispatch will do, and the first is the cheapest that has ramp-safe bands.
-        options = Options(
-            relative_gap=1.0, time_limit_s=limit_s, redispatch=request.options.redispatch
-        )
+        kept = request.options.model_dump(include={"redispatch", "reproducible"})
+        options = Options(relative_gap=1.0, time_limit_s=limit_s, **kept)
         self.run = run = Run(options, monitor)
         self.instance = instance = Instance(_with_slack(request, options))
         system, self._periods = instance.system, range(instance.case.periods)

@@ -62,8 +62,8 @@ class OnDisk(Mapping[str, bytes]):
             # RTS-GMLC keeps its series beside the folder that describes the system.
             path = path.resolve()
             for folder in (path, path.parent / "timeseries_data_files"):
-                found = {f.relative_to(path.parent).as_posix(): f for f in folder.rglob("*")}
-                self._paths |= found
+                found = sorted(folder.rglob("*"))
+                self._paths |= {f.relative_to(path.parent).as_posix(): f for f in found}
             self._paths = {n: f for n, f in self._paths.items() if f.is_file() and not is_hidden(n)}
 
     def __getitem__(self, name: str) -> bytes:

@@ -1,6 +1,7 @@
 """An afternoon at the command line, with no JSON written by hand."""
 
 import json
+from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
@@ -64,9 +65,10 @@ def test_actuals_from_midnight_serve_a_re_solve_and_its_dispatch(scuc):
     shown = words(
         scuc(
             "resolve day.json plan.json --actuals early.csv --forecast late.json "
-            "-o rest.json --write-request rest-day.json"
+            "-o rest.json --write-request rest-day.json --no-reproducible"
         )
     )
+    assert json.loads(Path("rest-day.json").read_text())["options"]["reproducible"] is False
     assert "H: on from 05:00 to 06:00" in shown
     run = scuc("dispatch rest-day.json rest.json --actuals early.csv later.csv -o -")
     (done,) = json.loads(words(run))["days"]

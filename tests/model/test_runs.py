@@ -1,6 +1,9 @@
 """Warm starts, stopping early, and the known optima of real cases."""
 
+import highspy
+import numpy as np
 import pytest
+import scipy
 
 from solver_core import Monitor, parse_request, solve
 from solver_core.case.reading import read_request
@@ -21,6 +24,13 @@ def test_a_warm_start_never_changes_the_optimum(guess):
     }[guess]
     warm = solve(parse_request({**every_feature(), "warm_start": commitment}))
     assert (warm.outcome, warm.cost.total) == ("optimal", near(cold.cost.total))
+
+
+def test_a_result_names_the_versions_that_made_it():
+    made_by = solve(every_feature()).versions
+    assert made_by["highspy"] == highspy.Highs().version()
+    assert (made_by["numpy"], made_by["scipy"]) == (np.__version__, scipy.__version__)
+    assert {"robust-scuc", "source", "python", "platform", "blas"} <= made_by.keys()
 
 
 def test_a_time_limit_before_any_schedule_is_not_called_infeasible():

@@ -92,6 +92,7 @@ class Scheduler:
             relative_gap=request.options.relative_gap,
             time_limit_s=self._rule_time_limit_s + Options().time_limit_s,
             lost_load_per_mwh=request.lost_load_per_mwh,
+            reproducible=request.options.reproducible,
         )
         return request.model_copy(update={"uncertainty": None, "options": options})
 
