@@ -23,8 +23,8 @@ def command(
     """Write the bundled example request: a small congested grid with wind."""
     from solver_core import example_request
 
+    from ..sample.example_days import write_days, write_history
     from .console import write_json
-    from .example_files import write_days, write_history
 
     request = example_request()
     data = request.model_dump(mode="json", exclude_unset=True)

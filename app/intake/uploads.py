@@ -17,8 +17,8 @@ from ..storage.datasets import (
     SupersededError,
     add_dataset,
     dataset_json,
+    dataset_reading,
     get_dataset,
-    history_reading,
 )
 from .bodies import DEEPEST, read_object
 from .limits import history_excesses, network_excesses
@@ -48,17 +48,19 @@ class RememberedReading(Output):
 
     @classmethod
     def of(cls, backend: Backend, owner: str, history: str | None) -> Self:
-        stored = history_reading(backend, owner, history) if history is not None else None
+        stored = None if history is None else dataset_reading(backend, owner, "history", history)
         return cls.model_validate_json(stored or "{}")
 
 
-def store_network(backend: Backend, owner: str, name: str | None, body: bytes) -> Dataset:
+def store_network(
+    backend: Backend, owner: str, name: str | None, body: bytes, reading: str | None = None
+) -> Dataset:
     data = read_object(body, backend.settings)
     _refuse(network_excesses(data, "$", backend.settings))
     _refuse(_faults_in_part({"network": data}, "$.network"))
     network = Network.model_validate(data)
     sizes = {field: len(parts) for field, parts in network if isinstance(parts, list) and parts}
-    return add_dataset(backend, owner, "network", name, network, sizes)
+    return add_dataset(backend, owner, "network", name, network, sizes, reading=reading)
 
 
 def store_history(

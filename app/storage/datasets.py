@@ -72,6 +72,12 @@ def list_datasets(
     return DatasetPage(items=[Dataset(**row) for row in rows], next_cursor=next_cursor)
 
 
+def dataset_names(backend: Backend, owner: str, kind: DatasetKind) -> list[str]:
+    query = sa.select(datasets.c.name).distinct().filter_by(owner=owner, kind=kind)
+    with backend.database.read() as connection:
+        return sorted(filter(None, connection.scalars(query)))
+
+
 def get_dataset(backend: Backend, owner: str, kind: DatasetKind, reference: str) -> Dataset:
     return Dataset(**_find(backend, _WITHOUT_BODY, owner, kind, reference))
 
@@ -81,9 +87,9 @@ def dataset_json(backend: Backend, owner: str, kind: DatasetKind, reference: str
     return body
 
 
-def history_reading(backend: Backend, owner: str, reference: str) -> str | None:
+def dataset_reading(backend: Backend, owner: str, kind: DatasetKind, reference: str) -> str | None:
     query = sa.select(datasets.c.reading)
-    reading: str | None = _find(backend, query, owner, "history", reference)["reading"]
+    reading: str | None = _find(backend, query, owner, kind, reference)["reading"]
     return reading
 
 

@@ -217,7 +217,8 @@ datasets = sa.Table(
     sa.Column("summary", sa.JSON, nullable=False),
     sa.Column("body", sa.Text, nullable=False),
     sa.Column("version", sa.Integer, nullable=False, server_default="1"),
-    # How a history's files were read, as JSON, so that later files are read alike.
+    # As JSON: how a history's files were read, so that later files are read alike; or what a
+    # network's case asked for, so that each day that the page solves asks for the same.
     sa.Column("reading", sa.Text),
     sa.Index(None, "owner", "kind", "created_at", "id"),
     sa.Index(None, "owner", "kind", "name", "version"),
