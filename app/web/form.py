@@ -129,12 +129,6 @@ SOLVER = [
 FOLDED = {"Case options": CASE, "History options": HISTORY, "Name and solver options": SOLVER}
 FIELDS = {each.name: each for each in (*MAIN, *CASE, *HISTORY, *SOLVER)}
 
-# The readers name their options as command-line flags. Here they are fields.
-_FLAG = re.compile(r"(?<![\w'-])--([a-z][a-z-]+)")
-_PAIRING_ADVICE = re.compile(r"Pair them with --rename.*")
-_NOT_WHOLE = re.compile(r"must be a valid integer.*")
-_SCALE_ADVICE = re.compile(r"give --scale .*=(\S+) to match them")
-
 
 @dataclass(frozen=True)
 class Pair:
@@ -181,7 +175,8 @@ class Refusal:
         """Each goes beside the one of `fields` that it names, or else beside `otherwise`."""
         options = {each.name for each in fields}
         for fault in faults:
-            cause, step = _in_form_terms(fault.cause), _last_step(fault.path)
+            cause = re.sub("must be a valid integer.*", "must be a whole number", fault.cause)
+            step = _last_step(fault.path)
             if step in options:
                 self.say(step, _sentence(cause))
             elif fault.path == "$.network" and otherwise == "history":
@@ -191,24 +186,13 @@ class Refusal:
                 path = fault.path if fault.path.startswith("$.") else ""
                 self.say(otherwise, f"{where}: {cause}" if where else _sentence(cause), path)
             else:
-                self.say(otherwise, str(fault.model_copy(update={"cause": cause})))
+                self.say(otherwise, str(fault))
 
 
 def _last_step(path: str) -> str:
     if path.startswith("--"):
         return path[2:].replace("-", "_")
     return re.sub(r"(\[\d+\])+$", "", path).removeprefix("$").rpartition(".")[2]
-
-
-def _in_form_terms(cause: str) -> str:
-    def field_for(flag: re.Match[str]) -> str:
-        known = FIELDS.get(flag[1].replace("-", "_"))
-        return f"“{known.label}”" if known else flag[0]
-
-    cause = _PAIRING_ADVICE.sub("Pair them below.", cause)
-    cause = _SCALE_ADVICE.sub(r"below, enter a scale of \1 to match them", cause)
-    cause = _NOT_WHOLE.sub("must be a whole number", cause)
-    return _FLAG.sub(field_for, cause)
 
 
 def _sentence(cause: str) -> str:

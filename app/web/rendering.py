@@ -8,6 +8,7 @@ import jinja2
 from solver_core import Result
 
 from .assets import asset, map_style_ids
+from .plain import plain
 from .view import words
 from .view.result import ResultView
 
@@ -28,6 +29,7 @@ _templates = jinja2.Environment(
     lstrip_blocks=True,
 )
 _templates.globals.update(asset=asset, map_style_ids=map_style_ids, words=words)
+_templates.filters["plain"] = plain
 _templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 

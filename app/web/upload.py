@@ -23,10 +23,10 @@ DEFAULT_SET = {"kind": "calibrated", "confidence": 0.95}
 
 
 def submit_form(backend: Backend, owner: str, entries: Entries) -> Job | Refusal:
-    return _FormSubmission(backend, owner, entries).submit()
+    return FormSubmission(backend, owner, entries).submit()
 
 
-class _FormSubmission:
+class FormSubmission:
     """Each step that finds a fault records it beside its field, and gives None."""
 
     def __init__(self, backend: Backend, owner: str, entries: Entries) -> None:

@@ -75,7 +75,7 @@ def test_an_infeasible_case_is_explained(visit, report):
     solved = solve(case)
     page = visit(report(solved))
     assert page.locator(".verdict strong").text_content() == "Infeasible:"
-    assert solved.explanation.summary in page.locator("#explanation").text_content()
+    assert "so the set is the cause" in page.locator("#explanation").text_content()
     assert page.locator("#explanation tbody td").first.text_content() == "period 1"
     assert drawn(page) == ["scenario"]
 

@@ -64,7 +64,7 @@
     const status = document.getElementById("sending");
     [form.ariaBusy, status.textContent] = ["true", "Reading the files…"];
     try {
-      const response = await fetch("/", { method: "POST", body: new FormData(form) });
+      const response = await fetch(form.getAttribute("action"), { method: "POST", body: new FormData(form) });
       if (response.redirected) return location.assign(response.url);
       if (response.status === 401) return location.reload();
       const page = await parse(response);
@@ -81,7 +81,7 @@
   upload?.addEventListener("submit", send);
   // Pairs belong to the files that they were made for.
   upload?.addEventListener("change", ({ target }) => {
-    if (target.type === "file") document.getElementById("pairing").replaceChildren();
+    if (target.type === "file") document.getElementById("pairing")?.replaceChildren();
   });
   if (document.querySelector("[data-live]")) setTimeout(poll, POLL_MS);
 })();
