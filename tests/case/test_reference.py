@@ -71,9 +71,11 @@ def _is_default(told, field):
 
 
 def test_the_result_s_tables_name_only_real_fields():
-    cells = re.findall(r"^\| (`.*?) \|", page("result"), re.MULTILINE)
+    text, _ = page("result").split("## Exporting a schedule")
+    cells = re.findall(r"^\| (`.*?) \|", text, re.MULTILINE)
     verdicts = {"certified", "unproven", "violated", "not_checked"}
-    assert set(re.findall(r"`(\w+)`", " ".join(cells))) - names(Result) == verdicts
+    extremes = {each.name for each in solve(first_request()).security.extreme_scenarios}
+    assert set(re.findall(r"`(\w+)`", " ".join(cells))) - names(Result) == verdicts | extremes
 
 
 @pytest.mark.parametrize("addition", blocks("request", "json")[1:], ids=lambda text: text[:32])
