@@ -1,111 +1,90 @@
-"""Time us beside Egret and PyPSA, on the same HiGHS, gap and machine.
+"""Time us beside Egret, PyPSA and our first release, and print the tables as Markdown.
 
-    SCUC_DATA=FOLDER python -m benchmarks.compare [ROW ...]
+    python -m benchmarks.compare [TABLE or ROW ...]
 
-The peers always solve the deterministic case. Every run has a fresh process and warm imports,
-and its clock runs from the case in memory to the answer. A row is printed as soon as it is done.
+Every run has a fresh process with warm imports, and its clock runs from the case in memory to the
+answer. The peers solve the deterministic case, on the same HiGHS and to the same gap. Each run is
+added to FOLDER/runs.jsonl as it ends, so the same command goes on from where it was stopped.
+
+`pglib` and `growth` need no data. `year` needs --rts-data. The others need SCUC_DATA.
 """
 
 import argparse
 import os
 import platform
-import shlex
-import subprocess
-import tempfile
+import sys
 from fnmatch import fnmatchcase
 from importlib.metadata import version
 from pathlib import Path
 
-from .comparison.rows import QUICK_ROWS, TARGET_ROWS, BenchmarkRow, request_for
-from .comparison.runs import TimedRun, measure
-from .comparison.table import COLUMNS, cells, markdown
-
-DISTRIBUTIONS = {"egret": "gridx-egret", "pypsa": "pypsa"}
+from .comparison.cases import Cases
+from .comparison.rows import BenchmarkRow, tables
+from .comparison.runs import Caps, Runs
+from .comparison.table import faults, markdown
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
-        description=__doc__,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        epilog="rows:\n  " + "\n  ".join(row.name for row in TARGET_ROWS + QUICK_ROWS),
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    add = parser.add_argument
-    add("rows", nargs="*", help="names, cases or patterns such as '*:robust'; default: all targets")
-    add("--repeats", type=int, default=3, help="our runs of each row (3)")
-    add("--peer-repeats", type=int, help="default: as --repeats; a capped run is not repeated")
-    add("--days", type=int, default=1, help="forecast days of each row, the case's own first (1)")
-    add("--peers", nargs="*", choices=list(DISTRIBUTIONS), default=list(DISTRIBUTIONS))
-    add("--peer-cap", type=float, default=1800, metavar="S", help="a peer's time limit (1800)")
-    add("--time-limit", type=float, default=1800, metavar="S", help="our time limit (1800)")
-    add("--check", metavar="COMMAND", help="run as COMMAND REQUEST RESULT on each of our answers")
-    add("--keep", type=Path, metavar="FOLDER", help="keep the requests and results here")
-    given = parser.parse_args()
-    given.peer_repeats = given.repeats if given.peer_repeats is None else given.peer_repeats
-    if min(given.repeats, given.peer_repeats, given.days) < 1:
-        parser.error("--repeats, --peer-repeats and --days must be at least 1")
-    chosen = []
-    for pattern in given.rows:
-        pool = TARGET_ROWS + (QUICK_ROWS if pattern.startswith("ieee30") else [])
-        if not (found := [r for r in pool if r.case == pattern or fnmatchcase(r.name, pattern)]):
-            parser.error(f"no row is called {pattern}; --help lists them")
-        chosen += found
-    given.rows = list(dict.fromkeys(chosen)) or TARGET_ROWS
-    return given
+    add, usual = parser.add_argument, Caps()
+    add("rows", nargs="*", help="tables, or patterns of rows such as 'ieee118*'; default: all")
+    add("--list", action="store_true", help="print the tables' and rows' names, and stop")
+    add("--folder", type=Path, default=Path("timings"), help="for runs, requests and results")
+    add("--rts-data", type=Path, metavar="RTS_Data", help="that folder of RTS-GMLC, or an archive")
+    add("--large-days", type=int, default=2, metavar="N", help="of `ca` and of `ferc` (2)")
+    add("--again", action="store_true", help="take our runs again, and keep the rivals'")
+    add("--ours-only", action="store_true", help="start no rival")
+    add("--report", action="store_true", help="start nothing, and print the runs that are kept")
+    add("--time-limit", type=float, default=usual.ours_s, metavar="S", help="ours (%(default)g)")
+    add(
+        "--multiple",
+        type=float,
+        default=usual.multiple,
+        help="a rival is stopped at this many times our time (%(default)g), or at the other's time",
+    )
+    add("--floor", type=float, default=usual.floor_s, metavar="S", help="not before (%(default)g)")
+    add(
+        "--ceiling", type=float, default=usual.ceiling_s, metavar="S", help="or after (%(default)g)"
+    )
+    return parser.parse_args()
 
 
-class Benchmark:
-    def __init__(self, given: argparse.Namespace, folder: Path) -> None:
-        self.given, self.folder = given, folder
-        self.all_sound = True
-        self._peer_runs: dict[tuple[str, str, float, int], list[TimedRun]] = {}
+def chosen(patterns: list[str], large_days: int) -> dict[str, list[BenchmarkRow]]:
+    def fits(pattern: str, table: str, row: BenchmarkRow) -> bool:
+        return pattern == table or any(
+            fnmatchcase(name, pattern) for name in (row.name, f"{table}:{row.name}")
+        )
 
-    def line(self, row: BenchmarkRow, day: int) -> str:
-        stem = f"{row.case}-{row.variant}-day{day}".replace("/", "-")
-        request = self.folder / f"{stem}.json"
-        request.write_text(request_for(row, day).model_dump_json(exclude_unset=True))
-        side = "service" if row.served else "library"
-        results = [self.folder / f"{stem}-result{n}.json" for n in range(self.given.repeats)]
-        ours = [measure(side, request, result, self.given.time_limit) for result in results]
-        peers = {name: self._peer(name, row, day, request) for name in self.given.peers}
-        self.all_sound &= not any(run.failure for run in ours)
-        return markdown(cells(row, day, ours, peers, self._check(request, results)))
-
-    def _peer(self, name: str, row: BenchmarkRow, day: int, request: Path) -> list[TimedRun]:
-        """Rows that differ only in their set share a peer's runs."""
-        runs = self._peer_runs.setdefault((name, row.case, row.gap, day), [])
-        while len(runs) < self.given.peer_repeats and all(run.finished for run in runs):
-            runs.append(measure(name, request, self.folder / name, self.given.peer_cap))
-        return runs
-
-    def _check(self, request: Path, results: list[Path]) -> str:
-        if not self.given.check:
-            return ""
-        for result in results:
-            command = [*shlex.split(self.given.check), str(request), str(result)]
-            ended = subprocess.run(command, capture_output=True, text=True, check=False)
-            if ended.returncode:
-                self.all_sound = False
-                return "FAILED: " + " ".join((ended.stdout + ended.stderr).split())[-200:]
-        return "passed"
+    every = tables(large_days)
+    for pattern in patterns:
+        if not any(fits(pattern, table, row) for table, rows in every.items() for row in rows):
+            sys.exit(f"No table or row is called {pattern}. --list names them.")
+    found = {
+        table: [row for row in rows if any(fits(each, table, row) for each in patterns or ["*"])]
+        for table, rows in every.items()
+    }
+    return {table: rows for table, rows in found.items() if rows}
 
 
 def main() -> None:
     given = parse_arguments()
-    packages = ["highspy", *(DISTRIBUTIONS[peer] for peer in given.peers)]
-    print(
-        f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()},",
-        ", ".join(f"{package} {version(package)}" for package in packages) + ".",
-        f"Medians of {given.repeats} runs of ours and {given.peer_repeats} of each peer.",
-        "`>` marks a run that stopped before the gap was met.\n",
-    )
-    print(markdown(COLUMNS), markdown(["---"] * len(COLUMNS)), sep="\n", flush=True)
-    with tempfile.TemporaryDirectory() as scratch:
-        (folder := given.keep or Path(scratch)).mkdir(parents=True, exist_ok=True)
-        comparison = Benchmark(given, folder)
-        for row in given.rows:
-            for day in range(given.days if row.has_other_days else 1):
-                print(comparison.line(row, day), flush=True)
-    raise SystemExit(not comparison.all_sound)
+    wanted = chosen(given.rows, given.large_days)
+    if given.list:
+        print(*(f"{table}:{row.name}" for table in wanted for row in wanted[table]), sep="\n")
+        return
+    caps = Caps(given.time_limit, given.multiple, given.floor, given.ceiling)
+    runs = Runs(given.folder, Cases(given.folder, given.rts_data), caps, again=given.again)
+    packages = ", ".join(f"{each} {version(each)}" for each in ("highspy", "gridx-egret", "pypsa"))
+    print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {packages}. Single runs.")
+    is_sound = True
+    for table, rows in wanted.items():
+        for row in [] if given.report else rows:
+            runs.take(row, rivals=not given.ours_only)
+        lines = [line for row in rows if (line := runs.line(row))]
+        print(f"\n### {table}\n\n{markdown(lines)}", flush=True)
+        is_sound &= not any(map(faults, lines))
+    sys.exit(not is_sound)
 
 
 if __name__ == "__main__":

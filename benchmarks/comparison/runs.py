@@ -1,159 +1,167 @@
-"""One timed run, in a fresh process that has first solved a tiny case to load its imports."""
+"""Taking the runs of a row, each under its cap, and keeping them."""
 
-import importlib
 import json
+import os
 import re
 import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, field
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import psutil
 
-from solver_core import Request, parse_request
+from solver_core.case.indexed import Case
 from solver_core.case.reading import read_request
-from tests.builders import box, line, reach, request, unit
 
-from ..peers import InfeasibleError, PeerCannotStateError
+from ..peers import PeerCannotStateError
+from .cases import ROOT, Cases
+from .rows import PEERS, RELEASE, BenchmarkRow, Entrant
+from .table import TableLine, TimedRun
 
-# HiGHS can overrun its limit, and a peer builds its model outside it.
-GRACE_S = 120
-
-
-@dataclass
-class TimedRun:
-    seconds: float = 0.0
-    finished: bool = False
-    """Whether the gap was met. If not, `seconds` is a lower bound on the time that takes."""
-    cost: float | None = None
-    outcome: str = ""
-    failure: str | None = None
-    first_schedule_s: float | None = None
-    peak_gb: float = 0.0
-    phases_s: dict[str, float] = field(default_factory=dict)
+# For a library that has a time limit to write its result.
+GRACE_S = 10
+MOST_OF_MEMORY = 0.7
+# A rival that was stopped is run again only for a cap this much longer.
+LONGER = 1.5
+CARRIED_FROM = {"warm_start": "commitment", "warm_multipliers": "multipliers"}
 
 
-def measure(side: str, request_file: Path, result_file: Path, limit_s: float) -> TimedRun:
-    """`side` is `library`, `service`, `egret` or `pypsa`."""
-    report = result_file.with_suffix(".run")
-    command = [sys.executable, "-m", __name__, side, request_file, result_file, limit_s, report]
-    timeout = None if side in ("library", "service") else limit_s + GRACE_S
+@dataclass(frozen=True)
+class Caps:
+    ours_s: float = 180
+    multiple: float = 5
+    floor_s: float = 20
+    ceiling_s: float = 240
+
+    def of_rival(self, ours: TimedRun, others: list[TimedRun]) -> float:
+        usual = min(max(self.multiple * ours.seconds, self.floor_s), self.ceiling_s)
+        return min([usual, *(other.seconds for other in others if other.finished)])
+
+
+class Runs:
+    """Of one folder. The last run under each key counts."""
+
+    def __init__(self, folder: Path, cases: Cases, caps: Caps, *, again: bool = False) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        self._folder, self._cases, self._caps = folder.resolve(), cases, caps
+        self._log = self._folder / "runs.jsonl"
+        kept = map(json.loads, self._log.read_text().splitlines() if self._log.exists() else [])
+        self._runs = {run.pop("key"): TimedRun(**run) for run in kept}
+        self._stale = set(self._runs) if again else set()
+
+    def line(self, row: BenchmarkRow) -> TableLine | None:
+        runs = self._runs
+        rivals = {name: runs[each.key] for name, each in row.rivals.items() if each.key in runs}
+        return TableLine(row, runs[row.ours.key], rivals) if row.ours.key in runs else None
+
+    def take(self, row: BenchmarkRow, *, rivals: bool = True) -> None:
+        ours, others = self._run(row.ours, self._caps.ours_s), list[TimedRun]()
+        for rival in row.rivals.values() if rivals and ours.outcome != "failed" else ():
+            others.append(self._run(rival, self._caps.of_rival(ours, others)))
+
+    def _run(self, entrant: Entrant, cap_s: float) -> TimedRun:
+        # Other rows may show it as theirs.
+        cap_s = self._caps.ours_s if entrant.is_ours else cap_s
+        key, kept = entrant.key, self._runs.get(entrant.key)
+        if kept and kept.outcome != "failed" and not (entrant.is_ours and key in self._stale):
+            was_stopped = not kept.finished and kept.seconds >= kept.cap_s
+            if not was_stopped or cap_s < LONGER * kept.cap_s:
+                return kept
+        self._stale.discard(key)
+        run = self._runs[key] = self._measure(entrant, cap_s)
+        with self._log.open("a") as log:
+            print(json.dumps({"key": key} | asdict(run)), file=log)
+        print(f"{key}: {run.outcome} at {run.seconds:.1f} s {run.note}", file=sys.stderr)
+        return run
+
+    def _file(self, entrant: Entrant, kind: str) -> Path:
+        return self._folder / f"{entrant.key}.{kind}"
+
+    def _write_request(self, entrant: Entrant, cap_s: float) -> Path:
+        carried = {}
+        if entrant.carries and self._run(entrant.day_before, cap_s).cost is not None:
+            result = json.loads(self._file(entrant.day_before, "result.json").read_text())
+            carried = {field: result[CARRIED_FROM[field]] for field in entrant.carries}
+        data = self._cases.request(entrant) | carried
+        data["options"]["time_limit_s"] = cap_s
+        (path := self._file(entrant, "request.json")).write_text(json.dumps(data))
+        return path
+
+    def _measure(self, entrant: Entrant, cap_s: float) -> TimedRun:
+        tiny = Entrant("generated/warm-up", "budget", 0.01, tool=RELEASE)
+        if not (warm_up := self._file(tiny, "request.json")).exists():
+            self._write_request(tiny, 60)
+        files = warm_up, self._write_request(entrant, cap_s), self._file(entrant, "result.json")
+        if entrant.tool == "PyPSA" and (refusal := _refusal_by_pypsa(files[1])):
+            return TimedRun(0, outcome="cannot model it", note=refusal, cap_s=cap_s)
+        errors = self._file(entrant, "log")
+        with errors.open("w") as log:
+            worker = psutil.Popen(
+                [sys.executable, "-m", f"{__package__}.worker", entrant.tool, *map(str, files)],
+                # `-m` looks in the working folder first.
+                cwd=self._cases.release if entrant.tool == RELEASE else ROOT,
+                env=os.environ | {"PYTHONPATH": str(ROOT)},
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+            )
+            run = watch(worker, cap_s + GRACE_S * (entrant.tool not in PEERS))
+        if run.outcome == "failed":
+            run.note = run.note or (errors.read_text().splitlines() or ["it was killed"])[-1]
+        return replace(run, cap_s=cap_s)
+
+
+def _refusal_by_pypsa(request_file: Path) -> str | None:
+    """It cannot model most rows, and a process for each would take minutes to say so."""
+    from ..peers.pypsa_peer import require_plain
+
     try:
-        ended = subprocess.run(
-            list(map(str, command)), capture_output=True, text=True, timeout=timeout, check=False
-        )
-    except subprocess.TimeoutExpired:
-        return TimedRun(seconds=limit_s)
-    if ended.returncode:
-        return TimedRun(
-            failure=(ended.stderr.splitlines() or [f"exit code {ended.returncode}"])[-1]
-        )
-    return TimedRun(**json.loads(report.read_text()))
+        require_plain(Case(read_request(request_file)))
+    except PeerCannotStateError as error:
+        return str(error)
+    return None
 
 
-def _tiny() -> Request:
-    units = [unit("near", 30, bus="B", min_mw=5, **reach(20)), unit("far", 10, **reach(20))]
-    errors = box(loads={"B": [3, 3]})
-    return parse_request(
-        request(units, {"B": [50, 70]}, lines=[line("AB", 40)], uncertainty=errors)
-    )
+def watch(worker: psutil.Popen, kill_after_s: float) -> TimedRun:
+    """Its memory is the sum of its own peak and its descendants'. They need not coincide."""
+    facts: dict[str, Any] = {}
+    peaks, began = dict[int, int](), list[float]()
 
+    def listen() -> None:
+        for line in worker.stdout:
+            began.append(time.perf_counter())
+            facts.update(json.loads(line))
 
-@contextmanager
-def _peak_memory(run: TimedRun, root: psutil.Process) -> Iterator[None]:
-    """The sum of the peaks of a process and its descendants. They need not coincide."""
-    peaks: dict[int, int] = {}
-    done = threading.Event()
-
-    def sample() -> None:
-        for process in [root, *root.children(recursive=True)]:
+    (listener := threading.Thread(target=listen, daemon=True)).start()
+    family, ending = [worker], None
+    try:
+        while ending is None:
+            listener.join(0.1)
+            is_alive, is_over = listener.is_alive(), facts.pop("is_over", False)
             with suppress(psutil.Error, OSError):
-                peaks[process.pid] = max(peaks.get(process.pid, 0), _high_water_mark(process))
-
-    def watch() -> None:
-        while not done.wait(0.5):
-            sample()
-
-    (watcher := threading.Thread(target=watch)).start()
-    try:
-        yield
+                family = [worker, *worker.children(recursive=True)]
+                peaks |= {each.pid: max(peaks.get(each.pid, 0), _peak(each)) for each in family}
+            seconds = time.perf_counter() - began[0] if began else 0.0
+            if is_over or (seconds > kill_after_s and "seconds" not in facts):
+                ending = {}
+            elif sum(peaks.values()) > MOST_OF_MEMORY * psutil.virtual_memory().total:
+                ending = {"outcome": "out of memory", "finished": False}
+            elif not is_alive:
+                ending = {"outcome": "failed", "finished": False}
     finally:
-        done.set()
-        watcher.join()
-        sample()
-        run.peak_gb = sum(peaks.values()) / 1e9
+        for each in family:
+            with suppress(psutil.Error):
+                each.kill()
+        told = {name: fact for name, fact in facts.copy().items() if name != "is_over"}
+        worker.wait()
+    return TimedRun(**{"seconds": seconds, "peak_gb": sum(peaks.values()) / 1e9} | told | ending)
 
 
-def _high_water_mark(process: psutil.Process) -> int:
+def _peak(process: psutil.Process) -> int:
     status = Path(f"/proc/{process.pid}/status")
     mark = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if psutil.LINUX else None
     return int(mark[1]) * 1024 if mark else process.memory_info().rss
-
-
-def _run_peer(side: str, case: Request, limit_s: float) -> TimedRun:
-    peer, run = importlib.import_module(f"benchmarks.peers.{side}_peer"), TimedRun()
-    peer.solve(_tiny(), 0.001, 60)
-    try:
-        with _peak_memory(run, psutil.Process()):
-            answer = peer.solve(case, case.options.relative_gap, limit_s)
-    except (PeerCannotStateError, InfeasibleError) as error:
-        return TimedRun(failure=str(error))
-    run.seconds, run.cost, run.finished = answer.seconds, answer.cost, answer.cost is not None
-    return run
-
-
-def _run_ours(side: str, case: Request, result_file: Path, limit_s: float) -> TimedRun:
-    from solver_core import Monitor, Result, solve
-
-    run = TimedRun()
-    case.options.time_limit_s = limit_s
-
-    def note_first(result: Result) -> None:
-        if run.first_schedule_s is None and result.security.verdict == "certified":
-            run.first_schedule_s = time.perf_counter() - began
-
-    if side == "library":
-        solve(_tiny())
-        with _peak_memory(run, psutil.Process()):
-            began = time.perf_counter()
-            result = solve(case, Monitor(on_schedule=note_first))
-            run.seconds = time.perf_counter() - began
-            note_first(result)
-    else:
-        from scuc_client import Client
-
-        from ..service_site import deployment
-
-        body = case.model_dump_json(exclude_unset=True).encode()
-        with deployment(postgres=False) as site:
-            server = site.serve(workers=1)
-            with Client(site.url) as client:
-                client.solve(_tiny())
-                with _peak_memory(run, server):
-                    began = time.perf_counter()
-                    result = client.solve(body)
-                    run.seconds = time.perf_counter() - began
-    result_file.write_text(result.model_dump_json())
-    secure = case.uncertainty is None or result.security.verdict == "certified"
-    run.finished, run.phases_s = result.outcome == "optimal" and secure, result.timings_s
-    run.cost = result.cost and result.cost.total
-    run.outcome = result.outcome + (f", {result.security.verdict}" if case.uncertainty else "")
-    run.outcome += "" if result.gap is None else f", gap {result.gap:.2%}"
-    return run
-
-
-def _main(side: str, request_file: str, result_file: str, limit_s: str, report: str) -> None:
-    case = read_request(request_file)
-    if side in ("library", "service"):
-        run = _run_ours(side, case, Path(result_file), float(limit_s))
-    else:
-        run = _run_peer(side, case, float(limit_s))
-    Path(report).write_text(json.dumps(asdict(run)))
-
-
-if __name__ == "__main__":
-    _main(*sys.argv[1:])

@@ -8,8 +8,7 @@ class PeerAnswer:
     """What a peer found. The clock covers building its model, solving, and reading the result."""
 
     seconds: float
-    cost: float | None
-    """None when the time limit struck first, so that `seconds` is only a lower bound."""
+    cost: float
 
 
 class PeerCannotStateError(Exception):

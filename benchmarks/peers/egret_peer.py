@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Callable
 from typing import Any
 
 import pyomo.environ as pyo
@@ -20,34 +21,25 @@ for _library in ("egret", "pyomo.core"):
     logging.getLogger(_library).setLevel(logging.ERROR)
 
 
-class _OutOfTimeError(Exception):
-    pass
-
-
 @pyo.SolverFactory.register("highs_for_egret")
 class _Highs(type(pyo.SolverFactory("highs"))):
-    """Pyomo's persistent HiGHS, adapted to Egret's lazy loop, with one deadline for all solves."""
-
-    deadline = float("inf")
+    """Pyomo's persistent HiGHS, adapted to Egret's lazy loop."""
 
     def reset(self) -> None:
         """Egret calls this, and Pyomo's interface lacks it."""
 
     def solve(self, model: Any, warmstart: bool = False, **options: Any) -> Any:
         """Pyomo's interface does not take `warmstart`."""
-        self.options["time_limit"] = max(self.deadline - time.perf_counter(), 0.0)
         # Egret changes no parameter between solves, so Pyomo is spared sending them all again.
         self.config.auto_updates.update_parameters = False
         results = super().solve(model, **options)
         ending = results.solver.termination_condition
-        if ending == pyo.TerminationCondition.maxTimeLimit:
-            raise _OutOfTimeError
         if ending != pyo.TerminationCondition.optimal:
             raise InfeasibleError(str(ending))
         return results
 
 
-def solve(request: Request, gap: float, time_limit_s: float) -> PeerAnswer:
+def solve(request: Request, gap: float, on_start: Callable[[], None] = lambda: None) -> PeerAnswer:
     """Solve the forecast case. Translating the request is not on Egret's clock."""
     case = Case(request)
     data = model_data(case)
@@ -62,25 +54,20 @@ def solve(request: Request, gap: float, time_limit_s: float) -> PeerAnswer:
         return model
 
     slack = SlackType.BUS_BALANCE if soft else SlackType.NONE
-    return solve_model_data(data, gap, time_limit_s, uc_model_generator=build, slack_type=slack)
+    on_start()
+    return solve_model_data(data, gap, uc_model_generator=build, slack_type=slack)
 
 
-def solve_model_data(
-    data: dict[str, Any], gap: float, time_limit_s: float, **options: Any
-) -> PeerAnswer:
+def solve_model_data(data: dict[str, Any], gap: float, **options: Any) -> PeerAnswer:
     """Solve a case in Egret's own format."""
     started = time.perf_counter()
-    _Highs.deadline = started + time_limit_s
-    try:
-        solved = solve_unit_commitment(
-            ModelData(data),
-            "highs_for_egret",
-            solver_tee=False,
-            solver_options={"mip_rel_gap": gap},  # Egret's `mipgap` does not reach HiGHS
-            **options,
-        )
-    except _OutOfTimeError:
-        return PeerAnswer(time.perf_counter() - started, None)
+    solved = solve_unit_commitment(
+        ModelData(data),
+        "highs_for_egret",
+        solver_tee=False,
+        solver_options={"mip_rel_gap": gap},  # Egret's `mipgap` does not reach HiGHS
+        **options,
+    )
     return PeerAnswer(time.perf_counter() - started, solved.data["system"]["total_cost"])
 
 

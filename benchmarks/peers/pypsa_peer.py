@@ -3,6 +3,7 @@
 import logging
 import time
 import warnings
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -20,26 +21,27 @@ for _library in ("pypsa", "linopy"):
 warnings.filterwarnings("ignore", category=FutureWarning, module="pypsa")
 
 
-def solve(request: Request, gap: float, time_limit_s: float) -> PeerAnswer:
+def solve(request: Request, gap: float, on_start: Callable[[], None] = lambda: None) -> PeerAnswer:
     """Solve the forecast case. Translating the request is not on PyPSA's clock."""
     case = Case(request)
     network = to_network(case)
+    on_start()
     started = time.perf_counter()
     _, ending = network.optimize(
         solver_name="highs",
         io_api="direct",
         extra_functionality=lambda network, _: _add_unit_rows(network, case),
         include_objective_constant=False,
-        solver_options={"mip_rel_gap": gap, "time_limit": time_limit_s, "output_flag": False},
+        solver_options={"mip_rel_gap": gap, "output_flag": False},
     )
     seconds = time.perf_counter() - started
-    if ending not in ("optimal", "time_limit"):
+    if ending != "optimal":
         raise InfeasibleError(ending)
-    return PeerAnswer(seconds, float(network.objective) if ending == "optimal" else None)
+    return PeerAnswer(seconds, float(network.objective))
 
 
 def to_network(case: Case) -> pypsa.Network:
-    _require_plain(case)
+    require_plain(case)
     network = pypsa.Network()
     network.set_snapshots(range(case.periods))
     network.snapshot_weightings = network.snapshot_weightings * case.hours
@@ -72,7 +74,7 @@ def to_network(case: Case) -> pypsa.Network:
     return network
 
 
-def _require_plain(case: Case) -> None:
+def require_plain(case: Case) -> None:
     network, request = case.network, case.request
     require_absent(
         "PyPSA",

@@ -26,9 +26,9 @@ def test_a_random_request_costs_what_it_does_in_egret(seed):
     if result.outcome == "infeasible":
         # Egret cannot make every limit hard, so it may pay its highest price instead.
         with suppress(InfeasibleError):
-            assert egret_peer.solve(request, gap=0, time_limit_s=600).cost > 1e5
+            assert egret_peer.solve(request, gap=0).cost > 1e5
         return
-    expected = egret_peer.solve(request, gap=0, time_limit_s=600).cost
+    expected = egret_peer.solve(request, gap=0).cost
     assert result.cost.total == pytest.approx(expected, rel=1e-5)
 
     case = Case(request)
@@ -40,7 +40,7 @@ def test_a_random_request_costs_what_it_does_in_egret(seed):
 @pytest.mark.parametrize("name", VARIANTS)
 def test_egret_confirms_the_converters_paper_answers(name):
     edits, optimum = VARIANTS[name]
-    answer = egret_peer.solve_model_data(variant(edits), gap=0, time_limit_s=600)
+    answer = egret_peer.solve_model_data(variant(edits), gap=0)
     assert answer.cost == pytest.approx(optimum)
 
 
@@ -84,7 +84,7 @@ def with_random_services(seed):
 
 def test_random_ancillary_services_cost_what_they_do_in_egret():
     def trial(seed):
-        expected = egret_peer.solve_model_data(with_random_services(seed), 0, 600).cost
+        expected = egret_peer.solve_model_data(with_random_services(seed), 0).cost
         assert cost(with_random_services(seed)) == pytest.approx(expected, rel=1e-6)
         yield "agrees"
 
