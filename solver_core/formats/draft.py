@@ -87,6 +87,7 @@ class Draft:
         high: Floats,
         price: Floats,
         capacity: float = 0.0,
+        technology: str | None = None,
     ) -> Component | None:
         """An injection that is free between its limits: a farm, and a consumer below zero."""
         id, farm = origin.id, None
@@ -100,6 +101,7 @@ class Draft:
                 capacity_mw=max(capacity, high.max(), 0.0),
                 min_mw=low.clip(0) if low.max() > 0 else None,
                 cost_per_mwh=price if price.any() else None,
+                technology=technology,
             )
         if low.min() < 0:
             forced = -high.clip(max=0)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ..draft import Component
+from ..labels import UNIT_TYPES, technology
 from ..record import Record
 from ..units import (
     Points,
@@ -26,16 +27,17 @@ _UNSUPPORTED = {
 def read_generator(generator: Record) -> Component | None:
     """Add it. A thermal unit is also returned."""
     kind = generator.text("generator_type")
+    words = technology(generator.get("fuel"), generator.get("unit_type"), UNIT_TYPES)
     if kind == "thermal":
-        return _read_thermal(generator)
+        return _read_thermal(generator, words)
     if kind not in ("renewable", "virtual"):
         raise generator.fault("generator_type", "must be thermal, renewable or virtual")
     low, high, price = (generator.profile(key, 0) for key in ("p_min", "p_max", "p_cost"))
-    generator.draft.add_source(generator, generator.text("bus"), low, high, price)
+    generator.draft.add_source(generator, generator.text("bus"), low, high, price, technology=words)
     return None
 
 
-def _read_thermal(unit: Record) -> Component:
+def _read_thermal(unit: Record, technology: str | None) -> Component:
     for key, what in _UNSUPPORTED.items():
         if unit.holds(key):
             unit.unsupported(key, what)
@@ -69,6 +71,7 @@ def _read_thermal(unit: Record) -> Component:
         startup_limit_mw=low + (start - low) * hours,
         shutdown_limit_mw=stop_mw,
         quick_start=unit.holds("fast_start") or None,
+        technology=technology,
         **commitment_fields(fixed),
     )
 

@@ -13,7 +13,8 @@ from ..units import FREE_START
 from .generators import GeneratorCost, add_generator
 from .matfile import MAT_MARK, read_variables
 from .references import hold_angles
-from .script import read_assignments
+from .script import generator_comments, read_assignments
+from .technologies import technologies
 
 # The columns of MATPOWER's caseformat, as far as they are input.
 _COLUMNS = {
@@ -27,7 +28,7 @@ _COLUMNS = {
 _PREFIXES = {"bus": "", "gen": "G", "branch": "L", "dcline": "DC"}
 # Version 1 keeps a solved case's results where version 2 has its further inputs.
 _VERSION_1_COLUMNS = {"gen": 10, "branch": 11}
-_LABELS = {"areas", "bus_name", "gen_name", "branch_name", "gentype", "genfuel"}
+_LABELS = {"areas", "bus_name", "gen_name", "branch_name"}
 _RESULTS = {
     *("success", "et", "f", "iterations", "order", "internal", "x", "mu"),
     *("var", "lin", "nle", "nli", "qdc", "raw"),
@@ -38,9 +39,10 @@ _REFERENCE, _ISOLATED = 3, 4
 
 def read(draft: Draft, files: Files, name: str) -> None:
     if (content := files.read(name)).startswith(MAT_MARK):
-        fields = read_variables(files, name)
+        fields, comments = read_variables(files, name), []
     else:
-        fields = read_assignments(decode(content))
+        script = decode(content)
+        fields, comments = read_assignments(script), generator_comments(script)
     case = Record(draft, _as_version_2(Record(draft, fields), fields))
     case.get("version")
     draft.base_mva = case.positive("baseMVA")
@@ -51,9 +53,9 @@ def read(draft: Draft, files: Files, name: str) -> None:
         raise case.fault("gencost", "has fewer rows than gen")
     if len(costs) > generators:
         case.no_effect("gencost", "its rows for reactive power are not used")
-    fitter = ChordFitter(draft, generators)
+    fitter, labels = ChordFitter(draft, generators), technologies(case, generators, comments)
     for index, generator in _in_service(case, "gen", "GEN_STATUS", isolated):
-        _read_generator(generator, costs[index] if costs else None, fitter)
+        _read_generator(generator, costs[index] if costs else None, fitter, labels[index])
     for _, branch in _in_service(case, "branch", "BR_STATUS", isolated):
         _read_branch(branch)
     for _, link in _in_service(case, "dcline", "BR_STATUS", isolated):
@@ -134,7 +136,9 @@ def _read_buses(case: Record) -> tuple[set[str], dict[str, float]]:
     return isolated, references
 
 
-def _read_generator(generator: Record, cost_row: list[float] | None, fitter: ChordFitter) -> None:
+def _read_generator(
+    generator: Record, cost_row: list[float] | None, fitter: ChordFitter, technology: str | None
+) -> None:
     if cost_row is None:
         generator.draft.note("default", "gencost", generator.id, "output is free")
     low, high = generator.limit("PMIN"), generator.limit("PMAX")
@@ -146,6 +150,7 @@ def _read_generator(generator: Record, cost_row: list[float] | None, fitter: Cho
         if low == high == 0:
             generator.no_effect("PMAX", "it makes no active power, so it is left out")
         return
+    unit["technology"] = technology
     generator.defaulted("commitment", f"free to stop, with no minimum times; {FREE_START}")
     ramp, reach = generator.limit("RAMP_30") or None, generator.limit("RAMP_10") or None
     if ramp is None:

@@ -59,12 +59,18 @@ def _fields(name: str, value: Any) -> Iterator[tuple[str, Any]]:
             yield from _fields(f"{name}.{field}".removeprefix("."), value.flat[0][field])
     elif value.dtype.kind == "U":
         yield name, "".join(value.flat)
+    elif value.dtype.kind == "O" and not value.dtype.names:
+        yield name, [_text(cell) for cell in value.flat]
     elif value.dtype.kind not in "biufc" or value.ndim != 2:
         yield name, ["cell"] * bool(value.size)
     else:
         # PYPOWER's branch table is complex, with nothing imaginary in it.
         table = value if np.iscomplex(value).any() else value.real.astype(float)
         yield name, table.item() if table.size == 1 else table.tolist() if table.size else []
+
+
+def _text(cell: Any) -> str | list[str]:
+    return "".join(cell.flat) if getattr(cell, "dtype", np.dtype("O")).kind == "U" else ["cell"]
 
 
 class _Checker:

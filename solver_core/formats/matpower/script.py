@@ -18,6 +18,7 @@ _STATEMENT = re.compile(
     re.VERBOSE,
 )
 _BETWEEN = re.compile(r"[\s;,]*+")
+_GEN_TABLE = re.compile(r"^[ \t]*+(?:\w++\.)?gen[ \t]*+=[ \t]*+\[([^][]*+)\]", re.MULTILINE)
 
 
 def read_assignments(script: str) -> dict[str, Value]:
@@ -39,6 +40,13 @@ def read_assignments(script: str) -> dict[str, Value]:
             fields[name] = _value(name, statement)
         position = statement.end()
     return fields
+
+
+def generator_comments(script: str) -> list[str]:
+    """The comment on each line of the table `gen` that holds data."""
+    table = _GEN_TABLE.search(_without_blocks(script))
+    lines = (line.partition("%") for line in (table[1].splitlines() if table else ()))
+    return [comment.strip() for data, _, comment in lines if data.strip(" \t;,")]
 
 
 def _without_blocks(script: str) -> str:

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..draft import UNLIMITED_MW, Draft, linear_losses
+from ..draft import UNLIMITED_MW, Component, Draft, linear_losses
+from ..labels import own_words
 from ..matpower.case import set_periods
 from ..matpower.generators import GeneratorCost, add_generator
 from ..polynomials import ChordFitter
 from ..record import Record
-from .loading import MODELLED, build_model, read_tables
+from .loading import MODELLED, build_model, read_points, read_tables, unwrapped_case
 
 NAMES = {
     "network.buses": "the bus table",
@@ -32,16 +33,18 @@ NAMES = {
 _PD, _GS, _PMAX, _PMIN = 2, 4, 8, 9
 _F_BUS, _T_BUS, _BR_X, _RATE_A, _TAP, _SHIFT = 0, 1, 3, 5, 8, 9
 _BUS_COLUMNS = ("bus", "from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus")
+_WIRINGS = ("wye", "delta", "sync", "async")  # also kept in a generator's `type`
 _NO_LIMIT_MW = 1e9  # pandapower's own stand-in
 
 
 def read(draft: Draft, data: object) -> None:
-    settings, tables = read_tables(Record(draft, data))
+    case = unwrapped_case(Record(draft, data))
+    settings, tables = read_tables(case)
     _check_buses(draft, tables)
     net, model = build_model(settings, tables)
     draft.base_mva = float(model["baseMVA"])
     set_periods(draft)
-    buses = _read_buses(draft, net, model)
+    buses = _read_buses(draft, net, model, read_points(case))
     for branch, row in zip(_branches(draft, net, model), model["branch"].real, strict=True):
         _read_branch(branch, row.tolist(), buses)
     _read_generators(draft, net, model, buses)
@@ -75,7 +78,7 @@ def _element(draft: Draft, net: Any, table: str, index: int, part: str = "") -> 
     return Record(draft, given, table, f"{table} {index}{part}")
 
 
-def _read_buses(draft: Draft, net: Any, model: Any) -> list[str]:
+def _read_buses(draft: Draft, net: Any, model: Any, points: dict[int, Component]) -> list[str]:
     """Add the model's buses, with their fixed injections as loads. Return their ids."""
     places, ids = net["_pd2ppc_lookups"]["bus"], dict[int, str]()
     for index in net.bus.index[net.bus["in_service"].astype(bool)]:
@@ -87,8 +90,9 @@ def _read_buses(draft: Draft, net: Any, model: Any) -> list[str]:
             draft.note("default", "bus", str(index), text)
     # The others are transformers' star points, and the open ends of branches.
     buses = [ids.get(place, f"inner {place}") for place in range(len(model["bus"]))]
+    drawn_at = {str(index): point for index, point in points.items()}
     for bus in buses:
-        draft.add("buses", bus)
+        draft.add("buses", bus, **drawn_at.get(bus, {}))
     for name, column in (("load", _PD), ("shunts", _GS)):
         mw = model["bus"][:, column]
         for id, side in ((name, ~(mw <= 0)), (f"{name} (negative)", mw < 0)):
@@ -146,7 +150,8 @@ def _read_generators(draft: Draft, net: Any, model: Any, buses: list[str]) -> No
             low, high = (mw if abs(mw) < _NO_LIMIT_MW else None for mw in (low, high))
             cost = GeneratorCost(generator, table, cost_row, fitter)
             if unit := add_generator(generator, buses[int(row[0])], low, high, cost):
-                unit["must_run"] = True
+                label = own_words(generator.get("type"))
+                unit |= {"must_run": True, "technology": None if label in _WIRINGS else label}
                 generator.defaulted("commitment", "it must run, as in pandapower")
             if name == "storage":
                 generator.defaulted("max_e_mwh", "its energy is not limited, as in pandapower")

@@ -8,14 +8,17 @@ import logging
 import threading
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from typing import Any
 
 import pandas as pd
 
+from ...case.faults import InvalidInputError
 from ...case.reading import read_json
 from ...history.problems import refusal
+from ..draft import Component
+from ..labels import IN_A_DRAWING, coordinates
 from ..record import Record
 
 MODELLED = (
@@ -25,7 +28,7 @@ MODELLED = (
 )
 _NOT_IN_A_DISPATCH = (
     *("res_", "_", "measurement", "controller", "group", "protection", "output_writer"),
-    *("characteristic", "q_capability_", "bus_geodata", "line_geodata", "asymmetric_"),
+    *("characteristic", "q_capability_", "line_geodata", "asymmetric_"),
     *("loadcases", "substation", "trafo_characteristic_spline", "shunt_characteristic_spline"),
 )
 # pandapower allocates arrays as long as the largest index.
@@ -33,10 +36,41 @@ _LARGEST_INDEX = 10**7
 _ONE_AT_A_TIME = threading.Lock()  # its log and Python's warnings are global
 
 
+def unwrapped_case(case: Record) -> Record:
+    if case.has("_object"):
+        return Record(case.draft, _unwrapped(case, "_object", case.get("_object")))
+    return case
+
+
+def read_points(case: Record) -> dict[int, Component]:
+    """By bus. pandapower draws with them, and does not say whether they are degrees."""
+    points: dict[int, Any] = {}
+    if case.has("bus_geodata"):  # before version 3
+        try:
+            points |= _table(case, "bus_geodata").to_dict("index")  # type: ignore[arg-type]
+        except InvalidInputError:
+            case.no_effect("bus_geodata", "it cannot be read, so the buses have no coordinates")
+    for index, geo in dict(_table(case, "bus").get("geo", {})).items():
+        if isinstance(geo, Mapping) or (isinstance(geo, str) and geo):
+            points[index] = _first_point(case, geo)
+    return {
+        index: coordinates(Record(case.draft, point, "bus", str(index)), "x", "y", IN_A_DRAWING)
+        for index, point in points.items()
+    }
+
+
+def _first_point(case: Record, geo: object) -> dict[str, object]:
+    """Of a GeoJSON point, or of a busbar's line."""
+    with suppress(InvalidInputError):
+        match _unwrapped(case, "geo", geo):
+            case {"coordinates": [[x, y, *_], *_] | [x, y, *_]}:
+                return {"x": x, "y": y}
+    return {"x": "unreadable"}
+
+
 def read_tables(case: Record) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
     """The network's settings, and the tables that a dispatch needs."""
-    if case.has("_object"):
-        case = Record(case.draft, _unwrapped(case, "_object", case.get("_object")))
+    case.get("bus_geodata")  # read with the points
     settings: dict[str, Any] = {"sn_mva": case.positive("sn_mva"), "f_hz": case.number("f_hz", 50)}
     settings["version"] = version = case.text("version")
     settings["format_version"] = case.text("format_version", version)

@@ -9,6 +9,7 @@ import pandas as pd
 from ...history.problems import refusal
 from ..draft import Draft
 from ..files import Files
+from ..labels import IN_A_DRAWING, ON_EARTH, coordinates
 from ..polynomials import ChordFitter
 from ..schema import MOST_PERIODS
 from .assets import UNUSED, Asset, assets
@@ -32,8 +33,10 @@ def read(draft: Draft, files: Files, name: str) -> None:
         known = hasattr(network, kind)  # older releases have no processes
         return assets(draft, network, kind, snapshots) if known else ()
 
+    on_earth = _is_on_earth(network)
     for bus in each("buses"):
-        bus.add("buses")
+        axes = ("y", "x", ON_EARTH) if on_earth else ("x", "y", IN_A_DRAWING)
+        bus.add("buses", **coordinates(bus, *axes, default=0.0))
         bus.used("v_nom", "carrier")
     resistive = buses_that_follow_resistance(network)
     for kind in ("lines", "transformers"):
@@ -54,6 +57,12 @@ def read(draft: Draft, files: Files, name: str) -> None:
     ):
         for asset in each(kind):
             reader(asset)
+
+
+def _is_on_earth(network: Any) -> bool:
+    """A drawing or a projection is often left with the default system, which is in degrees."""
+    x, y = (pd.to_numeric(network.buses[axis], errors="coerce").abs() for axis in "xy")
+    return bool(network.crs.is_geographic and not ((x > 180) | (y > 90)).any())
 
 
 def _read_snapshots(draft: Draft, network: Any) -> slice:

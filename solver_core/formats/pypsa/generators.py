@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ..draft import Component
+from ..labels import own_words
 from ..polynomials import APPROXIMATION, ChordFitter, statable_limit
 from ..units import LONG_AGO_H, Points, clip_curve, cost_curve, is_ordered
 from .assets import NOISE, Asset
@@ -22,7 +23,7 @@ def read_generator(generator: Asset, fitter: ChordFitter) -> None:
     generator.unused("efficiency", "efficiency (piecewise)")
     if not (sign := generator.number("sign", 1)):
         raise generator.fault("sign", "must not be 0")
-    committable = generator.holds("committable")
+    committable, carrier = generator.holds("committable"), own_words(generator.get("carrier"))
     modules = _modules(generator) if committable else 1
     size = generator.capacity("p_nom") / modules
     low, high = size * generator.profile("p_min_pu", 0), size * generator.profile("p_max_pu", 1)
@@ -39,7 +40,8 @@ def read_generator(generator: Asset, fitter: ChordFitter) -> None:
     if simple and (np.ptp(high) or low.min() < 0 or sign != 1):
         generator.unused("p_init")
         price = generator.profile("marginal_cost", 0) / sign
-        generator.draft.add_source(generator, generator.text("bus"), low, high, price, size * sign)
+        bus = generator.text("bus")
+        generator.draft.add_source(generator, bus, low, high, price, size * sign, carrier)
         return
     if low.min() < 0 or sign < 0:
         what = "negative output with commitment, ramps or a curved cost"
@@ -53,6 +55,7 @@ def read_generator(generator: Asset, fitter: ChordFitter) -> None:
         "max_mw": high,
         "cost_curve": cost.curve(low, high),
         "fixed_commitment": fixed,
+        "technology": carrier,
     }
     unit |= commitment(generator) if committable else _ALWAYS_ON
     set_ramps(generator, unit, size * sign, sign)

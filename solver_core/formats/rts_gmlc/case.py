@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from ...history.problems import refusal
 from ..draft import Draft
 from ..files import Files
+from ..labels import ON_EARTH, coordinates
 from ..tables import CsvRow, as_row, read_cells, read_rows
 from .generators import UNUSED, read_generator
 from .history import read_history
@@ -48,7 +49,7 @@ def _read_buses(draft: Draft, buses: Iterator[CsvRow], series: SeriesFiles) -> d
     areas = {}
     shares: dict[str, dict[str, float]] = defaultdict(dict)
     for bus in buses:
-        bus.add("buses")
+        bus.add("buses", **coordinates(bus, "lat", "lng", ON_EARTH))
         areas[bus.id] = bus.text("Area")
         if load := bus.number("MW Load"):
             shares[areas[bus.id]][bus.id] = load

@@ -5,6 +5,7 @@ from math import sqrt
 
 from ...arrays import Floats
 from ..draft import Component
+from ..labels import UNIT_TYPES, technology
 from ..tables import CsvRow
 from ..units import FREE_START, Points, clip_curve, cost_curve, is_ordered, startup_cost
 from .reserves import Plant
@@ -55,7 +56,12 @@ def _read_farm(farm: CsvRow, low: Floats, high: Floats, series: SeriesFiles) -> 
         capacity = series.highest("generator", farm.id, "PMax MW")
         farm.defaulted("PMax MW", "the capacity is the highest value of its series")
     price = farm.profile("VOM", 0)
-    return farm.draft.add_source(farm, farm.text("Bus ID"), low, high, price, capacity)
+    bus = farm.text("Bus ID")
+    return farm.draft.add_source(farm, bus, low, high, price, capacity, _technology(farm))
+
+
+def _technology(generator: CsvRow) -> str | None:
+    return technology(generator.get("Fuel"), generator.get("Unit Type"), UNIT_TYPES)
 
 
 def _read_thermal(unit: CsvRow, low: Floats, high: Floats, initial: list[CsvRow]) -> Component:
@@ -86,6 +92,7 @@ def _read_thermal(unit: CsvRow, low: Floats, high: Floats, initial: list[CsvRow]
         startup_limit_mw=low,
         shutdown_limit_mw=low,
         quick_start=_starts_within_a_period(unit) or None,
+        technology=_technology(unit),
     )
 
 

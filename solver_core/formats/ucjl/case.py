@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..draft import UNLIMITED_MW, Draft
+from ..labels import ON_EARTH, coordinates
 from ..record import Record
 from .generators import finish, read_generator
 from .reserves import read_reserves
@@ -13,7 +14,7 @@ def read(draft: Draft, data: object) -> None:
     _read_parameters(case.part("Parameters", case.require("Parameters")))
     case.require("Buses")
     for bus in case.components("Buses"):
-        bus.add("buses")
+        bus.add("buses", **coordinates(bus, "Latitude", "Longitude", ON_EARTH))
         if (load := bus.profile("Load (MW)")).any():
             draft.add_load(bus.id, {bus.id: 1.0}, load, bus)
         finish(bus)

@@ -19,7 +19,7 @@ _MW, _COST = "Production cost curve (MW)", "Production cost curve ($)"
 
 def finish(record: Record) -> None:
     """A field that is unknown here may mean something to a later version, so it is refused."""
-    for key in filter(record.has, _NEVER_READ):
+    for key in filter(_NEVER_READ.__contains__, record.unread()):
         record.no_effect(key, "UnitCommitment.jl's optimum for one scenario does not use it")
     record.rest_is_unsupported()
 
