@@ -113,6 +113,6 @@ def test_the_source_files_that_are_named_exist():
     text = "".join(map(page, ["architecture", "method", "performance"]))
     modules = re.findall(r"-m (benchmarks[.\w]+)", text)
     names = re.findall(r"`([\w/]+\.py)`", text) + [f"{m.replace('.', '/')}.py" for m in modules]
-    folders = ("app", "benchmarks", "solver_core", "tests")
+    folders = ("app", "benchmarks", "scuc_client", "solver_core", "tests")
     sources = [file.as_posix() for folder in folders for file in (ROOT / folder).rglob("*.py")]
     assert [name for name in names if not any(s.endswith(f"/{name}") for s in sources)] == []
