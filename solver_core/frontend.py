@@ -28,7 +28,7 @@ from .history.report import HistoryReport
 from .horizon import horizon_of
 from .intraday.schema import ResolveRequest
 from .result import Result
-from .studies.backtest.schema import BacktestRequest, Chain
+from .studies.backtest.schema import BacktestRequest, Chain, SetRecord
 from .studies.reports import BacktestReport, StudyReport, TextTable
 from .studies.schema import StudyRequest
 
@@ -71,6 +71,7 @@ __all__ = [  # noqa: RUF022
     "BacktestReport",
     "DispatchedDay",
     "HistoryReport",
+    "SetRecord",
     "StudyReport",
     "TextTable",
 ]

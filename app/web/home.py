@@ -4,18 +4,16 @@ from functools import cache
 
 import anyio.to_thread
 from fastapi import Request, Response
-from starlette.datastructures import UploadFile
 
 from solver_core import example_request
 
 from ..api.dependencies import Owner, TheService
-from ..api.forms import MOST_FILES, file_label
 from ..api.service import Service
 from ..errors import RefusedError
 from ..jobs import store
 from . import form, upload
-from .form import Entries, Files, Pair, Refusal
-from .routing import go_to, page, pages
+from .form import Entries, Refusal
+from .routing import go_to, page, pages, read_entries, refusal_of
 
 router = pages()
 
@@ -37,12 +35,11 @@ async def run_example(service: TheService, owner: Owner) -> Response:
 
 @router.post("/")
 async def submit_form(request: Request, service: TheService, owner: Owner) -> Response:
-    entries = await _read_entries(request)
+    entries = await read_entries(request, Entries)
     try:
         answer = await service.offload(upload.submit_form, owner, entries)
     except RefusedError as error:
-        answer = Refusal(pairs=entries.pairs, ids=[pair.id for pair in entries.pairs if pair.id])
-        answer.say("form", error.detail)
+        answer = refusal_of(entries, error)
     if isinstance(answer, Refusal):
         return await anyio.to_thread.run_sync(_page, request, service, owner, None, entries, answer)
     return go_to(f"/jobs/{answer.id}")
@@ -71,20 +68,3 @@ def _page(
         texts=entries.texts,
         refusal=refusal,
     )
-
-
-async def _read_entries(request: Request) -> Entries:
-    async with request.form(max_files=MOST_FILES, max_fields=MOST_FILES) as sent:
-
-        async def files(name: str) -> Files:
-            # A browser sends one nameless file for a field that was left empty.
-            chosen = [f for f in sent.getlist(name) if isinstance(f, UploadFile) and f.filename]
-            return [(file_label(file.filename), await file.read()) for file in chosen]
-
-        columns = [sent.getlist(name) for name in ("pair_series", "pair_id", "pair_scale")]
-        return Entries(
-            case=await files("case"),
-            history=await files("history"),
-            texts={name: text for name, text in sent.items() if isinstance(text, str)},
-            pairs=[Pair(*map(str, row)) for row in zip(*columns, strict=False)],
-        )

@@ -5,6 +5,7 @@ from fastapi import Request, Response
 from ..api.dependencies import Owner, TheService
 from ..jobs import store
 from .contents import job_contents
+from .daily.approving import on_record
 from .rendering import report
 from .routing import go_to, page, pages
 
@@ -17,7 +18,8 @@ def job_page(
 ) -> Response:
     job = store.get_job(service.backend, owner, job_id)
     contents = job_contents(service.backend, owner, job, best=best)
-    return page(request, "job.html", job=job, **contents)
+    record = on_record(service.backend, owner, job)
+    return page(request, "job.html", job=job, record=record, **contents)
 
 
 @router.post("/jobs/{job_id}/cancel")

@@ -1,16 +1,22 @@
-"""What all pages share: their headers, the check against forged posts, and errors as HTML."""
+"""What all pages share: headers, posted forms, the check against forgery, and errors as HTML."""
 
 from collections.abc import Callable, Coroutine
-from typing import Any
+from dataclasses import fields
+from typing import Any, TypeVar
 
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
 from fastapi.routing import APIRoute
+from starlette.datastructures import UploadFile
 
 from ..api import problems
 from ..api.access import KEY_COOKIE
-from ..errors import ForbiddenError
+from ..api.forms import MOST_FILES, file_label
+from ..errors import ForbiddenError, RefusedError
+from .form import Entries, Files, Pair, Refusal
 from .rendering import SITE_POLICY, render
+
+FilledIn = TypeVar("FilledIn", bound=Entries)
 
 
 def page(request: Request, template: str, status: int = 200, **values: Any) -> Response:
@@ -28,6 +34,29 @@ def page(request: Request, template: str, status: int = 200, **values: Any) -> R
 
 def go_to(address: str) -> Response:
     return RedirectResponse(address, 303)
+
+
+async def read_entries(request: Request, form: type[FilledIn]) -> FilledIn:
+    async with request.form(max_files=MOST_FILES, max_fields=MOST_FILES) as sent:
+
+        async def files(name: str) -> Files:
+            # A browser sends one nameless file for a field that was left empty.
+            chosen = [f for f in sent.getlist(name) if isinstance(f, UploadFile) and f.filename]
+            return [(file_label(file.filename), await file.read()) for file in chosen]
+
+        columns = [sent.getlist(name) for name in ("pair_series", "pair_id", "pair_scale")]
+        return form(
+            texts={name: text for name, text in sent.items() if isinstance(text, str)},
+            pairs=[Pair(*map(str, row)) for row in zip(*columns, strict=False)],
+            **{each.name: await files(each.name) for each in fields(form) if each.type == Files},
+        )
+
+
+def refusal_of(entries: Entries, error: RefusedError) -> Refusal:
+    """For what is no field's fault, such as a full queue."""
+    refusal = Refusal(pairs=entries.pairs, ids=[pair.id for pair in entries.pairs if pair.id])
+    refusal.say("form", error.detail)
+    return refusal
 
 
 class _PageRoute(APIRoute):

@@ -13,7 +13,7 @@ from .routing import go_to, page, pages
 router = pages()
 
 # Only our own pages, so that a link cannot send anyone elsewhere by way of the form.
-_OUR_PAGE = re.compile(r"/(jobs/[\w/-]+|compare)?(\?[\w=&%-]*)?", re.ASCII)
+_OUR_PAGE = re.compile(r"/(jobs/[\w/-]+|compare|days[\w/-]*)?(\?[\w=&%+.~-]*)?", re.ASCII)
 
 
 @router.get("/sign-in")

@@ -4,14 +4,16 @@ from fastapi import FastAPI, Request, Response
 
 from ..errors import NotFoundError
 from . import assets, compare, home, job_pages, session
+from .daily import day_pages, schedule_pages
 from .routing import page, pages
 
 router = pages()
 
 
 def install(app: FastAPI) -> None:
-    for each in (router, home.router, job_pages.router, compare.router, session.router):
-        app.include_router(each)
+    app.include_router(router)
+    for module in (home, job_pages, compare, day_pages, schedule_pages, session):
+        app.include_router(module.router)
 
 
 @router.get("/docs")

@@ -13,6 +13,7 @@ from .balance import total
 from .figures import BLUE, SERIES_COLOURS, Chart, bars, over_time
 from .timeline import PageTimeline
 from .words import VERDICTS, Fact, Headline, Tone, amount, breach, count
+from .worth import Worth
 
 MOST_ROWS = 200
 _INSIDE = {True: "Yes", False: "No", None: ""}
@@ -29,6 +30,7 @@ class Assessment:
     security: Security | None = None
     captions: Mapping[str, str] = field(default_factory=dict)
     """By the name of a figure's file."""
+    worth: Worth | None = None
 
 
 @singledispatch
@@ -146,6 +148,15 @@ def _cause(violations: Sequence[Violation], timeline: PageTimeline) -> str:
 
 @assess.register
 def _backtest(output: BacktestResult, timeline: PageTimeline) -> Assessment:
+    if Worth.is_known(output):
+        worth = Worth(output)
+        return Assessment(
+            headline=worth.headline,
+            warnings=output.warnings,
+            timeline=timeline,
+            facts=worth.facts,
+            worth=worth,
+        )
     report = BacktestReport(output)
     rest = f"{count(output.days, 'past day')} scheduled, and run with the errors that came."
     rest = " ".join([rest, *report.verdicts()])
