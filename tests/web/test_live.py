@@ -51,6 +51,19 @@ def test_a_key_opens_its_owners_jobs_and_no_others(visit, locked, key):
     expect(page.get_by_label("API key")).to_be_visible()
 
 
+def test_operating_days_are_their_owners_alone(locked, key):
+    mine, theirs = locked.http(key), locked.http(locked.new_key())
+    job = mine.ended(mine.submit("mine"))["id"]
+    assert mine.post(f"/jobs/{job}/approve", data={"replaces": "nothing"}).status_code == 303
+    assert mine.get("/v1/approvals").json()["items"][0]["key_id"]
+    assert theirs.post(f"/jobs/{job}/approve", data={"replaces": job}).status_code == 404
+    for path in ("/days?system=default", "/days/2025-01-16?system=default", f"/jobs/{job}/approve"):
+        callers = mine, theirs, locked.http()
+        assert [each.get(path).status_code for each in callers] == [200, 404, 401]
+        answer = locked.http().post("/sign-in", data={"key": key, "next": path})
+        assert answer.headers["location"] == path
+
+
 def test_bounds_move_live_and_cancel_keeps_the_best_schedule(visit, locked, key, tmp_path):
     job = locked.http(key).submit(f"wait:{tmp_path / 'go'} schedule wait")
     page = sign_in(visit(f"{locked.url}/jobs/{job}"), key)
@@ -95,7 +108,7 @@ def test_the_list_updates_without_losing_focus_or_ticks(visit, locked, key, tmp_
 @pytest.mark.parametrize(
     "header", [{"Origin": "http://else.test"}, {"Sec-Fetch-Site": "same-site"}]
 )
-@pytest.mark.parametrize("path", ["/", "/example", "/sign-in", "/sign-out"])
+@pytest.mark.parametrize("path", ["/", "/example", "/sign-in", "/sign-out", "/days/example"])
 def test_another_site_cannot_post_with_the_cookie(locked, key, path, header):
     answer = locked.http().post(path, headers=header | {"Cookie": f"scuc_key={key}"})
     assert answer.status_code == 403

@@ -155,6 +155,7 @@ def _backtest(output: BacktestResult, timeline: PageTimeline) -> Assessment:
             warnings=output.warnings,
             timeline=timeline,
             facts=worth.facts,
+            captions=BacktestReport.captions,
             worth=worth,
         )
     report = BacktestReport(output)

@@ -1,0 +1,237 @@
+"""The daily loop on the page, with the real solver."""
+
+import json
+import re
+
+import pytest
+
+from tests.web.browsing import drawn, overflows, tab_to, upload
+from tests.web.samples import history_csv, small_case
+from tests.web.test_site import complaints
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+# It must survive an address, and be shown as text.
+NAME = "West/<b>1</b> & co?"
+DAY, NEXT_DAY = "2025-02-10", "2025-02-11"
+
+
+@pytest.fixture(scope="module")
+def http(site):
+    return site.http()
+
+
+def day_csv(day, hours=24, **columns):
+    """Each column has the farm's MW and the load's: one for all hours, or one for each."""
+    rows = [
+        f"{day}T{hour:02}:00Z,{series},"
+        + ",".join(
+            str(mw[hour] if isinstance(mw := pair[n], list) else mw) for pair in columns.values()
+        )
+        for n, series in enumerate(["wind", "A"])
+        for hour in range(hours)
+    ]
+    return "\n".join([f"time,series,{','.join(columns)}", *rows])
+
+
+def set_up(http, name, case=None, history=None, **fields):
+    files = [("case", ("case.json", json.dumps(case or small_case())))]
+    files += [("history", ("past.csv", history))] if history else []
+    return http.post("/days/setup", files=files, data={"system": name, **fields})
+
+
+def take(http, system, step, day=DAY, files=None, **fields):
+    """As a browser without JavaScript does."""
+    chosen = {field: ("file.csv", text) for field, text in (files or {}).items()}
+    return http.post(f"/days/{day}/{step}", params={"system": system}, files=chosen, data=fields)
+
+
+def solved(http, system, day=DAY, **fields):
+    answer = take(
+        http, system, "solve", day, {"forecast": day_csv(day, forecast=(25, 100))}, **fields
+    )
+    assert answer.status_code == 303, complaints(answer)
+    return http.ended(answer.headers["location"].rpartition("/")[2])["id"]
+
+
+def request_of(http, address):
+    return http.get(f"/v1{address}/request").json()
+
+
+def test_a_walk_through_the_loop(visit, site, http):
+    page = visit(f"{site.url}/days/setup")
+
+    def choose(label, text):
+        page.get_by_label(label, exact=True).set_input_files(upload("file.csv", text))
+
+    def press(name):
+        with page.expect_navigation():
+            page.get_by_role("button", name=name, exact=True).click()
+
+    def next_step(name):
+        expect(page.locator("#take-step")).to_have_text(name)
+        page.locator("#take-step").click()
+
+    def approve():
+        page.get_by_role("link", name="Approve…").click()
+        press("Approve")
+
+    page.get_by_label("Name").fill(NAME)
+    page.get_by_label("Case", exact=True).set_input_files(upload("case.json", small_case()))
+    choose("History", history_csv(farm="Hill 1"))
+    page.get_by_role("button", name="Store").click()
+    page.get_by_label("Pair Hill 1 with").select_option("wind")
+    press("Store")
+    expect(page.locator("h1")).to_have_text(NAME)
+
+    # The history ends on 9 February. Its name for the farm need not be paired again.
+    next_step("Solve the day")
+    choose("Forecast", day_csv(DAY, hours=20, forecast=(25, 100)).replace("wind", "Hill 1"))
+    page.get_by_role("button", name="Solve", exact=True).click()
+    expect(page.locator("#forecast-faults")).to_contain_text("20:00")
+    expect(page.get_by_label("Forecast", exact=True)).to_be_focused()
+    choose("Forecast", day_csv(DAY, forecast=(25, 100)).replace("wind", "Hill 1"))
+    press("Solve")
+    approve()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="CSV").click()
+    assert download.value.suggested_filename.endswith(f"{DAY}-approved.csv")
+
+    # Net load comes 7 MW above its forecast, as on every past day, and at 02:00 by 27.
+    page.get_by_role("link", name="Upload actuals").click()
+    choose("Actuals", day_csv(DAY, hours=3, actual=(21, [103, 103, 123])).replace("wind", "Hill 1"))
+    press("Dispatch")
+    expect(page.locator("#running .verdict")).to_contain_text("left the set at 02:00")
+    expect(page.locator("#running .facts .value").first).to_have_text("+27.0 MW")
+    outputs = page.locator("#instructions strong").all_text_contents()
+    assert sum(map(float, outputs)) == pytest.approx(123 - 21)
+    assert drawn(page) == ["actuals", "commitment"]
+    page.set_viewport_size({"width": 360, "height": 700})
+    drawn(page)
+    expect(page.locator("#actuals-plot .main-svg").first).to_have_attribute(
+        "width", re.compile(r"^3\d\d$")
+    )
+    assert not overflows(page)
+
+    tab_to(page, page.get_by_role("link", name="Solve the rest", exact=True))
+    page.keyboard.press("Enter")
+    row = page.get_by_role("group", name="Change 1")
+    row.get_by_label("Unit or line").fill("bass")
+    row.get_by_label("What").select_option(label="Unit gives at most")
+    row.get_by_label("MW").fill("60")
+    row.get_by_label("From").fill("06:00")
+    page.get_by_role("button", name="Solve again").click()
+    expect(page.locator("#change1-faults")).to_contain_text("bass")
+    assert not overflows(page)
+    row.get_by_label("Unit or line").fill("base")
+    press("Solve again")
+    approve()
+    record = http.get(f"/v1/approved/{DAY}", params={"system": NAME}).json()
+    assert [(a["first_period"], a["periods"]) for a in record["approvals"]] == [(0, 3), (3, 21)]
+    assert record["dispatch_mw"]["base"][5] > 60 >= max(record["dispatch_mw"]["base"][6:])
+
+    outturn = day_csv(DAY, forecast=(25, 100), actual=(21, 103)).replace("wind", "Hill 1")
+    page.get_by_role("link", name="Upload actuals").click()
+    choose("Actuals", outturn)
+    press("Dispatch")
+    next_step("Add it to the history")
+    choose("Outturn", outturn)
+    press("Add to the history")
+    expect(page.locator("#history")).to_contain_text(f"41 days of forecast errors, up to {DAY}")
+    assert not overflows(page)
+
+    jobs = {"system": NAME, "kind": "dispatch"}
+    dispatch = http.result(http.get("/v1/jobs", params=jobs).json()["items"][0]["id"])
+    next_step("Solve the day")
+    expect(page.get_by_label("Start from")).to_have_value("real")
+    choose("Forecast", day_csv(NEXT_DAY, forecast=(25, 100)).replace("wind", "Hill 1"))
+    press("Solve")
+    request = request_of(http, page.url.removeprefix(site.url))
+    assert request["initial_state"] == dispatch["days"][0]["end_state"]
+    assert request["uncertainty"]["errors"]["dates"][-1] == DAY
+    assert request["changes"] == []
+
+    page.get_by_role("link", name="What is it worth?").click()
+    page.get_by_label("Days").fill("30")
+    page.get_by_role("button", name="Start the backtest").click()
+    expect(page.locator("#days-faults")).to_contain_text("needs 29 days of history")
+    page.get_by_label("Days").fill("1")
+    press("Start the backtest")
+    expect(page.locator(".verdict")).to_contain_text("Too few days: on 1 past day")
+    expect(page.locator("#worth .set th")).to_have_text("Calibrated set at 95%")
+    assert drawn(page) == ["by-day"]
+    assert not overflows(page)
+
+
+def test_the_example_brings_its_own_files(http):
+    address = http.post("/days/example").headers["location"]
+    assert http.post("/days/example").status_code == 303
+    assert [d["version"] for d in http.get("/v1/networks?name=Example grid").json()["items"]] == [1]
+    assert "Solve the day" in http.get(address).text
+
+    job = take(http, "Example grid", "solve", "2025-03-30").headers["location"]
+    http.post(f"{job}/cancel")
+    rows = http.get("/days/2025-03-30/example/forecast.csv").text.split()
+    demand = [float(row.split(",")[2]) for row in rows if ",demand," in row]
+    assert len(demand) == 23
+    assert request_of(http, job)["forecast"]["loads"] == {"demand": demand}
+
+
+def test_each_day_asks_for_what_the_case_did_or_the_last_approved_day(http):
+    penalties = {"unserved_load_per_mwh": 900}
+    set_up(http, "orders", small_case(contingencies={"lines": "all"}, penalties=penalties))
+    out = {"change1_id": "peak", "change1_what": "unit_out", "change1_start": "22:00"}
+    first = solved(http, "orders", relative_gap="2%", **out)
+    request = request_of(http, f"/jobs/{first}")
+    assert (request["contingencies"], request["penalties"]) == ({"lines": "all"}, penalties)
+
+    again = take(http, "orders", "solve", keep_changes="on").headers["location"]
+    kept = request_of(http, again)
+    assert (kept["forecast"], kept["changes"]) == (request["forecast"], request["changes"])
+    assert kept["options"]["relative_gap"] == 0
+
+    http.post(f"/jobs/{first}/approve", data={"replaces": "nothing", "uncertified": "on"})
+    later = request_of(http, f"/jobs/{solved(http, 'orders', NEXT_DAY)}")
+    assert (later["options"]["relative_gap"], later["penalties"]) == (0.02, penalties)
+    assert later["initial_state"] == http.result(first)["end_state"]
+    assert "has no approved schedule" in http.get("/days/2025-02-13/solve?system=orders").text
+
+
+def test_approval_needs_a_tick_if_uncertified_and_overrules_nothing_unseen(http):
+    set_up(http, "approvals")
+    first, second = solved(http, "approvals"), solved(http, "approvals")
+
+    def approve(job, **fields):
+        return http.post(f"/jobs/{job}/approve", data={"replaces": "nothing", **fields})
+
+    assert "not certified" in complaints(approve(first))["uncertified"]
+    assert approve(first, uncertified="on").status_code == 303
+    assert "approved meanwhile" in complaints(approve(second, uncertified="on"))["form"]
+    record = http.get("/v1/approvals?system=approvals").json()["items"]
+    assert [each["job_id"] for each in record] == [first]
+
+
+def test_a_faulty_setup_stores_nothing(http):
+    assert set(complaints(set_up(http, " "))) == {"system"}
+    assert set(complaints(set_up(http, "faulty", history="no table"))) == {"history"}
+    assert set(complaints(set_up(http, "faulty", history='{"loads": {"A": 1}}'))) == {"history"}
+    assert http.get("/v1/networks?name=faulty").json()["items"] == []
+    assert http.get("/days?system=faulty").status_code == 404
+
+
+@pytest.mark.parametrize(
+    ("cells", "fault"),
+    [
+        ({"what": "unit_out"}, "Name the unit"),
+        ({"id": "base", "what": "max_mw"}, "needs its MW"),
+        ({"id": "base", "what": "max_mw", "mw": "lots"}, "number"),
+        ({"id": "base", "what": "unit_out", "start": "14"}, "Write a time as 14:00"),
+    ],
+)
+def test_a_faulty_change_is_refused_beside_its_row(http, cells, fault):
+    set_up(http, "rows")
+    fields = {f"change3_{column}": text for column, text in cells.items()}
+    files = {"forecast": day_csv(DAY, forecast=(25, 100))}
+    found = complaints(take(http, "rows", "solve", DAY, files, **fields))
+    assert list(found) == ["change3"]
+    assert fault in found["change3"]
