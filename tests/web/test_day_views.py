@@ -2,7 +2,7 @@
 
 import pytest
 
-from _scuc_app.web.view.running import RunningDay, Stretch
+from _scuc_app.web.view.running import ApprovedStretch, RunningDay
 from _scuc_app.web.view.worth import Worth
 from scuc_client.models import Approval
 from solver_core import BacktestResult, DispatchResult, Errors
@@ -17,13 +17,13 @@ def stretch(load_errors, *, first=0, periods=2, security=BANDS, **day):
     plan = result(start=start, security=security, margins=margins([50, 60], 10, [14, 11]))
     approval = Approval.model_construct(first_period=first, periods=periods)
     if not load_errors:
-        return Stretch(approval, plan)
+        return ApprovedStretch(approval, plan)
     known = len(load_errors)
     tables = {"commitment": {"G": [1] * known}, "dispatch_mw": {"G": [54, 61][:known]}}
     rest = {"cost": {"total": 0}, "violation_mwh": 0, "end_state": {}}
     answer = DispatchResult(days=[tables | rest | {"up_room_mw": 9, "down_room_mw": 3} | day])
     errors = Errors(loads={"A": [load_errors]}, renewables={"wind": [[-1] * known]})
-    return Stretch(approval, plan, None, errors, answer)
+    return ApprovedStretch(approval, plan, None, errors, answer)
 
 
 def test_the_room_left_is_the_dispatchs_and_the_room_ahead_the_schedules():

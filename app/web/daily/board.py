@@ -18,7 +18,7 @@ from ...sample.example_days import DAYS as EXAMPLE_DAYS
 from ...storage.backend import Backend
 from ...storage.database import now
 from ..view import words
-from ..view.running import RunningDay, Stretch
+from ..view.running import ApprovedStretch, RunningDay
 from . import records
 from .systems import GridSystem
 
@@ -44,7 +44,7 @@ class OperatingDay:
     date: date
     jobs: list[Job]
     """The newest first."""
-    stretches: list[Stretch]
+    stretches: list[ApprovedStretch]
     """The schedule of record, in the order of its periods."""
 
     @property
@@ -56,7 +56,7 @@ class OperatingDay:
         return [job for job in self.jobs if job.kind == "solve"]
 
     @property
-    def in_force(self) -> Stretch | None:
+    def in_force(self) -> ApprovedStretch | None:
         """The last stretch, which actuals and re-solves are about."""
         return self.stretches[-1] if self.stretches else None
 
@@ -99,7 +99,7 @@ class OperatingDay:
     def address(self, *steps: str) -> str:
         return self.system.address(self.date, *steps)
 
-    def _step_once_approved(self, last: Stretch) -> NextStep | None:
+    def _step_once_approved(self, last: ApprovedStretch) -> NextStep | None:
         if max(self.system.history_dates, default=date.min) >= self.date:
             return None
         phase = self._phase(last.result)
@@ -175,9 +175,11 @@ def day_to_schedule(backend: Backend, owner: str, system: GridSystem) -> date | 
     return last + DAY
 
 
-def _stretch(backend: Backend, owner: str, approval: Approval, dispatches: list[Job]) -> Stretch:
+def _stretch(
+    backend: Backend, owner: str, approval: Approval, dispatches: list[Job]
+) -> ApprovedStretch:
     result = store.solve_result(backend, owner, approval.job_id)
-    stretch = Stretch(approval, result)
+    stretch = ApprovedStretch(approval, result)
     alive = [job for job in dispatches if job.status not in ("failed", "cancelled")]
     for job in alive[:MOST_DISPATCHES_TRIED]:
         given = json.loads(store.request_json(backend, owner, job.id))

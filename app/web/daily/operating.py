@@ -11,7 +11,7 @@ from ...intake import series, uploads
 from ...intake.uploads import Upload
 from ...jobs import store
 from ..form import HISTORY, Field
-from ..view.running import Stretch
+from ..view.running import ApprovedStretch
 from . import changes
 from .forms import GAP, READER, READER_TITLE, TIME_LIMIT, StepForm, solver_texts
 from .solving import changeable
@@ -99,7 +99,7 @@ class ResolveStep(DispatchStep):
             changeable=changeable(json.loads(text)["network"]),
         )
 
-    def _actuals_hint(self, last: Stretch) -> str:
+    def _actuals_hint(self, last: ApprovedStretch) -> str:
         if not last.errors:
             return f"{_ACTUALS} Without any, the schedule is taken to have been followed."
         end = horizon_of(last.result).time_of(len(last.net_errors_mw))

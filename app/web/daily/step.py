@@ -18,7 +18,7 @@ from ...sample.example_days import DAYS, ExampleDays
 from ...storage.backend import Backend
 from ..form import Field, Files, Refusal
 from ..upload import FormSubmission
-from ..view.running import Stretch
+from ..view.running import ApprovedStretch
 from .board import OperatingDay
 from .forms import DayEntries, StepForm
 
@@ -98,7 +98,7 @@ class DayStep(FormSubmission, ABC):
             raise FormFaultError
         return files
 
-    def _approved(self) -> Stretch:
+    def _approved(self) -> ApprovedStretch:
         if not self._day.in_force:
             raise ConflictError(f"No schedule of {self._day.name} is approved yet.")
         return self._day.in_force

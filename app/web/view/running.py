@@ -19,7 +19,7 @@ LEAST_MOVE_MW = 0.05
 
 
 @dataclass(frozen=True)
-class Stretch:
+class ApprovedStretch:
     """The periods in which one approved schedule is in force, and its newest dispatch."""
 
     approval: Approval
@@ -81,7 +81,7 @@ class Instruction(NamedTuple):
 class RunningDay:
     """At least one of the stretches has been dispatched. Periods count from the day's start."""
 
-    def __init__(self, stretches: list[Stretch]) -> None:
+    def __init__(self, stretches: list[ApprovedStretch]) -> None:
         self._stretches = stretches
         self._last = last = [each for each in stretches if each.dispatched][-1]
         self._horizon = horizon_of(stretches[0].result).model_copy(update={"look_ahead_periods": 0})

@@ -16,7 +16,7 @@ REACH = 4
 
 
 @dataclass(frozen=True)
-class Span:
+class Whisker:
     """A point and its interval, as percentages of a picture's width."""
 
     point: float
@@ -31,7 +31,7 @@ class PolicyLine:
     role: str
     difference: str
     interval: str
-    span: Span | None
+    span: Whisker | None
     """None if it lies beyond the picture."""
 
 
@@ -185,11 +185,15 @@ class Worth:
         over, name = record.over_best_rule, name_of(record)
         if record is self.rival or not over:
             text = "best rule" if record is self.rival else ""
-            return PolicyLine(record, name, role, text, "", Span(self.zero, self.zero, self.zero))
+            return PolicyLine(
+                record, name, role, text, "", Whisker(self.zero, self.zero, self.zero)
+            )
         low, high = over.interval or (over.share, over.share)
         interval = f"{low:+z.2%} to {high:+z.2%}" if over.interval else ""
         span = (
-            Span(*map(self._place, (over.share, low, high))) if over.share <= self._high else None
+            Whisker(*map(self._place, (over.share, low, high)))
+            if over.share <= self._high
+            else None
         )
         return PolicyLine(record, name, role, f"{over.share:+z.2%}", interval, span)
 
