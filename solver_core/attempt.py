@@ -70,7 +70,7 @@ class Attempt:
     def _search(self, *, start_is_secure: bool) -> None:
         instance, run, options = self.instance, self.run, self.request.options
         master = Master(instance.system, self._formulation.first_stage)
-        master.lp.stop_when(run.should_stop)
+        master.lp.should_stop = run.should_stop
         network = NetworkRows(master, scenarios=instance.has_scenarios)
         checker = PeriodChecker(instance, run.should_stop) if instance.has_scenarios else None
         periods = PeriodSeparator(network, checker)

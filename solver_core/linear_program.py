@@ -205,6 +205,11 @@ class LinearProgram:
         return "stopped" if status in _STOPPED else None
 
     @property
+    def iterations(self) -> int:
+        """Of the simplex method, in the last solve."""
+        return max(int(self.highs.getInfoValue("simplex_iteration_count")[1]), 0)
+
+    @property
     def objective(self) -> float:
         return float(self.highs.getObjectiveValue())
 

@@ -37,10 +37,10 @@ class DaySeparator:
 
     def separate(self, point: Point, effort: Effort) -> Point:
         master = self.periods.network.master
-        known, point = master.lp.row_count, self.periods.separate(point, effort)
+        known, point = master.row_count, self.periods.separate(point, effort)
         for block in self._blocks.values():
             master.add(block.limits.broken_rows(point.values))
-        effort = effort if master.lp.row_count == known else Effort.RECHECK
+        effort = effort if master.row_count == known else Effort.RECHECK
         findings = self.checker.check(point.schedule, effort)
         for cut in cuts_of(findings):
             self._add(cut)

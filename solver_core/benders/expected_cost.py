@@ -65,7 +65,7 @@ class ExpectedCost:
     def separate(self, point: Point, effort: Effort) -> None:
         gap = max(self._run.options.relative_gap, 1e-8)
         tolerance = (TOLERANCE[effort] * gap * abs(point.objective) + 1e-7) / len(self._periods)
-        values = np.pad(point.values, (0, self._network.master.lp.column_count - len(point.values)))
+        values = np.pad(point.values, (0, self._network.master.column_count - len(point.values)))
         schedule, terms = self._network.schedule(point.values), self._terms.value(values).T
 
         def broken() -> list[Row]:

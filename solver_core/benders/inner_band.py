@@ -53,13 +53,13 @@ class InnerBandSeparator:
         has_losses = self._system.losable_units.size
         point = self._periods.separate(point, effort) if has_losses else self._periods.widen(point)
         low, high = (edge[units].value(point.values) for edge in (self._low, self._high))
-        band, known = point.schedule.with_unit_band(low, np.maximum(high, low)), master.lp.row_count
+        band, known = point.schedule.with_unit_band(low, np.maximum(high, low)), master.row_count
         if moving := self._participation:
             band = replace(band, participation=moving.factors(point.values))
             moving.limit_ramps(self._low[units], self._high[units], point.values)
         else:
             band = with_ramp_safe_reach(self._system, band)
-        meets_ramps = master.lp.row_count == known
+        meets_ramps = master.row_count == known
         findings = self._checker.separate(band, effort if meets_ramps else Effort.RECHECK)
         master.add([self._row(cut) for cut in cuts_of(findings)])
         if moving:

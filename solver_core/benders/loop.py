@@ -13,6 +13,7 @@ from ..arrays import Floats
 from ..commitment.master import Bounds, Master, Setting
 from ..commitment.network import NetworkRows
 from ..commitment.statement import Restriction
+from ..reduction.program import Relaxation
 from ..schedule import Schedule
 from ..security.finding import Effort, Finding
 from .run import Incumbent, Run, StoppedError
@@ -114,25 +115,34 @@ class Benders:
             self.claim_bound(min(objective, cutoff))
         return self.point(objective, lp.values, setting.integers) if objective < cutoff else None
 
+    def price(self) -> Relaxation:
+        """What each unit would do alone at the last solve's prices. That gives a bound too."""
+        priced = self.master.price(self.restricted(AS_STATED))
+        if not priced:
+            raise StoppedError
+        self.claim_bound(priced.bound)
+        self.run.stop_if_due()
+        return priced
+
     def point(self, objective: float, values: Floats, within: Bounds | None = None) -> Point:
         levels = values[self.master.integers].clip(*(within or self.master.free))
         return Point(objective, values, levels, self.network.schedule(values))
 
     def separate(self, point: Point, effort: Effort | None) -> tuple[Point, int]:
         """Returns the point with its findings, and the number of rows that it has added."""
-        lp, known = self.master.lp, self.master.lp.row_count
+        master, known = self.master, self.master.row_count
 
         def worthwhile(effort: Effort) -> Effort:
             """A point that is already cut off is not worth a long search."""
-            return effort if lp.row_count == known else Effort.RECHECK
+            return effort if master.row_count == known else Effort.RECHECK
 
         self.master.add(self.network.limit_rows(point.values))
         if effort is not None:
             point = self.separator.separate(point, worthwhile(effort))
             self.run.stop_if_due()
         self.objective.separate(point, worthwhile(effort or Effort.RECHECK))
-        self.run.record(point.objective, lp.row_count - known)
-        return point, lp.row_count - known
+        self.run.record(point.objective, master.row_count - known)
+        return point, master.row_count - known
 
     def claim_bound(self, bound: float) -> None:
         """Take a bound on the master under these restrictions, if it holds for the request."""

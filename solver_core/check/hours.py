@@ -49,7 +49,7 @@ class HourSearch:
         formulation = formulate(system, scenarios=instance.has_bands, share=ones)
         self._assembly, stage = Assembly(instance, formulation, run), formulation.first_stage
         self._master = master = Master(system, stage)
-        master.lp.stop_when(run.should_stop)
+        master.lp.should_stop = run.should_stop
         # Not as `fixed_commitment`, which would keep the quick-start units from being called.
         master.require("committed", stage.status.on.equals(on))
         master.free = Bounds(*(np.append(on, bound[on.size :]) for bound in master.free))
@@ -129,7 +129,7 @@ class HourSearch:
 
     def _forbid_slack(self, periods: Collection[int], most_mw: float) -> None:
         most = np.where(np.isin(self._periods, list(periods)), most_mw, np.inf)
-        self._master.lp.bound_rows(self._rows, -np.inf, most)
+        self._master.lp.rows.sides[1, self._rows] = most
 
 
 def _with_slack(request: Request, options: Options) -> Request:

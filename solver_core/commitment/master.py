@@ -1,4 +1,4 @@
-"""The master problem: one HiGHS model that lives for the whole solve and takes the cuts."""
+"""The master problem: one LP that lives for the whole solve and takes the cuts."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,13 +10,14 @@ from ..algebra import ABSENT, Expression, Relation, entries
 from ..arrays import Bools, Floats, Ints
 from ..grid.system import System
 from ..linear_program import Ending, LinearProgram, spare_cores
+from ..reduction.program import ReducibleProgram, Relaxation
+from ..reduction.rows import FEASIBILITY
 from .formulation import FirstStage
 from .statement import Restriction, Row
 
-DEVEX = 1
 INTEGRALITY = 1e-6
-# HiGHS lets a row or a bound be missed by this.
-FEASIBILITY = 1e-7
+MIP_FEASIBILITY = 1e-4
+UNBOUNDED = np.array([[-np.inf], [np.inf]])
 
 
 class Bounds(NamedTuple):
@@ -46,23 +47,13 @@ class Master:
 
     def __init__(self, system: System, first_stage: FirstStage) -> None:
         self.system, self.first_stage = system, first_stage
-        # Steepest-edge weights would be computed anew after each change of rows. Presolve would
-        # help only the first solve, and without it "infeasible" needs no second opinion.
-        self.lp = LinearProgram(simplex_dual_edge_weight_strategy=DEVEX, presolve="off")
-        self._stated = self._applied = np.zeros((3, 0))
-        """Each column's cost and bounds: as stated, and as HiGHS has them."""
-        self._restricted: list[tuple[Restriction, Ints, Floats, Floats]] = []
+        self._restricted: list[tuple[Restriction, Ints, Floats]] = []
         self._in_force: frozenset[Restriction] = frozenset()
         self._meanings = dict(first_stage.reserve_rows)
 
         stated = first_stage.model.finish().matrices
-        self._add_columns(stated.c, stated.lb, stated.ub)
-        matrix = sp.csr_array((0, len(stated.c)) if stated.A is None else stated.A)
-        lower = np.where(stated.sense == "<", -np.inf, stated.b)
-        upper = np.where(stated.sense == ">", np.inf, stated.b)
-        self.lp.add_rows(matrix, lower, upper)
-        for restriction, rows in first_stage.model.restricted:
-            self._restrict(restriction, rows, lower[rows], upper[rows])
+        self._stated: Floats = np.array([stated.c, stated.lb, stated.ub], dtype=float)
+        """Each column's cost and bounds."""
         for (island, period), row in np.ndenumerate(first_stage.balance_rows):
             balance = first_stage.dispatch[:, period].dot(system.balance[island])
             self._meanings[int(row)] = Row(balance, [system.on_balance(period, island)])
@@ -72,15 +63,33 @@ class Master:
         self._standby = first_stage.standby.stands_by.sum().columns
         self.is_standby: Bools = np.isin(self.integers, self._standby)
         self.free = Bounds(stated.lb[self.integers], stated.ub[self.integers])
+
+        matrix = sp.csr_array((0, len(stated.c)) if stated.A is None else stated.A)
+        sides = np.where([stated.sense == "<", stated.sense == ">"], UNBOUNDED, stated.b)
+        in_block = ~np.isin(np.arange(matrix.shape[0]), list(self._meanings))
+        for _, rows in first_stage.model.restricted:
+            in_block[rows] = False
+        self.lp = ReducibleProgram(matrix, sides, in_block, self.integers)
+        for restriction, rows in first_stage.model.restricted:
+            self._restrict(restriction, rows)
         self._leverage_mw = np.zeros(len(stated.c))
         np.maximum.at(self._leverage_mw, matrix.indices, abs(matrix.data))
+
+    @property
+    def column_count(self) -> int:
+        return int(self._stated.shape[1])
+
+    @property
+    def row_count(self) -> int:
+        return len(self.lp.rows)
 
     def variable(
         self, name: str, lower: Floats | float, upper: Floats, *, where: Bools | bool = True
     ) -> Expression:
         present, low, high = entries(lower, upper, where)
         columns = np.full(upper.shape, ABSENT)
-        columns[present] = self._add_columns(np.zeros(len(low)), low, high)
+        columns[present] = self.column_count + np.arange(len(low))
+        self._stated = np.hstack([self._stated, [np.zeros(len(low)), low, high]])
         return Expression.of(columns)
 
     def require(
@@ -90,15 +99,14 @@ class Master:
         where: Bools | bool = True,
         restriction: Restriction | None = None,
     ) -> Ints:
-        matrix, rhs = relation.rows(where, self.lp.column_count)
-        sides = relation.sides(rhs)
-        rows = self.lp.add_rows(matrix, *sides) if len(rhs) else np.zeros(0, np.int64)
+        matrix, rhs = relation.rows(where, self.column_count)
+        rows = self.lp.rows.add(matrix, *relation.sides(rhs)) if len(rhs) else np.zeros(0, np.int64)
         if restriction:
-            self._restrict(restriction, rows, *sides)
+            self._restrict(restriction, rows)
         return rows
 
     def pay(self, cost: Expression) -> None:
-        self._stated[0] += cost.as_costs(self.lp.column_count)
+        self._stated[0] += cost.as_costs(self.column_count)
 
     def add(self, rows: Sequence[Row]) -> None:
         if not rows:
@@ -107,26 +115,39 @@ class Master:
         coefficients = np.concatenate([each.coefficients for each in sums])
         columns = np.concatenate([each.columns for each in sums])
         starts = np.cumsum([0, *(len(each.columns) for each in sums)])
-        matrix = sp.csr_array((coefficients, columns, starts), (len(rows), self.lp.column_count))
+        matrix = sp.csr_array((coefficients, columns, starts), (len(rows), self.column_count))
         lower = np.array([-float(each.constant) for each in sums])
         upper = np.where([row.equality for row in rows], lower, np.inf)
-        added = self.lp.add_rows(matrix, lower, upper)
+        added = self.lp.rows.add(matrix, lower, upper)
         self._meanings.update(zip(added.tolist(), rows, strict=True))
         for restriction in filter(None, {row.restriction for row in rows}):
             its = np.array([row.restriction == restriction for row in rows])
-            self._restrict(restriction, added[its], lower[its], upper[its])
+            self._restrict(restriction, added[its])
 
     def solve(self, setting: Setting, cutoff: float) -> Ending:
-        self._applied, self._in_force = self._apply(setting, self.lp), setting.restrictions
-        self.lp.configure(objective_bound=cutoff)
-        return self.lp.solve()
+        return self.lp.solve(self._apply(setting), cutoff)
+
+    def price(self, setting: Setting) -> Relaxation | None:
+        return self.lp.price(self._apply(setting))
 
     def as_mip(self, setting: Setting, **options: float | str) -> LinearProgram:
         """A copy with whole commitments, for another thread to solve."""
-        mip = self.lp.copy(threads=spare_cores(), **options)
-        self._apply(setting, mip)
+        mip = self.lp.copy(self._apply(setting), threads=spare_cores(), **options)
         mip.require_integers(self.integers[~self.is_standby])
         return mip
+
+    def lacked_rows_for(self, values: Floats, setting: Setting) -> bool:
+        """Whether a MIP's solution breaks a known row. The next copy then has that row."""
+        if not self.lp.is_large or len(values) < self.column_count:
+            return False
+        self._apply(setting)
+        return bool(self.lp.rows.broken_by(values, tolerance=MIP_FEASIBILITY).any())
+
+    def committing(self, must_run: Bools, may_run: Bools) -> Bounds:
+        """Of the commitments, flattened. The other switches stay free."""
+        lower, upper, units = self.free.lower.copy(), self.free.upper.copy(), slice(len(must_run))
+        lower[units], upper[units] = np.clip([must_run, may_run], lower[units], upper[units])
+        return Bounds(lower, upper)
 
     def freeing_standby(self, bounds: Bounds) -> Bounds:
         return Bounds(*np.where(self.is_standby, self.free, bounds))
@@ -141,7 +162,7 @@ class Master:
 
     def least(self, expression: Expression) -> float:
         """No solution makes it smaller."""
-        weights = expression.as_costs(self.lp.column_count)
+        weights = expression.as_costs(self.column_count)
         used = np.flatnonzero(weights)
         return float((weights[used] * self._stated[1:, used]).min(axis=0).sum())
 
@@ -156,38 +177,26 @@ class Master:
         binding = (row for row in np.flatnonzero(duals).tolist() if row in self._meanings)
         return [(self._meanings[row], float(duals[row])) for row in binding]
 
-    def _add_columns(self, cost: Floats, lower: Floats, upper: Floats) -> Ints:
-        self._stated = np.hstack([self._stated, [cost, lower, upper]])
-        self._applied = np.hstack([self._applied, [cost, lower, upper]])
-        return self.lp.add_columns(cost, lower, upper)
-
-    def _restrict(self, restriction: Restriction, rows: Ints, lower: Floats, upper: Floats) -> None:
-        self._restricted.append((restriction, rows, lower, upper))
+    def _restrict(self, restriction: Restriction, rows: Ints) -> None:
+        self._restricted.append((restriction, rows, self.lp.rows.sides[:, rows]))
         if restriction not in self._in_force:
-            self.lp.bound_rows(rows, -np.inf, np.inf)
+            self.lp.rows.sides[:, rows] = UNBOUNDED
 
-    def _apply(self, setting: Setting, lp: LinearProgram) -> Floats:
-        """To the master's LP or a copy of it. Only what differs is touched, to keep it warm."""
+    def _apply(self, setting: Setting) -> Floats:
+        """Puts its restrictions in force, and returns each column's cost and bounds under it."""
         table = self._stated.copy()
         if setting.surcharge:
-            table[0] += setting.surcharge.as_costs(lp.column_count)
+            table[0] += setting.surcharge.as_costs(self.column_count)
         if setting.integers and self.integers.size:
             table[1:, self.integers] = setting.integers
             table[1:, self._idle_columns(setting.integers)] = 0
             table[1:, self._closed_legs(setting.integers)] = 0
         if setting.pinned:
             table[1:, setting.pinned[0]] = setting.pinned[1]
-        differs = table != self._applied
-        if (columns := np.flatnonzero(differs[0])).size:
-            lp.set_costs(columns, table[0, columns])
-        if (columns := np.flatnonzero(differs[1] | differs[2])).size:
-            lp.bound_columns(columns, table[1, columns], table[2, columns])
-        switched = setting.restrictions ^ self._in_force
-        for restriction, rows, lower, upper in self._restricted if switched else ():
-            if restriction in switched & setting.restrictions:
-                lp.bound_rows(rows, lower, upper)
-            elif restriction in switched:
-                lp.bound_rows(rows, -np.inf, np.inf)
+        switched, self._in_force = setting.restrictions ^ self._in_force, setting.restrictions
+        for restriction, rows, sides in self._restricted if switched else ():
+            if restriction in switched:
+                self.lp.rows.sides[:, rows] = sides if restriction in self._in_force else UNBOUNDED
         return table
 
     def _idle_columns(self, integers: Bounds) -> Ints:

@@ -7,8 +7,9 @@ from ..arrays import Floats, Ints
 from ..grid.limits import Limit, PaidOverloads
 from ..grid.system import Multipliers
 from ..recourse.cut import Cut
+from ..reduction.rows import FEASIBILITY
 from ..schedule import Schedule
-from .master import FEASIBILITY, Master, Setting
+from .master import Master, Setting
 from .statement import Restriction, Row
 
 NEW_LIMITS_A_PERIOD = 15
@@ -125,7 +126,7 @@ class LazyLimits:
         """`errors` is the scenario's day, or None for the forecast case."""
         self._network, self._dispatch, self._periods = network, dispatch, periods
         self._errors, self._known = errors, set[tuple[Limit, int]]()
-        self._columns = network.master.lp.column_count
+        self._columns = network.master.column_count
 
     def row(self, multipliers: Multipliers) -> Row:
         """π·dispatch + μ·rhs ≥ 0. A balance alone is an equality."""

@@ -14,11 +14,13 @@ from .window import Window
 class Recourse:
     """One window, intact or with a unit lost, held at one schedule."""
 
-    def __init__(self, system: System, window: Window, *, unit_lost: bool = False) -> None:
+    def __init__(
+        self, system: System, window: Window, *, unit_lost: bool = False, for_cuts: bool = False
+    ) -> None:
         self.system, self.window, self.period = system, window, int(window.periods[0])
         self.tolerance_mw = system.case.period_tolerance_mw * len(window.periods)
         self.redispatch = Redispatch(
-            system, window.periods, ramped=window.is_day, unit_lost=unit_lost
+            system, window.periods, ramped=window.is_day, unit_lost=unit_lost, for_cuts=for_cuts
         )
 
     def hold(self, schedule: Schedule, lost_unit: int | None = None) -> None:

@@ -33,9 +33,19 @@ class Redispatch:
     """Some periods' sources within their bands. A limit gets its row once it is broken."""
 
     def __init__(
-        self, system: System, periods: Ints, *, ramped: bool = False, unit_lost: bool = False
+        self,
+        system: System,
+        periods: Ints,
+        *,
+        ramped: bool = False,
+        unit_lost: bool = False,
+        for_cuts: bool = False,
     ) -> None:
-        """A `ramped` one spans the day, and knows all its errors in advance."""
+        """A `ramped` one spans the day, and knows all its errors in advance.
+
+        One `for_cuts` minimises the largest overload. Its duals are then an extreme ray, and give
+        a deeper cut than the sum over all overloads does (Fischetti, Salvagnin and Zanette, 2010).
+        """
         self.system, self.periods, self._ramped, self._unit_lost = (
             system,
             periods,
@@ -56,6 +66,7 @@ class Redispatch:
         slack = lp.add_columns(np.ones((span * islands, 2)), 0, np.inf)
         self.slack, self._most_slack = slack.ravel(), np.inf
         """The columns of the violations."""
+        self._largest = lp.add_columns(np.ones(1), 0, np.inf) if for_cuts else None
         values = np.hstack([system.balance, np.tile([1.0, -1.0], (islands, 1))])
         columns = np.hstack([self.columns.T.repeat(islands, axis=0), slack])
         rows = lp.add_dense_rows(np.tile(values, (span, 1)), columns, 0, 0)
@@ -153,8 +164,13 @@ class Redispatch:
         keys = overloads.worst(NEW_LIMITS_AT_ONCE, known=self._limits)
         if not keys:
             return False
-        slack = self.lp.add_columns(np.ones(len(keys)), 0, self._most_slack)
-        self.slack = np.append(self.slack, slack)
+        if self._largest is None:
+            slack = self.lp.add_columns(np.ones(len(keys)), 0, self._most_slack)
+            self.slack = np.append(self.slack, slack)
+        else:
+            # At this price it is never less than the sum, which the tolerance is for.
+            slack = self._largest.repeat(len(keys))
+            self.lp.set_costs(self._largest, len(self._limits) + len(keys))
         factors = self.system.limits.factors([limit for limit, _ in keys])
         values = np.column_stack([factors, -np.ones(len(keys))])
         columns = np.column_stack([self.columns.T[[column for _, column in keys]], slack])

@@ -63,6 +63,11 @@ class Window:
             return np.zeros(len(normals))
         return self.share * self.errors.quick_bounds(self.periods.item(), normals)
 
+    def planes(self) -> list[tuple[Floats, float]]:
+        """Some (normal, height) that hold on the set."""
+        planes = [] if self.is_day else self.errors.planes(self.periods.item())
+        return [(normal, self.share * height) for normal, height in planes]
+
     def box_bounds(self, normals: Floats) -> Floats:
         """Looser still, and quicker."""
         centre, radius = (self.upper + self.lower) / 2, (self.upper - self.lower) / 2

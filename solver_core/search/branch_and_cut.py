@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Floats
 from ..benders.loop import Benders, Point
 from ..commitment.master import Bounds, Setting
-from ..linear_program import Basis
+from ..reduction.program import Checkpoint
 from ..security.finding import Effort
 from .dive import dive
 from .fractions import Stretch, initial_pseudocosts, open_stretches
@@ -48,7 +48,7 @@ class Node:
     decisions: tuple[tuple[int, int], ...] = field(compare=False)
     """(position among the integers, value)."""
     stretches: list[Stretch] = field(compare=False)
-    basis: Basis | None = field(compare=False)
+    basis: Checkpoint | None = field(compare=False)
 
 
 class BranchAndCut:
@@ -96,7 +96,7 @@ class BranchAndCut:
         if node.objective < np.inf:
             heapq.heappush(self._open, node)
 
-    def _enter(self, decisions: tuple[tuple[int, int], ...], basis: Basis | None) -> Bounds:
+    def _enter(self, decisions: tuple[tuple[int, int], ...], basis: Checkpoint | None) -> Bounds:
         lower, upper = (bound.copy() for bound in self._master.free)
         for position, value in decisions:
             lower[position] = upper[position] = value
@@ -104,7 +104,7 @@ class BranchAndCut:
             self._master.lp.restore(basis)
         return Bounds(lower, upper)
 
-    def _solved(self, decisions: tuple[tuple[int, int], ...], basis: Basis | None = None) -> Node:
+    def _solved(self, decisions: tuple[tuple[int, int], ...], basis: Checkpoint | None = None) -> Node:
         setting, best = Setting(self._enter(decisions, basis)), self._run.upper_bound
         if point := self._benders.solve_master(setting, best):
             return self._node(decisions, point)

@@ -10,15 +10,15 @@ from .side_search import SideSearch
 
 def alternate(benders: Benders) -> None:
     """Leaves the bounds and the best schedule in the run."""
-    run, lp, repair = benders.run, benders.master.lp, Repair(benders, "kkt search")
+    run, master, repair = benders.run, benders.master, Repair(benders, "kkt search")
     with run.in_phase("relaxation"):
         relaxed = benders.converge(None)
         if relaxed and not benders.separator.restrictions:
             run.deterministic_bound = relaxed.objective
     known = -1
-    while lp.row_count > known and (candidate := _solve_mip(benders)):
-        known = lp.row_count
-        repair(candidate.values[benders.master.integers])
+    while master.row_count > known and (candidate := _solve_mip(benders)):
+        known = master.row_count
+        repair(candidate.values[master.integers])
     # HiGHS's optimum may rest on a sliver of a unit, which only our own tree resolves.
     with SideSearch(benders, repair, None) as side:
         branch(benders, repair, side)

@@ -20,7 +20,9 @@ from .branch_and_cut import branch
 from .dive import dive
 from .neighbourhoods import Neighbourhoods
 from .repair import Repair
+from .rounding import round_up
 from .side_search import SideSearch
+from .sifting import Sifting
 
 # The share of the gap that the bands must cause before the trees are kept waiting for it.
 LARGE_SHARE = 0.3
@@ -41,6 +43,7 @@ class Search:
         ramp_safe: list[Restriction] = ["ramp_safe"] * instance.is_uncertain
         self._banded = relaxed.using(periods.under(*requested, *ramp_safe, *PROVABLE))
         self._repair = Repair(self._banded)
+        self._sifting = Sifting(self._master)
         self._accepts_foresight = instance.is_uncertain and not requested
 
     def solve(self, *, start_is_secure: bool = False) -> None:
@@ -52,7 +55,7 @@ class Search:
                 return
         with run.in_phase("bands"):
             if self._bounding.separator.restrictions:
-                self._bounding.solve_master()
+                self._sifting.converge(self._bounding, None)
             banded = self._restrict(relaxed)
         if banded:
             self._try_warm_start()
@@ -61,7 +64,7 @@ class Search:
         with SideSearch(self._bounding, self._repair, nearby) as side:
             if banded:
                 with run.in_phase("dive"):
-                    self._dive(banded, between_steps=side.poll)
+                    self._dive(banded, self._sifting.core, between_steps=side.poll)
             self._dive_at_will()
             run.lose_patience()
             if not self._bands_are_dear(relaxed, banded):
@@ -78,9 +81,17 @@ class Search:
             self._run.deterministic_bound = point.objective
         if point and self._instance.is_uncertain and (checker := self._periods.checker):
             self._master.add([network.cut_row(cut) for cut in checker.reserve_cuts(point.schedule)])
+        if point and self._instance.has_bands and self._master.lp.is_large:
+            self._round_up(point)
         if point and self._instance.has_bands:
-            point = self._relaxed.converge(Effort.EXPLORE)
+            point = self._sifting.converge(self._relaxed, Effort.EXPLORE)
         return point
+
+    def _round_up(self, relaxed: Point) -> None:
+        with self._run.in_phase("first schedule"):
+            if not self._run.best and (levels := round_up(self._banded, relaxed)) is not None:
+                self._repair(levels)
+                self._sifting.suggest(relaxed.levels, levels)
 
     def _restrict(self, relaxed: Point) -> Point | None:
         checker = self._periods.checker
@@ -89,8 +100,8 @@ class Search:
         if not reacts and "ramp_safe" not in restrictions:
             return relaxed
         # A dive that knew nothing of the rules' cuts would commit the wrong units.
-        return self._banded.converge(
-            Effort.PROVE if checker and checker.needs_rules else Effort.EXPLORE
+        return self._sifting.converge(
+            self._banded, Effort.PROVE if checker and checker.needs_rules else Effort.EXPLORE
         )
 
     def _warm_start(self) -> Bounds | None:

@@ -93,7 +93,9 @@ class SideSearch:
         if candidate.objective >= best - 1e-8 * abs(candidate.objective):
             return
         point, basis = benders.point(*candidate), master.lp.basis
-        self._cut_off = self._is_whole and benders.separate(point, Effort.PROVE)[1] > 0
+        self._cut_off = self._is_whole and (
+            master.lacked_rows_for(point.values, benders.restricted(Setting())) or benders.separate(point, Effort.PROVE)[1] > 0
+        )
         priced = self._repair(point.levels)
         master.lp.restore(basis)
         if self._is_whole:

@@ -129,7 +129,7 @@ class PeriodChecker:
         key = period, lost is not None
         if key not in self._provers:
             system, window = self._instance.system, self._instance.periods[period]
-            recourse = Recourse(system, window, unit_lost=key[1])
+            recourse = Recourse(system, window, unit_lost=key[1], for_cuts=True)
             self._provers[key] = _PeriodProver(recourse, self._should_stop)
         self._provers[key].recourse.hold(schedule, lost)
         return self._provers[key]

@@ -29,8 +29,10 @@ def prove_by_vertices(
     if ((window.upper > window.lower) & ~harmless).sum() > MOST_TWO_SIDED_AXES:
         return finding
     polyhedron = OuterApproximation(window.lower, window.upper, harmless)
-    for cut in recourse.reserve_cuts():
-        polyhedron.intersect(cut.normal, cut.bound)
+    planes = window.planes() or [(cut.normal, cut.bound) for cut in recourse.reserve_cuts()]
+    for normal, height in planes:
+        if (normal[harmless] <= 0).all():
+            polyhedron.intersect(normal, height)
 
     def is_over() -> bool:
         return proof.solves >= most_solves or len(finding.cuts) >= most_cuts or should_stop()

@@ -71,6 +71,10 @@ class ErrorSet(ABC):
         """Like `contains`, for other days' errors: tomorrow's physical limits do not bind them."""
         return self.contains(days)
 
+    def planes(self, period: int) -> list[tuple[Floats, float]]:
+        """A few (normal, height) that bound `x[:, period]`, if they say most about its shape."""
+        return []
+
     def linear_form(self) -> LinearForm | None:
         """The whole set, for use inside another program. None unless it is a polytope."""
         return None

@@ -103,6 +103,9 @@ class PolytopeSet(ErrorSet):
         steady = change.hold(np.diff(faces.net @ errors)[None, None])
         return bool(under.all() and box.hold(errors[None])[0] and steady[0])
 
+    def planes(self, period: int) -> list[tuple[Floats, float]]:
+        return list(zip(self._normals, self._heights[:, period].tolist(), strict=True))
+
     def linear_form(self) -> LinearForm:
         """u is the day itself."""
         faces, same = self.faces, sp.eye_array(self.periods, format="csr")

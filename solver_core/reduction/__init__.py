@@ -1,0 +1,1 @@
+"""A large LP, solved on the part of it that matters."""

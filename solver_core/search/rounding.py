@@ -1,0 +1,49 @@
+"""A first schedule, by rounding a relaxation up and starting more units whenever cuts demand it.
+
+It is dear, but it comes early: with the commitment fixed, the master nearly falls apart by period.
+The cuts and the hard scenarios that it meets also save the relaxation many of its rounds.
+"""
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..benders.loop import Benders, Point
+from ..case.units import Units
+from ..commitment.master import INTEGRALITY, Master, Setting
+from ..security.finding import Effort
+from .sifting import LONGEST_STEP
+
+MOST_WIDENINGS = 12
+
+
+def round_up(benders: Benders, relaxed: Point) -> Floats | None:
+    """Commitments in which a quick search finds no fault."""
+    master, objective = benders.master, relaxed.objective
+    lower = upper = _rounded_up(master, relaxed.levels)
+    for _ in range(MOST_WIDENINGS):
+        while point := benders.solve_master(
+            Setting(master.committing(lower, upper)),
+            cutoff := objective + LONGEST_STEP * abs(objective),
+        ):
+            was_fixed, objective = np.array_equal(lower, upper), point.objective
+            lower = upper = _rounded_up(master, point.levels)
+            if not benders.separate(point, Effort.EXPLORE)[1] and was_fixed:
+                return point.levels
+        wanted = benders.price().values[master.integers]
+        upper = _rounded_up(master, np.maximum(upper, wanted[: len(upper)]))
+        objective = cutoff
+    return None
+
+
+def _rounded_up(master: Master, levels: Floats) -> Bools:
+    units = master.system.case.units
+    on = levels[: units.max_mw.size].reshape(units.max_mw.shape) > INTEGRALITY
+    return (_without_brief_stops(units, on) & (units.may_be_on > 0)).ravel()
+
+
+def _without_brief_stops(units: Units, on: Bools) -> Bools:
+    periods = np.arange(on.shape[1])
+    at_first = np.where(units.initial_on[:, None] > 0, -1, -np.inf)
+    last_on = np.maximum.accumulate(np.where(on, periods, at_first), axis=1)
+    next_on = np.minimum.accumulate(np.where(on, periods, np.inf)[:, ::-1], axis=1)[:, ::-1]
+    return np.asarray(on | (next_on - last_on <= units.min_down[:, None]))
