@@ -29,7 +29,7 @@ LAYERS = {
         "recourse",
         "schedule",
         "uncertainty grid verify formats history export example editing horizon",
-        "result monitor background_mip algebra",
+        "result monitor background_mip algebra reduction",
         "case linear_program arrays blas",
     ],
     "app": [

@@ -61,7 +61,9 @@ class Core:
         if (first := len(self._fixed)) < table.shape[1]:
             new = np.arange(first, table.shape[1])
             is_fixed = np.zeros(len(new), dtype=bool)
-            is_fixed[: max(known - first, 0)] = (self.scope.implied[0] >= self.scope.implied[1])[first:]
+            is_fixed[: max(known - first, 0)] = (self.scope.implied[0] >= self.scope.implied[1])[
+                first:
+            ]
             self._fixed = np.append(self._fixed, np.where(is_fixed, table[1, new], 0))
             self.columns = np.append(self.columns, new[~is_fixed])
             self._table = np.hstack([self._table, table[:, new[~is_fixed]]])

@@ -104,7 +104,9 @@ class BranchAndCut:
             self._master.lp.restore(basis)
         return Bounds(lower, upper)
 
-    def _solved(self, decisions: tuple[tuple[int, int], ...], basis: Checkpoint | None = None) -> Node:
+    def _solved(
+        self, decisions: tuple[tuple[int, int], ...], basis: Checkpoint | None = None
+    ) -> Node:
         setting, best = Setting(self._enter(decisions, basis)), self._run.upper_bound
         if point := self._benders.solve_master(setting, best):
             return self._node(decisions, point)

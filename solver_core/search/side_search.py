@@ -94,7 +94,8 @@ class SideSearch:
             return
         point, basis = benders.point(*candidate), master.lp.basis
         self._cut_off = self._is_whole and (
-            master.lacked_rows_for(point.values, benders.restricted(Setting())) or benders.separate(point, Effort.PROVE)[1] > 0
+            master.lacked_rows_for(point.values, benders.restricted(Setting()))
+            or benders.separate(point, Effort.PROVE)[1] > 0
         )
         priced = self._repair(point.levels)
         master.lp.restore(basis)
