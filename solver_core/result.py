@@ -41,6 +41,17 @@ class Band(Output):
     high: list[float]
 
 
+class UnitSummary(Output):
+    """What it takes to read a unit's schedule without the request."""
+
+    technology: str | None = None
+    min_mw: list[float]
+    max_mw: list[float]
+    initial_on: bool
+    initial_mw: float | None = None
+    """Output in the period before the first. Null: unknown."""
+
+
 class StorageSchedule(Output):
     """One store's schedule."""
 
@@ -137,6 +148,12 @@ class Security(Output):
     extreme_scenarios: list[ScenarioCheck] = []
     uncovered_outages: list[str] = []
     """Lines whose loss would split the grid."""
+    line_outages: int | None = None
+    """How many lines' losses were checked, and likewise units' in the next."""
+    unit_outages: int | None = None
+    certain_renewables: list[str] = []
+    """With a set: the farms whose forecast it takes as exact, as they have no past errors."""
+    certain_loads: list[str] = []
 
 
 class SetSummary(Output):
@@ -221,6 +238,9 @@ class Result(Output):
     timezone: str | None = None
     period_minutes: float = 60.0
     look_ahead_periods: int = 0
+    units: dict[str, UnitSummary] = {}
+    renewable_technologies: dict[str, str] = {}
+    """For the farms that state one."""
     commitment: dict[str, list[int]] = {}
     commitment_changes: list[CommitmentChange] = []
     """Against the request's `previous`, in order of time."""
@@ -235,6 +255,8 @@ class Result(Output):
     curtailment_mw: Table = {}
     responsive_load_mw: Table = {}
     storage: dict[str, StorageSchedule] = {}
+    line_ends: dict[str, tuple[str, str]] = {}
+    """Each line's `from_bus` and `to_bus`, with or without a schedule."""
     line_flows_mw: Table = {}
     line_loading: Table = {}
     """Flow as a share of the limit, for the twenty fullest lines."""

@@ -17,6 +17,7 @@ from ..uncertainty.fit import summarise
 from ..verify import verify
 from .margins import margins
 from .proof_words import FORESIGHT, proof_in_words, reduced_share_in_words, uncovered_in_words
+from .scope import fill_scope
 from .tables import fill_schedule
 from .versions import versions
 
@@ -46,6 +47,7 @@ class Assembly:
             timezone=request.forecast.timezone,
             period_minutes=request.forecast.period_minutes,
             look_ahead_periods=request.forecast.look_ahead_periods,
+            line_ends={line.id: (line.from_bus, line.to_bus) for line in request.network.lines},
             security=Security(verdict="unproven" if request.uncertainty else "not_checked"),
             uncertainty=self._summary,
             iterations=list(run.iterations),
@@ -53,9 +55,8 @@ class Assembly:
             warnings=list(self._summary.warnings) if self._summary else [],
         )
         result.warnings += scenario_warnings(system.case)
-        splitting = [system.grid.line_ids[line] for line in system.limits.outages.splitting]
-        result.security.uncovered_outages = splitting
-        result.warnings += uncovered_in_words(splitting)
+        fill_scope(result.security, self._instance)
+        result.warnings += uncovered_in_words(result.security.uncovered_outages)
         if incumbent:
             self._fill(result, incumbent)
             if final:

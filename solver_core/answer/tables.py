@@ -5,9 +5,11 @@ import numpy as np
 from ..arrays import Floats
 from ..benders.run import Incumbent
 from ..case.indexed import by_id, ids_of
+from ..case.request import Request
+from ..case.units import Units
 from ..commitment.formulation import Formulation
 from ..grid.system import System
-from ..result import Band, Cost, Result, StorageSchedule, Table
+from ..result import Band, Cost, Result, StorageSchedule, Table, UnitSummary
 from ..schedule import Schedule, switches
 from .carry import commitment_changes, end_state, startup_cost
 from .links import fill_links
@@ -27,6 +29,8 @@ def fill_schedule(
     on = schedule.on.round()
     power, farms = dispatch[sources.units] * on, ids_of(network.renewables)
 
+    result.units = _unit_summaries(case.request)
+    result.renewable_technologies = {f.id: f.technology for f in network.renewables if f.technology}
     result.commitment = dict(zip(units.ids, on.astype(int).tolist(), strict=True))
     result.dispatch_mw = by_id(units.ids, power)
     if incumbent.findings or case.request.uncertainty or case.request.scenarios:
@@ -79,6 +83,25 @@ def fill_schedule(
     result.end_state = end_state(case, on[:, :kept], power[:, :kept], level[:, :kept])
     result.end_state_at = case.request.forecast.time_of(kept)
     result.commitment_changes = commitment_changes(case.units, on)
+
+
+def _unit_summaries(request: Request) -> dict[str, UnitSummary]:
+    """From the request, as the solver cuts a vast unit down to what the system can take."""
+    units, states = Units(request), request.initial_state and request.initial_state.thermal_units
+    low, high = by_id(units.ids, units.min_mw), by_id(units.ids, units.max_mw)
+    rows = zip(request.network.thermal_units, units.initial_on, units.initial_mw, strict=True)
+    return {
+        unit.id: UnitSummary(
+            technology=unit.technology,
+            min_mw=low[unit.id],
+            max_mw=high[unit.id],
+            initial_on=bool(on),
+            initial_mw=None
+            if on and unit.initial_mw is None and unit.id not in (states or {})
+            else mw,
+        )
+        for unit, on, mw in rows
+    }
 
 
 def bands_by_id(ids: list[str], low: Floats, high: Floats) -> dict[str, Band]:

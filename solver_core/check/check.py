@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..answer.proof_words import FORESIGHT, proof_in_words, uncovered_in_words
+from ..answer.scope import fill_scope
 from ..answer.tables import bands_by_id, standby_table
 from ..blas import one_blas_thread
 from ..case.indexed import Case, ids_of
@@ -97,9 +98,7 @@ class _Check:
                 PeriodCheck(period=period, verdict="violated" if period in failing else "unproven")
                 for period in range(system.case.periods)
             ]
-        security.uncovered_outages = [
-            system.grid.line_ids[line] for line in system.limits.outages.splitting
-        ]
+        fill_scope(security, self._instance)
         result.warnings += uncovered_in_words(security.uncovered_outages)
         result.warnings += [OUTDATED] * bool(faults)
         if security.verdict == "certified" and result.against == "set":
