@@ -1,15 +1,18 @@
 """A result as text: the verdict first, then the commitment chart."""
 
 from collections.abc import Iterator
-from datetime import timedelta
-from math import floor
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from solver_core import Result
+from solver_core.frontend import horizon_of
 from solver_core.result import Violation
+
+from ..web.view.caveats import caveats, other_warnings, outage_scope
+from ..web.view.phrases import count, secured
+from ..web.view.switching import switches, tally
 
 MOST_UNITS = 60
 MOST_LINES = 10
@@ -35,7 +38,8 @@ def print_result(result: Result, console: Console | None = None) -> None:
     facts = Table.grid(padding=(0, 2))
     facts.add_column(style="dim", no_wrap=True)
     facts.add_column(overflow="fold")
-    for label, value in [*_verdict(result), *_costs(result), *_stores(result), *_troubles(result)]:
+    parts = _verdict, _costs, _switching, _stores, _troubles
+    for label, value in (row for part in parts for row in part(result)):
         facts.add_row(label, Text(value) if isinstance(value, str) else value)
     console.print(facts)
     if result.commitment:
@@ -51,7 +55,14 @@ def _verdict(result: Result) -> Iterator[tuple[str, str | Text]]:
             meaning = "proved for only a share of the set in the periods below"
         elif result.security.verdict == "not_checked" and result.objective == "expected_cost":
             meaning = "there is no set to prove it for"
-        yield "Security", Text.assemble((result.security.verdict, style), f": {meaning}")
+        word, exceptions = result.security.verdict, caveats(result)
+        is_qualified = word == "certified" and bool(exceptions)
+        verdict = (f"{word}, with exceptions", "bold yellow") if is_qualified else (word, style)
+        yield "Security", Text.assemble(verdict, f": {meaning}")
+        for caveat in exceptions:
+            yield "Not covered", Text(caveat, style="yellow")
+        if scope := outage_scope(result.security):
+            yield "Outages", scope
         if result.security.proof:
             yield "Proof", result.security.proof
     if fitted := result.uncertainty:
@@ -90,6 +101,13 @@ def _costs(result: Result) -> Iterator[tuple[str, str]]:
             yield label, f"{mwh:,.1f} MWh"
 
 
+def _switching(result: Result) -> Iterator[tuple[str, str]]:
+    if result.units:
+        starts, stops, at_once = tally(result)
+        first = f", {at_once} of them in the first period" if at_once else ""
+        yield "Switching", f"{count(starts, 'start')} and {count(stops, 'stop')}{first}"
+
+
 def _stores(result: Result) -> Iterator[tuple[str, str]]:
     lines = []
     for name, store in result.storage.items():
@@ -112,7 +130,7 @@ def _troubles(result: Result) -> Iterator[tuple[str, str | Text]]:
             yield "Securable", f"up to a confidence of {explanation.highest_confidence:g}"
     shares = dict(enumerate(result.security.secured_share))
     shortfalls = [
-        f"period {each.period}: {floor(1000 * shares.get(each.period, 0) + 1e-6) / 10:g}% secured, "
+        f"period {each.period}: {secured(shares.get(each.period, 0))} secured, "
         + "; ".join([f"{each.short_mw:,.1f} MW short", *each.binds])
         for each in result.security.shortfalls
     ]
@@ -121,10 +139,8 @@ def _troubles(result: Result) -> Iterator[tuple[str, str | Text]]:
     yield from _violations("Slack used", result.slack)
     if (worst := result.security.worst_scenario) and not worst.passed:
         yield from _violations("Worst scenario", worst.violations)
-    if result.security.uncovered_outages:
-        yield "Not covered", "outages of " + ", ".join(result.security.uncovered_outages)
     fitted = result.uncertainty.warnings if result.uncertainty else []
-    for warning in dict.fromkeys([*result.warnings, *fitted]):
+    for warning in other_warnings([*result.warnings, *fitted], caveats(result)):
         yield "Warning", Text(warning, style="yellow")
 
 
@@ -145,44 +161,48 @@ def _listed(label: str, lines: list[str]) -> Iterator[tuple[str, str]]:
 
 
 def _chart(result: Result, console: Console) -> Table:
-    """A row for each unit that runs or stands by. A bar's height is its share of its peak."""
+    """A row for each unit that runs, stops or stands by. A full bar is the unit's maximum."""
     waiting = {unit: row for unit, row in result.standby_mw.items() if any(row)}
-    running = [unit for unit, on in result.commitment.items() if any(on) or unit in waiting]
+    notable = {each.unit for each in switches(result)} | waiting.keys()
+    running = [unit for unit, on in result.commitment.items() if any(on) or unit in notable]
     idle = len(result.commitment) - len(running)
     # With too many to show, those that start or stop matter most.
-    shown = set(sorted(running, key=lambda unit: all(result.commitment[unit]))[:MOST_UNITS])
+    shown = set(sorted(running, key=lambda unit: unit not in notable)[:MOST_UNITS])
     periods = len(next(iter(result.commitment.values())))
-    width = 2 if 2 * periods + 36 <= console.width else 1
+    width = 2 if 2 * periods + 40 <= console.width else 1
     levels, off = ("#", ".") if console.options.ascii_only else ("▁▂▃▄▅▆▇", "·")
 
-    notes = [f"{off} off; {'s stands by; ' * bool(waiting)}height is output"]
+    top = "the unit's maximum" if result.units else "the unit's peak"
+    notes = [f"{off} off; {'s stands by; ' * bool(waiting)}height is output, of {top}"]
     if idle:
         notes.append(f"{idle} off throughout")
     if len(running) > len(shown):
         notes.append(f"{len(running) - len(shown)} more running")
     chart = Table(box=None, pad_edge=False, caption="; ".join(notes), caption_justify="left")
     chart.add_column("Unit", max_width=20, no_wrap=True)
+    if result.units:
+        chart.add_column("Was")
     chart.add_column(_axis(result, periods, width), overflow="fold")
     chart.add_column("Peak MW", justify="right")
     for unit in filter(shown.__contains__, running):
         power, row = result.dispatch_mw[unit], Text()
-        peak = max(power)
+        peak, limits = max(power), result.units.get(unit)
         for period, (on, mw) in enumerate(zip(result.commitment[unit], power, strict=True)):
             if unit in waiting and waiting[unit][period]:
                 row.append("s".ljust(width), style="yellow")
                 continue
-            level = levels[round(max(mw, 0) / peak * (len(levels) - 1)) if peak > 0 else 0]
+            most = limits.max_mw[period] if limits else peak
+            level = levels[round(min(max(mw, 0) / most, 1) * (len(levels) - 1)) if most > 0 else 0]
             row.append(level * width if on else off.ljust(width), style="cyan" if on else "dim")
-        chart.add_row(Text(unit), row, f"{peak:,.0f}")
+        was = ["on" if limits and limits.initial_on else "off"] * bool(result.units)
+        chart.add_row(Text(unit), *was, row, f"{peak:,.0f}")
     return chart
 
 
 def _axis(result: Result, periods: int, width: int) -> str:
-    step = 8 // width
+    horizon = horizon_of(result)
     labels = [
-        f"{result.start + timedelta(minutes=period * result.period_minutes):%H:%M}"
-        if result.start
-        else str(period)
-        for period in range(0, periods, step)
+        f"{moment:%H:%M}" if (moment := horizon.time_of(period)) else str(period)
+        for period in range(0, periods, 8 // width)
     ]
     return "".join(label.ljust(8) for label in labels).rstrip()

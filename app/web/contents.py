@@ -13,10 +13,12 @@ from ..errors import NotFoundError
 from ..jobs import store
 from ..jobs.kinds import KINDS
 from ..storage.backend import Backend
+from .follow_ups import safest_request
 from .upload import NOTES_FILE
 from .view import search
 from .view.assessments import Assessment, assess
 from .view.figures import Chart
+from .view.lines import LineNames
 from .view.result import ResultView
 from .view.timeline import PageTimeline
 
@@ -39,7 +41,9 @@ def job_contents(backend: Backend, owner: str, job: Job, *, best: bool) -> dict[
     with suppress(NotFoundError):
         notes = store.read_file(backend, owner, job.id, NOTES_FILE).decode()
     files = [file.name for file in store.list_files(backend, owner, job.id)] if output else []
-    return {"view": view, "output": output, "chart": chart, "notes": notes, "files": files}
+    has_remedy = bool(view and view.remedy and safest_request(backend, owner, job.id))
+    shown = {"view": view, "output": output, "chart": chart, "notes": notes, "files": files}
+    return shown | {"has_remedy": has_remedy}
 
 
 def _assessment(backend: Backend, owner: str, job: Job) -> Assessment:
@@ -47,7 +51,12 @@ def _assessment(backend: Backend, owner: str, job: Job) -> Assessment:
     request = json.loads(store.request_json(backend, owner, job.id))["request"]
     forecast = Forecast.model_validate(request["forecast"])
     timeline = PageTimeline(forecast, forecast.periods)
-    return assess(KINDS[job.kind].output_model.model_validate_json(text), timeline)
+    network = request["network"]
+    lines = LineNames(
+        {line["id"]: (line["from_bus"], line["to_bus"]) for line in network.get("lines", [])},
+        {unit["id"] for unit in network["thermal_units"]},
+    )
+    return assess(KINDS[job.kind].output_model.model_validate_json(text), timeline, lines)
 
 
 def _bounds_so_far(backend: Backend, owner: str, job: Job) -> Chart:

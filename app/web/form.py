@@ -1,5 +1,6 @@
 """The upload form: its fields, what was entered in them, and its faults in plain words."""
 
+import hashlib
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -160,6 +161,20 @@ class Complaint:
     path: str = ""
 
 
+@dataclass(frozen=True)
+class Omissions:
+    """What a history leaves out. It takes a tick to go on without them."""
+
+    certain: list[str]
+    """The case's farms and loads that get no past errors."""
+    unpaired: list[str]
+
+    @property
+    def token(self) -> str:
+        """A tick holds only for the list that it stood beside."""
+        return hashlib.sha256(repr(self).encode()).hexdigest()[:16]
+
+
 @dataclass
 class Refusal:
     """What the form shows when it comes back: faults by field, and series to pair."""
@@ -167,6 +182,7 @@ class Refusal:
     complaints: dict[str, list[Complaint]] = field(default_factory=dict)
     pairs: list[Pair] = field(default_factory=list)
     ids: list[str] = field(default_factory=list)
+    omissions: Omissions | None = None
 
     def say(self, name: str, text: str, path: str = "") -> None:
         self.complaints.setdefault(name, []).append(Complaint(text, path))

@@ -4,6 +4,7 @@ from fastapi import Request, Response
 
 from ..api.dependencies import Owner, TheService
 from ..jobs import store
+from . import follow_ups
 from .contents import job_contents
 from .daily.approving import on_record
 from .rendering import report
@@ -25,6 +26,12 @@ def job_page(
 @router.post("/jobs/{job_id}/cancel")
 def cancel(service: TheService, owner: Owner, job_id: str) -> Response:
     return go_to(f"/jobs/{store.cancel_job(service.backend, owner, job_id).id}")
+
+
+@router.post("/jobs/{job_id}/safest")
+async def find_safest(service: TheService, owner: Owner, job_id: str) -> Response:
+    job = await service.offload(follow_ups.submit_safest, owner, job_id)
+    return go_to(f"/jobs/{job.id}")
 
 
 @router.get("/jobs/{job_id}/report")

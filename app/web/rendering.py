@@ -39,7 +39,7 @@ def render(template: str, **values: Any) -> str:
 
 def report(result: Result) -> str:
     """The view of a result as one file, which may load nothing and run only its own scripts."""
-    scripts = [asset("plotly.js"), asset("charts.js")]
+    scripts = [asset("plotly.js"), asset("charts.js"), asset("print.js")]
     policy = (
         f"{_NOTHING_ELSE}; script-src {' '.join(each.policy_source for each in scripts)}; "
         f"style-src {asset('style.css').policy_source} {_EMPTY_STYLE}; img-src data:"

@@ -16,7 +16,7 @@ from ..intake.references import References
 from ..intake.submission import submit
 from ..storage.backend import Backend
 from ..storage.tables import job_files
-from .form import CASE, FIELDS, HISTORY, SOLVER, Entries, Field, Files, Pair, Refusal
+from .form import CASE, FIELDS, HISTORY, SOLVER, Entries, Field, Files, Omissions, Pair, Refusal
 
 NOTES_FILE = "upload-notes.txt"
 DEFAULT_SET = {"kind": "calibrated", "confidence": 0.95}
@@ -46,7 +46,8 @@ class FormSubmission:
         options = self._entries.values([FIELDS["objective"], *SOLVER])
         data["name"] = options.pop("name", None) or case.name or self._entries.case[0][0][:200]
         usual: dict[str, Any] = {"compare_deterministic": True}
-        if data["uncertainty"] and case.options.search != "kkt":
+        is_classic = options.get("objective", case.options.objective) == "worst_case_cost"
+        if data["uncertainty"] and case.options.search != "kkt" and not is_classic:
             usual["fallback"] = "safest"
         if self._entries.texts.get("kind") == "none" and data.pop("scenarios", None):
             self._notes.append("The scenarios were not used, as a deterministic run was chosen.")
@@ -105,7 +106,9 @@ class FormSubmission:
         if self._entries.history:
             if own.pop("errors", None) or own.pop("history_id", None):
                 self._notes.append("The history files replace the errors in the case.")
-            own["errors"] = self._errors(case)
+            own["errors"] = errors = self._errors(case)
+            if errors:
+                self._confirm_omissions(errors, case)
         elif not own:
             if chosen:
                 advice = "Choose files, or set “Uncertainty set” to none."
@@ -150,6 +153,22 @@ class FormSubmission:
         self._refusal.pairs = self._entries.pairs
         self._notes.append(str(history.report))
         return history.errors.model_dump(mode="json", exclude_none=True)
+
+    def _confirm_omissions(self, errors: dict[str, Any], case: Request) -> None:
+        certain = [
+            name
+            for kind in ("renewables", "loads")
+            if isinstance(given := errors.get(kind, {}), dict)
+            for name, forecast in getattr(case.forecast, kind).items()
+            if any(forecast) and name not in given
+        ]
+        omissions = Omissions(certain, [pair.series for pair in self._entries.pairs if not pair.id])
+        if not (omissions.certain or omissions.unpaired):
+            return
+        self._refusal.omissions = omissions
+        if self._entries.texts.get("omitted") != omissions.token:
+            advice = "Add or pair what is missing, or tick “Go on without them”."
+            self._refusal.say("history", f"The history leaves something out. {advice}")
 
     def _pairing(self) -> dict[str, Any]:
         pairs, scales = [pair for pair in self._entries.pairs if pair.id], dict[str, Any]()

@@ -1,6 +1,7 @@
 """What a user does and sees in the browser."""
 
 import json
+import re
 
 
 def drawn(page):
@@ -31,3 +32,11 @@ def tab_to(page, target):
 def upload(name, content):
     text = content if isinstance(content, str) else json.dumps(content)
     return {"name": name, "mimeType": "application/octet-stream", "buffer": text.encode()}
+
+
+def jargon(html):
+    """Backticks, flags, commands and paths of fields, in the text of a page."""
+    text = re.sub(r"<(script|style|code)\b.*?</\1>|<[^>]*>", " ", html, flags=re.DOTALL)
+    marks = r"`|(?<![\w-])--[a-z]+|(?<![\w-])scuc [a-z]+"
+    marks += r"|(?<![.\w])(?:options|security|forecast)\.[a-z]+"
+    return re.findall(rf".{{0,30}}(?:{marks}).{{0,30}}", text)

@@ -3,6 +3,7 @@ import shutil
 import pytest
 
 from tests.app.harness import PATIENCE_S, SCUC, Deployment
+from tests.web.browsing import jargon
 
 QUIET = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
@@ -24,7 +25,8 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Opens a page. The test fails if it asks another origin for anything, or if a script fails."""
+    """Opens a page. The test fails if it asks another origin for anything, if a script fails,
+    or if the page that it ends on speaks of flags or in backticks."""
     context = browser.new_context(viewport={"width": 1280, "height": 900})
     context.set_default_timeout(1000 * PATIENCE_S)
     troubles = []
@@ -45,6 +47,9 @@ def visit(browser):
         return page
 
     yield open_page
+    for page in context.pages:
+        # The API reference is for programmers.
+        troubles += [] if page.url.split("#")[0].endswith("/docs") else jargon(page.content())
     context.close()
     assert troubles == []
 

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from solver_core import Result
 from tests.builders import box, farm, reach, request, unit
 
-SET = {"kind": "budget", "confidence": 0.9, "history_days": 40, "share_of_history_inside": 0.85}
+SET = {"kind": "budget", "confidence": 0.9, "history_days": 40, "share_of_history_inside": 0.925}
 
 
 def result(**fields):

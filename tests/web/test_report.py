@@ -1,6 +1,7 @@
 """`scuc report`, and its file in a browser. The job page shares its templates."""
 
 import gzip
+import re
 
 import pytest
 
@@ -34,11 +35,11 @@ def test_ids_stay_text_everywhere(visit, report):
         name=image,
     )
     page = visit(report(solve(case)))
-    charts = ["commitment", "dispatch", "room", "lines", "prices", "bounds", "scenario"]
+    charts = ["commitment", "dispatch", "room", "farms", "lines", "prices", "bounds", "scenario"]
     assert drawn(page) == charts
     assert page.locator("h1").text_content() == image
     assert row_labels(page, "commitment") == HOSTILE
-    assert row_labels(page, "lines") == ["<b>tie</b>"]
+    assert row_labels(page, "lines") == ["<b>tie</b> (A to B)"]
     assert set(HOSTILE) < set(page.locator("#dispatch .key li").all_text_contents())
 
     page.locator("#dispatch-plot").hover()
@@ -70,6 +71,24 @@ def test_260_units_by_keyboard_in_a_narrow_window(visit, report):
     assert not overflows(page)
 
 
+def test_a_cell_spans_its_hour_and_the_list_prints_on_one_page(visit, report):
+    page = visit(report(fleet(150)))
+    drawn(page)
+    bar = page.locator("#dispatch-plot .bars .point").nth(10).bounding_box()
+    ten, noon = (
+        (box := page.locator("#dispatch-plot .xtick text", has_text=hour).bounding_box())["x"]
+        + box["width"] / 2
+        for hour in ("10:00", "12:00")
+    )
+    assert ten < bar["x"] < bar["x"] + bar["width"] < (ten + noon) / 2
+
+    assert page.locator("#switching tbody tr").count() == 90
+    page.evaluate("window.print = () => { window.asked = true }; 0")
+    page.get_by_role("button", name="Print the list").click()
+    assert page.evaluate("window.asked")
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 1
+
+
 def test_an_infeasible_case_is_explained(visit, report):
     case = request([unit("G", 10, **reach(5))], [50, 60], uncertainty=box(loads={"A": [2, 20]}))
     solved = solve(case)
@@ -77,7 +96,7 @@ def test_an_infeasible_case_is_explained(visit, report):
     assert page.locator(".verdict strong").text_content() == "Infeasible:"
     assert "so the set is the cause" in page.locator("#explanation").text_content()
     assert page.locator("#explanation tbody td").first.text_content() == "period 1"
-    assert drawn(page) == ["scenario"]
+    assert drawn(page) == ["conflicts", "scenario"]
 
 
 def test_slack_is_shown_before_any_chart(visit, report):

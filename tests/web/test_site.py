@@ -7,9 +7,9 @@ import re
 import pytest
 
 from _scuc_app import sample
-from tests.builders import edit
+from tests.builders import box, edit
 from tests.formats.samples import MATPOWER, rts_gmlc
-from tests.web.browsing import drawn, overflows, row_labels, tab_to, upload
+from tests.web.browsing import drawn, jargon, overflows, row_labels, tab_to, upload
 from tests.web.samples import history_csv, robust_case, small_case
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -25,7 +25,9 @@ def post_form(http, case, history=None, **fields):
     texts = {"case.json": json.dumps(case)} if "network" in case else case
     files = [("case", each) for each in texts.items()]
     files += [("history", ("history.csv", history))] if history else []
-    return http.post("/", files=files, data=fields)
+    answer = http.post("/", files=files, data=fields)
+    assert jargon(answer.text) == []
+    return answer
 
 
 def accepted(http, answer):
@@ -68,6 +70,44 @@ def test_from_upload_to_result_and_download(visit, site):
         assert content in download.value.path().read_text(encoding="utf-8")
 
 
+def test_a_farm_is_left_out_only_with_a_tick_and_then_the_banner_says_so(visit, site):
+    page = visit(site.url)
+    page.get_by_label("Case", exact=True).set_input_files(upload("day.json", small_case()))
+    load_alone = re.sub(r".*,wind,.*\n", "", history_csv())
+    page.get_by_label("History", exact=True).set_input_files(upload("past.csv", load_alone))
+    page.get_by_role("button", name="Solve").click()
+    expect(page.locator("#omissions")).to_contain_text("taken as certain: wind")
+    page.get_by_label("Go on without them").check()
+    page.get_by_role("button", name="Solve").click()
+    expect(page.locator(".verdict.caution")).to_contain_text("is taken as certain: wind")
+
+
+@pytest.mark.parametrize(
+    ("case", "cause", "outcome"),
+    [
+        (
+            edit(small_case(uncertainty=box(loads={"A": [0, 50]})), "forecast.loads.A", [100, 200]),
+            "in a scenario of the set: load not served, 30.0 MW",
+            "Partly secured",
+        ),
+        (
+            edit(small_case(), "forecast.loads.A", [100, 250]),
+            "in the forecast case: load not served, 30.0 MW",
+            "Limits broken",
+        ),
+    ],
+    ids=["set", "forecast"],
+)
+def test_an_infeasible_page_leads_to_the_safest_schedule(visit, site, http, case, cause, outcome):
+    http.ended(job := http.submit(case))
+    page = visit(f"{site.url}/jobs/{job}")
+    expect(page.locator(".verdict")).to_contain_text(f"01:00 to 02:00, {cause}")
+    assert jargon(page.content()) == []
+    page.get_by_role("button", name="Find the safest schedule").click()
+    expect(page.locator(".verdict")).to_contain_text(outcome)
+    assert http.post(f"{page.url}/safest").status_code == 409
+
+
 def test_the_example_runs_by_keyboard_in_a_narrow_window(visit, site):
     page = visit(site.url)
     page.set_viewport_size({"width": 360, "height": 700})
@@ -75,7 +115,7 @@ def test_the_example_runs_by_keyboard_in_a_narrow_window(visit, site):
     tab_to(page, page.get_by_role("button", name="Run the example"))
     page.keyboard.press("Enter")
     expect(page.locator(".verdict.good")).to_contain_text("calibrated set at 95%")
-    assert len(drawn(page)) == 8
+    assert {"commitment", "dispatch", "storage", "farms", "bounds"} < set(drawn(page))
     assert "river-steam" in row_labels(page, "commitment")
     assert not overflows(page)
     tab_to(page, page.get_by_role("link", name="Excel"))
@@ -123,6 +163,10 @@ def test_studies_and_backtests_show_their_plots(visit, site, http, path, body, f
     page = visit(f"{site.url}/jobs/{job}")
     assert page.get_by_alt_text(figure).evaluate("image => image.naturalWidth") > 300
     assert page.locator("tbody tr").count() >= 2
+    explained = " ".join(page.locator("#terms dt").all_text_contents())
+    tables = " ".join(page.locator("table :is(th, td)").all_text_contents())
+    assert set(re.findall(r"\b[A-Z]{3,}\b|α\w*", tables)) <= set(re.findall(r"\w+", explained))
+    assert explained
 
 
 def test_the_api_reference_needs_no_other_host(visit, site):
@@ -166,13 +210,20 @@ def test_the_form_asks_for_the_safest_schedule_unless_told_otherwise(http):
     assert options(robust_case(), objective="expected_cost") == ("safest", "expected_cost")
     assert options(robust_case(), fallback="none")[0] == "none"
     assert options(edit(robust_case(), "options.fallback", "none"))[0] == "none"
+    assert options(edit(robust_case(), "options.objective", "worst_case_cost"))[0] == "none"
     assert options(edit(robust_case(), "options.search", "kkt"))[0] == "none"
 
 
 def test_errors_from_scuc_history_are_taken_as_they_are(http):
     errors = {"loads": {"A": [[1, 2], [-2, 1]]}}
-    answer = post_form(http, small_case(), json.dumps(errors), kind="budget")
+    asked = post_form(http, small_case(), json.dumps(errors), kind="budget")
+    assert "taken as certain:</strong> wind." in asked.text
+    (tick,) = re.findall(r'name="omitted" value="(\w+)"', asked.text)
+    answer = post_form(http, small_case(), json.dumps(errors), kind="budget", omitted=tick)
     assert accepted(http, answer)["uncertainty"]["errors"] == errors
+
+    other = json.dumps({"renewables": {"wind": [[1, 2], [-2, 1]]}})
+    assert post_form(http, small_case(), other, kind="budget", omitted=tick).status_code == 422
 
 
 @pytest.mark.parametrize(

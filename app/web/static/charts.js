@@ -11,7 +11,7 @@
     layout: {
       font: { family: getComputedStyle(plot).fontFamily, size: 12, color: "#43505d" },
       // Wide charts share a left margin, so that their hours line up.
-      margin: { l: plot.clientWidth < WIDE_PX ? 40 : 96, r: 18, t: 8, b: 28 },
+      margin: { l: plot.clientWidth < WIDE_PX ? 40 : 96, r: 22, t: 8, b: 28 },
       showlegend: false,
       hoverlabel: { namelength: -1, bgcolor: "#fff", font: { color: "#1b2733" } },
       dragmode: false,
@@ -21,15 +21,17 @@
   });
 
   // As many time labels as fit, at a step that keeps to round hours.
-  function timeStep(plot, labels) {
-    const room = (plot.clientWidth - 120) / (7 * labels[labels.length - 1].length + 16);
+  function timeStep(plot, periods, label) {
+    const room = (plot.clientWidth - 120) / (7 * label.length + 16);
     const steps = [1, 2, 3, 4, 6, 8, 12, 24, 48, 96];
-    return steps.find((step) => labels.length / step <= room) ?? Math.ceil(labels.length / Math.max(room, 1));
+    return steps.find((step) => periods / step <= room) ?? Math.ceil(periods / Math.max(room, 1));
   }
 
   async function draw(plot) {
     const { data, layout } = JSON.parse(plot.nextElementSibling.textContent);
-    if (layout.xaxis.type === "category") layout.xaxis.dtick = timeStep(plot, data[0].x);
+    const { type, labelalias, range, tick0 } = layout.xaxis;
+    if (labelalias) layout.xaxis.dtick = timeStep(plot, range[1], labelalias[(range[1] - 1 + tick0).toFixed(1)]);
+    if (type === "category") layout.xaxis.dtick = timeStep(plot, data[0].x.length, data[0].x.at(-1) ?? "");
     plot.style.height = `${layout.height}px`;
     await Plotly.react(plot, data, { ...layout, template: template(plot) }, CONFIG);
     plot.dataset.drawn = plot.clientWidth;

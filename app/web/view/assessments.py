@@ -8,11 +8,13 @@ from solver_core import BacktestResult, CheckResult, DispatchResult, ReplayResul
 from solver_core.frontend import BacktestReport, StudyReport, TextTable
 from solver_core.result import Security, Violation
 
-from . import search
+from . import glossary, search
 from .balance import total
+from .caveats import other_warnings, proof_caveats
 from .figures import BLUE, SERIES_COLOURS, Chart, bars, over_time
+from .lines import BY_ID, LineNames
 from .timeline import PageTimeline
-from .words import VERDICTS, Fact, Headline, Tone, amount, breach, count
+from .words import VERDICTS, Fact, Headline, Tone, amount, breach, count, qualified
 from .worth import Worth
 
 MOST_ROWS = 200
@@ -28,18 +30,21 @@ class Assessment:
     tables: Sequence[TextTable] = ()
     charts: Sequence[Chart | None] = ()
     security: Security | None = None
+    lines: LineNames = BY_ID
+    terms: Sequence[tuple[str, str]] = ()
+    """What the tables' and figures' terms mean."""
     captions: Mapping[str, str] = field(default_factory=dict)
     """By the name of a figure's file."""
     worth: Worth | None = None
 
 
 @singledispatch
-def assess(output: object, timeline: PageTimeline) -> Assessment:
+def assess(output: object, timeline: PageTimeline, lines: LineNames) -> Assessment:
     raise TypeError(f"no page shows a {type(output).__name__}")
 
 
 @assess.register
-def _check(output: CheckResult, timeline: PageTimeline) -> Assessment:
+def _check(output: CheckResult, timeline: PageTimeline, lines: LineNames) -> Assessment:
     against = {
         "set": "every error in the set",
         "scenarios": f"the {count(len(output.scenarios), 'scenario')} given",
@@ -56,9 +61,14 @@ def _check(output: CheckResult, timeline: PageTimeline) -> Assessment:
         (each.name, "Survived" if each.passed else "Failed", f"{each.violation_mwh:z,.3f}")
         for each in sorted(output.scenarios, key=lambda each: -each.violation_mwh)
     ]
+    security = output.security
+    caveats = list(proof_caveats(security, timeline, lines))
+    if security.verdict == "certified":  # A check does not list its set's warnings apart.
+        caveats += other_warnings(output.warnings, caveats)
     return Assessment(
-        headline=Headline(*VERDICTS[output.security.verdict], rest),
-        warnings=[*output.schedule_faults, *output.warnings],
+        headline=qualified(Headline(*VERDICTS[security.verdict], rest), security, caveats),
+        warnings=other_warnings([*output.schedule_faults, *output.warnings], caveats),
+        lines=lines,
         timeline=timeline,
         charts=[search.scenario(worst.scenario, timeline, "Worst scenario found")] if worst else [],
         tables=_worst_first("Scenarios", ("Scenario", "Outcome", "Violation, MWh"), rows),
@@ -67,7 +77,7 @@ def _check(output: CheckResult, timeline: PageTimeline) -> Assessment:
 
 
 @assess.register
-def _replay(output: ReplayResult, timeline: PageTimeline) -> Assessment:
+def _replay(output: ReplayResult, timeline: PageTimeline, lines: LineNames) -> Assessment:
     tone: Tone = "good" if output.days_survived == output.days > 0 else "plain"
     rest = f"the schedule survives {output.days_survived:,} of {count(output.days, 'day')}."
     interval = "95% interval: {:.1%} to {:.1%}".format(*output.share_interval)
@@ -79,7 +89,7 @@ def _replay(output: ReplayResult, timeline: PageTimeline) -> Assessment:
     ]
     rows = []
     for day in sorted(output.failed_days, key=lambda day: -day.violation_mwh):
-        inside, cause = _INSIDE[day.in_set], _cause(day.violations, timeline)
+        inside, cause = _INSIDE[day.in_set], _cause(day.violations, timeline, lines)
         rows.append((str(day.date or day.day), inside, f"{day.violation_mwh:,.3f}", cause))
     online = ("Online capacity", output.online_capacity_mw)
     chart = Chart(
@@ -100,7 +110,7 @@ def _replay(output: ReplayResult, timeline: PageTimeline) -> Assessment:
 
 
 @assess.register
-def _dispatch(output: DispatchResult, timeline: PageTimeline) -> Assessment:
+def _dispatch(output: DispatchResult, timeline: PageTimeline, lines: LineNames) -> Assessment:
     days = output.days
     survived = sum(not day.violation_mwh for day in days)
     tone: Tone = "good" if survived == len(days) > 0 else "plain"
@@ -115,7 +125,7 @@ def _dispatch(output: DispatchResult, timeline: PageTimeline) -> Assessment:
             _INSIDE[day.in_set],
             amount(day.cost.total),
             f"{day.violation_mwh:,.3f}",
-            _cause(day.violations, timeline),
+            _cause(day.violations, timeline, lines),
         )
         for number, day in sorted(enumerate(days), key=lambda pair: -pair[1].violation_mwh)
     ]
@@ -141,13 +151,13 @@ def _outputs(power: Mapping[str, list[float]], timeline: PageTimeline) -> Chart:
     return Chart(id="outputs", title="The units' outputs", caption=caption, rows=rows, **fields)
 
 
-def _cause(violations: Sequence[Violation], timeline: PageTimeline) -> str:
+def _cause(violations: Sequence[Violation], timeline: PageTimeline, lines: LineNames) -> str:
     largest = max(violations, key=lambda each: each.mw, default=None)
-    return "{1}: {2}, {3} MW at {0}".format(*breach(largest, timeline)) if largest else ""
+    return "{1}: {2}, {3} MW at {0}".format(*breach(largest, timeline, lines)) if largest else ""
 
 
 @assess.register
-def _backtest(output: BacktestResult, timeline: PageTimeline) -> Assessment:
+def _backtest(output: BacktestResult, timeline: PageTimeline, lines: LineNames) -> Assessment:
     if Worth.is_known(output):
         worth = Worth(output)
         return Assessment(
@@ -157,12 +167,14 @@ def _backtest(output: BacktestResult, timeline: PageTimeline) -> Assessment:
             facts=worth.facts,
             captions=BacktestReport.captions,
             worth=worth,
+            terms=glossary.BACKTEST,
         )
     report = BacktestReport(output)
     rest = f"{count(output.days, 'past day')} scheduled, and run with the errors that came."
     rest = " ".join([rest, *report.verdicts()])
     return Assessment(
         headline=Headline("Backtest", "plain", rest),
+        terms=glossary.BACKTEST,
         warnings=output.warnings,
         timeline=timeline,
         tables=report.tables(),
@@ -171,12 +183,13 @@ def _backtest(output: BacktestResult, timeline: PageTimeline) -> Assessment:
 
 
 @assess.register
-def _study(output: StudyResult, timeline: PageTimeline) -> Assessment:
+def _study(output: StudyResult, timeline: PageTimeline, lines: LineNames) -> Assessment:
     report = StudyReport(output)
     days = "days held out" if output.replayed == "held_out" else "history"
     rest = f"{count(len(output.runs), 'solve')} of one day, each schedule replayed on the {days}."
     return Assessment(
         headline=Headline("Study", "plain", rest),
+        terms=glossary.STUDY,
         warnings=output.warnings,
         timeline=timeline,
         tables=report.tables(),

@@ -1,15 +1,23 @@
 """Supply against net load, and room against need."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
 
 from solver_core import Result
+from solver_core.result import Table
 
 from .figures import (
+    BLUE,
+    GREEN,
+    GREY,
     INK,
     ORANGE,
+    PINK,
     SERIES_COLOURS,
     SKY,
     VERMILION,
+    YELLOW,
     Chart,
     Row,
     bars,
@@ -19,6 +27,8 @@ from .figures import (
 )
 from .timeline import PageTimeline
 from .words import count, curtailed_mwh
+
+Series: TypeAlias = tuple[str, list[float]]
 
 # Differences below this are rounding.
 TOLERANCE_MW = 1e-3
@@ -65,8 +75,8 @@ def room(result: Result, timeline: PageTimeline) -> Chart | None:
     caption = "How far the fleet can move from its dispatch."
     if result.uncertainty:
         rise, fall = margins.up_need_mw, margins.down_need_mw
-        traces.append(line("Need up", rise, INK, shape="hvh"))
-        traces.append(line("Need down", [-mw for mw in fall], INK, shape="hvh", dash="dot"))
+        traces.append(line("Need up", rise, INK))
+        traces.append(line("Need down", [-mw for mw in fall], INK, dash="dot"))
         rows += [("Need up", rise), ("Need down", fall)]
         spare, period, side = min(
             (have - need, period, side)
@@ -97,9 +107,9 @@ def store_bands(result: Result, timeline: PageTimeline) -> Chart | None:
         return None
     low, power, high = (total(values for _, values in rows[n::3]) for n in range(3))
     traces = [
-        line("Lowest in the band", low, SKY, shape="hvh", dash="dot"),
-        shaded(line("Highest in the band", high, SKY, shape="hvh"), "#56B4E933"),
-        line("Scheduled", power, INK, shape="hvh"),
+        line("Lowest in the band", low, SKY, dash="dot"),
+        shaded(line("Highest in the band", high, SKY), "#56B4E933"),
+        line("Scheduled", power, INK),
     ]
     whose = rows[1][0] if len(rows) == 3 else f"the {len(rows) // 3} stores that react, together"
     caption = f"Discharge minus charge of {whose}, and the band that a redispatch keeps to."
@@ -107,25 +117,79 @@ def store_bands(result: Result, timeline: PageTimeline) -> Chart | None:
     return Chart(id="storage", title="Storage that reacts", caption=caption, rows=rows, **fields)
 
 
-def _unit_groups(result: Result) -> list[tuple[str, list[str]]]:
-    """Each unit by itself while there are colours for all, and otherwise by how long it runs."""
-    power = result.dispatch_mw
-    units = sorted((unit for unit in power if any(power[unit])), key=lambda u: -sum(power[u]))
-    if len(units) <= len(SERIES_COLOURS):
-        return [(unit, [unit]) for unit in units]
+def farms(result: Result, timeline: PageTimeline) -> Chart | None:
+    power = {farm: mw for farm, mw in result.renewable_dispatch_mw.items() if any(mw)}
+    rows = _named(power)
+    if len(rows) > len(SERIES_COLOURS):
+        rows = _by_technology(power, result.renewable_technologies) or rows
+    rows = _within_colours(rows)
+    colours = (GREEN, SKY, ORANGE, BLUE, PINK, YELLOW, INK)
+    traces = [bars(*row, colour) for row, colour in zip(rows, colours, strict=False)]
+    if curtailed_mwh(result) > 0.05:
+        rows.append(("Curtailed", total(result.curtailment_mw.values())))
+        traces.append(bars(*rows[-1], "#D3D9DF"))
+    if not rows:
+        return None
+    caption = "What the farms give in the forecast case."
+    fields = over_time(timeline, traces, "MW")
+    return Chart(id="farms", title="Renewable output", caption=caption, rows=rows, **fields)
+
+
+def _named(power: Table) -> list[Series]:
+    return sorted(power.items(), key=lambda row: -sum(row[1]))
+
+
+def _by_technology(power: Table, technologies: Mapping[str, str | None]) -> list[Series]:
+    """The steadiest first, as base load. Empty if none states a technology."""
+    groups: dict[str, list[str]] = defaultdict(list)
+    for name in power:
+        groups[technologies.get(name) or ""].append(name)
+    if not any(groups):
+        return []
+    rows = [
+        (
+            f"{kind[:1].upper() + kind[1:] or 'Not stated'} ({len(names)})",
+            total(map(power.__getitem__, names)),
+        )
+        for kind, names in groups.items()
+    ]
+    return sorted(rows, key=lambda row: -sum(row[1]) / (max(map(abs, row[1])) or 1))
+
+
+def _by_hours_run(result: Result, power: Table) -> list[Series]:
     spans: dict[str, list[str]] = {"throughout": [], "for half or more": [], "for under half": []}
-    for unit in units:
+    for unit in power:
         share = sum(result.commitment[unit]) / len(power[unit])
         spans[list(spans)[(share < 1) + (share < 0.5)]].append(unit)
-    return [(f"{count(len(each), 'unit')} on {span}", each) for span, each in spans.items() if each]
+    return [
+        (f"{count(len(units), 'unit')} on {span}", total(power[unit] for unit in units))
+        for span, units in spans.items()
+        if units
+    ]
+
+
+def _within_colours(rows: list[Series]) -> list[Series]:
+    """The smallest are added up, as a last row for the grey."""
+    small = sorted(rows, key=lambda row: -sum(row[1]))[len(SERIES_COLOURS) :]
+    if len(small) < 2:
+        return rows
+    others = count(len(small), "other"), total(values for _, values in small)
+    return [*(row for row in rows if row not in small), others]
+
+
+def _units(result: Result) -> list[Series]:
+    """Each by itself while there are colours for all, or by technology, or by how long it runs."""
+    power = {unit: mw for unit, mw in result.dispatch_mw.items() if any(mw)}
+    if len(power) <= len(SERIES_COLOURS):
+        return _named(power)
+    technologies = {name: unit.technology for name, unit in result.units.items()}
+    return _within_colours(_by_technology(power, technologies)) or _by_hours_run(result, power)
 
 
 def _stack(result: Result) -> list[tuple[str, list[float], str]]:
     """The units, and whatever else takes part in the balance."""
-    stack = [
-        (name, total(result.dispatch_mw[unit] for unit in units), colour)
-        for (name, units), colour in zip(_unit_groups(result), SERIES_COLOURS, strict=False)
-    ]
+    colours = (*SERIES_COLOURS, GREY)
+    stack = [(*row, colour) for row, colour in zip(_units(result), colours, strict=False)]
     stores = result.storage.values()
     for name, series, sign, colour in (
         ("Storage discharging", [store.discharge_mw for store in stores], 1, "#5B4B8A"),

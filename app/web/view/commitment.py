@@ -4,17 +4,27 @@ from dataclasses import dataclass
 
 from solver_core import Result
 
-from .figures import BLUE, ORANGE, PALE, Chart, grid
+from .figures import BLUE, INK, ORANGE, PALE, Chart, Json, grid, label
+from .phrases import count, megawatts
+from .switching import switches
 from .timeline import PageTimeline
-from .words import count
 
 # Up to this many units share one chart. Past it, those that never switch are folded away.
 MOST_UNITS_TOGETHER = 30
 MOST_ROWS = 400
 _LIGHT = "#9CCBEA"
 _STANDBY_SHADE, _LEAST_SHADE = 0.05, 0.1
-_SCALE = [(0, PALE), (0.03, PALE), (0.03, ORANGE), (0.07, ORANGE), (0.07, _LIGHT), (1, BLUE)]
-_KEY = [("Off", PALE), ("On, low output", _LIGHT), ("On, at its peak for the day", BLUE)]
+_SCALE = [
+    (0, PALE),
+    (0.03, PALE),
+    (0.03, ORANGE),
+    (0.07, ORANGE),
+    (0.07, _LIGHT),
+    (_LEAST_SHADE, _LIGHT),
+    (1, BLUE),
+]
+_MIDWAY = "#4E9FCE"
+_KEY = [("On, at its minimum", _LIGHT), ("Midway", _MIDWAY), ("At its maximum", BLUE)]
 
 
 @dataclass(frozen=True)
@@ -28,18 +38,22 @@ def commitment(result: Result, timeline: PageTimeline) -> Commitment:
     status = result.commitment
     if len(status) <= MOST_UNITS_TOGETHER:
         return Commitment(_chart(result, timeline, list(status), "commitment", "Commitment", ""))
-    on = [unit for unit in status if all(status[unit])]
-    waiting = [unit for unit in status if not any(status[unit]) and any(_standby(result, unit))]
-    off = tuple(unit for unit in status if not any(status[unit]) and unit not in waiting)
-    switching = [unit for unit in status if any(status[unit]) and not all(status[unit])]
-    if not switching + waiting:
-        caption = "No unit starts or stops after the first period."
+    changes = list(switches(result))
+    first = {each.unit: each.first for each in reversed(changes)}
+    steady = [unit for unit in status if unit not in first]
+    on = [unit for unit in steady if status[unit][0]]
+    waiting = [unit for unit in steady if not status[unit][0] and any(_standby(result, unit))]
+    off = tuple(unit for unit in steady if not status[unit][0] and unit not in waiting)
+    if not first and not waiting:
+        caption = "No unit starts or stops" + ("." if result.units else " after the first period.")
         return Commitment(
             _chart(result, timeline, on, "commitment", "Commitment", caption), always_off=off
         )
-    switching.sort(key=lambda unit: (list(map(bool, status[unit])).index(True), -sum(status[unit])))
+    switching = sorted(first, key=lambda u: (not any(status[u]), first[u], -sum(status[u])))
     caption = f"Of {len(status):,} units, the {len(switching):,} with a start or a stop"
     caption += f", and {len(waiting):,} that only stand by." if waiting else "."
+    if at_once := sum(not (each.first or each.on) for each in changes):
+        caption += f" At {timeline.edge(0)}, {count(at_once, 'running unit')} must stop."
     return Commitment(
         _chart(result, timeline, switching + waiting, "commitment", "Commitment", caption),
         _chart(result, timeline, on, "always-on", f"{count(len(on), 'unit')} on throughout", ""),
@@ -57,6 +71,13 @@ def _chart(
     units = units[:MOST_ROWS]
     outputs = [_outputs(result, unit) for unit in units]
     standby = [_standby(result, unit) for unit in units]
+    key = _KEY if result.units else [("On", BLUE)]
+    key = [("Off", PALE), *[("Off, standing by", ORANGE)] * any(map(any, standby)), *key]
+    shades = [_shades(result, unit) for unit in units]
+    fields = grid(timeline, units, shades, [_texts(result, unit) for unit in units], _SCALE, key)
+    known = [(row, result.units[unit]) for row, unit in enumerate(units) if unit in result.units]
+    if were_on := [row for row, unit in known if unit.initial_on]:
+        fields["traces"].append(_marks(f"On before {timeline.edge(0)}", were_on))
     return Chart(
         id=id,
         title=title,
@@ -65,15 +86,22 @@ def _chart(
             (unit, [_idle(spare) if mw is None else mw for mw, spare in zip(*rows, strict=True)])
             for unit, *rows in zip(units, outputs, standby, strict=True)
         ],
-        **grid(
-            timeline,
-            units,
-            list(map(_shades, outputs, standby)),
-            [_texts(result, unit) for unit in units],
-            _SCALE,
-            _KEY + [("Off, standing by", ORANGE)] * any(map(any, standby)),
-        ),
+        **fields,
     )
+
+
+def _marks(name: str, rows: list[int]) -> Json:
+    """At the left edge of those rows."""
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": label(name, 40),
+        "x": [0] * len(rows),
+        "y": rows,
+        "marker": {"color": INK, "symbol": "triangle-right", "size": 9},
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+    }
 
 
 def _outputs(result: Result, unit: str) -> list[float | None]:
@@ -89,22 +117,32 @@ def _idle(standby_mw: float) -> str:
     return f"standby {standby_mw:,.1f} MW" if standby_mw else "off"
 
 
-def _shades(outputs: list[float | None], standby: list[float]) -> list[float]:
-    peak = max(abs(mw or 0) for mw in outputs) or 1
+def _shades(result: Result, unit: str) -> list[float]:
+    """By where the output lies between the unit's limits in that period."""
+
+    def shade(period: int, mw: float) -> float:
+        if not (limits := result.units.get(unit)):
+            return 1
+        low, high = limits.min_mw[period], limits.max_mw[period]
+        share = min(max((mw - low) / (high - low), 0), 1) if high > low else 1
+        return _LEAST_SHADE + (1 - _LEAST_SHADE) * share
+
+    periods = enumerate(zip(_outputs(result, unit), _standby(result, unit), strict=True))
     return [
-        _STANDBY_SHADE * bool(spare)
-        if mw is None
-        else _LEAST_SHADE + (1 - _LEAST_SHADE) * abs(mw) / peak
-        for mw, spare in zip(outputs, standby, strict=True)
+        _STANDBY_SHADE * bool(spare) if mw is None else shade(t, mw) for t, (mw, spare) in periods
     ]
 
 
 def _texts(result: Result, unit: str) -> list[str]:
-    outputs, band = _outputs(result, unit), result.band_mw.get(unit)
-    bands = [""] * len(outputs)
-    if band and (result.uncertainty or result.objective == "expected_cost"):
-        bands = [f", band {a:,.1f} to {b:,.1f}" for a, b in zip(band.low, band.high, strict=True)]
-    return [
-        _idle(spare) if mw is None else f"{mw:,.1f} MW{text}"
-        for mw, text, spare in zip(outputs, bands, _standby(result, unit), strict=True)
-    ]
+    limits, band = result.units.get(unit), result.band_mw.get(unit)
+
+    def running(period: int, mw: float) -> str:
+        text = f"{megawatts(mw)} MW"
+        if band:
+            text += f", band {megawatts(band.low[period])} to {megawatts(band.high[period])}"
+        if limits:
+            text += f", limits {limits.min_mw[period]:,g} to {limits.max_mw[period]:,g}"
+        return text
+
+    periods = enumerate(zip(_outputs(result, unit), _standby(result, unit), strict=True))
+    return [_idle(spare) if mw is None else running(t, mw) for t, (mw, spare) in periods]

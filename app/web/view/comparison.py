@@ -1,7 +1,6 @@
 """Two schedules side by side: which units differ, and what that costs and buys."""
 
 from collections.abc import Callable, Sequence
-from itertools import pairwise
 
 from solver_core import Fault, InvalidInputError, ReplayResult, Result
 
@@ -9,6 +8,7 @@ from . import words
 from .balance import TOLERANCE_MW
 from .commitment import MOST_ROWS
 from .figures import BLUE, GREY, INK, ORANGE, PALE, Chart, bars, grid, line, over_time
+from .switching import tally
 from .timeline import PageTimeline
 from .words import amount, count
 
@@ -52,6 +52,8 @@ class Comparison:
             found.append("The two forecasts differ, so not all of the difference is robustness.")
         if lone := a.commitment.keys() ^ b.commitment.keys():
             found.append(f"{count(len(lone), 'unit')} in only one case, taken as off in the other.")
+        if not all(result.units or not result.commitment for result in self.results):
+            found.append("A result without its initial state has no change in the first period.")
         return found
 
     def _up_need(self) -> list[float]:
@@ -83,7 +85,8 @@ class Comparison:
             row("Cost", _cost),
             row("Start-up cost", lambda r: r.cost.startup if r.cost else 0),
             row("Unit-hours on", lambda r: hours * sum(map(sum, r.commitment.values()))),
-            row("Starts after the first period", _starts),
+            row("Starts", lambda r: tally(r)[0]),
+            row("Stops", lambda r: tally(r)[1]),
             row("Curtailed, MWh", words.curtailed_mwh),
             row("Least cover for a rise in net load, MW", lambda r: min(self._cover(r))),
         ]
@@ -138,7 +141,7 @@ class Comparison:
         traces = [bars(*each, colour) for each, colour in zip(rows, (BLUE, ORANGE), strict=True)]
         if self._need:
             rows.append(("Largest rise in the set", self._need))
-            traces.append(line(*rows[-1], INK, shape="hvh"))
+            traces.append(line(*rows[-1], INK))
         fields = over_time(self._timeline, traces, "MW", height=250)
         fields["layout"] |= {"barmode": "group", "bargap": 0.25}
         return Chart(
@@ -158,7 +161,3 @@ def _row(name: str, a: float, b: float) -> tuple[str, str, str, str]:
 
 def _cost(result: Result) -> float:
     return result.cost.total if result.cost else 0
-
-
-def _starts(result: Result) -> int:
-    return sum(now > before for on in result.commitment.values() for before, now in pairwise(on))

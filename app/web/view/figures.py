@@ -19,7 +19,7 @@ VERMILION, PINK, YELLOW = "#D55E00", "#CC79A7", "#F0E442"
 INK, GREY, PALE = "#1B2733", "#A9B4BF", "#EEF1F4"
 SERIES_COLOURS = (BLUE, SKY, GREEN, ORANGE, PINK, YELLOW)
 
-LONGEST_LABEL = 20
+LONGEST_LABEL = 24
 MOST_CELLS = 20_000
 MOST_GAPPED_PERIODS = 48
 
@@ -47,7 +47,7 @@ class Chart:
             for trace in self.traces
             if "name" in trace
         ]
-        return named + [(name, colour, "block") for name, colour in self.swatches]
+        return [(name, colour, "block") for name, colour in self.swatches] + named
 
     @property
     def shown_rows(self) -> Sequence[Row]:
@@ -66,9 +66,8 @@ def bars(name: str, values: Sequence[float], colour: str, **more: Any) -> Json:
 
 
 def line(name: str, values: Sequence[float | None], colour: str, **style: Any) -> Json:
-    mode = "lines" if len(values) > 1 else "markers"
     stroke = {"color": colour, "width": 2} | style
-    return _series("scatter", name, values, mode=mode, line=stroke, marker={"color": colour})
+    return _series("scatter", name, values, mode="lines", line=stroke, marker={"color": colour})
 
 
 def shaded(trace: Json, colour: str) -> Json:
@@ -77,9 +76,9 @@ def shaded(trace: Json, colour: str) -> Json:
 
 
 def over_time(timeline: PageTimeline, traces: list[Json], unit: str, height: int = 250) -> Json:
-    """The `Chart` fields for series by period."""
+    """The `Chart` fields for series by period. Period t spans the axis from t to t + 1."""
     return {
-        "traces": [trace | {"x": timeline.labels} for trace in traces],
+        "traces": [_placed(trace, len(timeline)) for trace in traces],
         "layout": {
             "height": height,
             "barmode": "relative",
@@ -104,7 +103,7 @@ def grid(
     rows, tall = list(range(len(names))), len(names) > 20
     cells = {
         "type": "heatmap",
-        "x": timeline.labels,
+        "x": _middles(len(timeline)),
         "y": rows,
         "z": [[round(shade, 3) for shade in row] for row in shades],
         "text": texts,
@@ -138,7 +137,9 @@ def grid(
 
 
 def _stroke(trace: Json) -> str:
-    return "block" if trace["type"] == "bar" else str(trace["line"].get("dash", "solid"))
+    if trace["type"] == "bar":
+        return "block"
+    return str(trace["line"].get("dash", "solid")) if "line" in trace else "mark"
 
 
 def _series(kind: str, name: str, values: Sequence[float | None], **more: Any) -> Json:
@@ -146,6 +147,35 @@ def _series(kind: str, name: str, values: Sequence[float | None], **more: Any) -
     return {"type": kind, "name": label(name, 40), "y": rounded, **more}
 
 
+def _middles(periods: int) -> list[float]:
+    return [period + 0.5 for period in range(periods)]
+
+
+def _placed(trace: Json, periods: int) -> Json:
+    """A value holds for its whole period, so a line is a staircase from edge to edge."""
+    values = trace["y"]
+    if trace["type"] == "bar" or trace["mode"] == "markers":
+        return trace | {"x": _middles(len(values))}
+    points = []
+    for period, value in enumerate(values):
+        # The outer ends lie off the chart, where no pointer can pick them.
+        if value is not None and (period == 0 or values[period - 1] is None):
+            points.append((period or -0.5, period))
+        points.append((period + 0.5, period))
+        if value is not None and (period + 1 == len(values) or values[period + 1] is None):
+            points.append((period + (1.5 if period + 1 == periods else 1), period))
+    arrays = {key: [trace[key][period] for _, period in points] for key in {"y", "text"} & {*trace}}
+    return trace | arrays | {"x": [x for x, _ in points], "line": trace["line"] | {"shape": "hvh"}}
+
+
 def _time_axis(timeline: PageTimeline) -> Json:
-    axis = {"type": "category", "range": [-0.5, len(timeline) - 0.5]}
-    return axis | ({"title": {"text": "Period"}} if timeline.heading == "Period" else {})
+    """A time stands at the edge between two periods, and a period's number under its middle."""
+    periods = range(len(timeline))
+    axis = {"type": "linear", "range": [0, len(timeline)], "zeroline": False}
+    axis |= {"tickformat": ".1f", "hoverformat": ".1f"}
+    if timeline.heading == "Period":
+        names = {f"{t}.5": str(t) for t in periods}
+        return axis | {"tick0": 0.5, "labelalias": names, "title": {"text": "Period"}}
+    names = {f"{t}.5": timeline.stretch(t, t) for t in periods}
+    names |= {f"{t}.0": timeline.edge(t) for t in range(len(timeline) + 1)}
+    return axis | {"tick0": 0, "labelalias": names}

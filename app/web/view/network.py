@@ -5,6 +5,7 @@ from statistics import median
 from solver_core import Result
 
 from .figures import BLUE, PALE, SKY, VERMILION, Chart, Json, grid, label, line, over_time, shaded
+from .lines import LineNames
 from .timeline import PageTimeline
 from .words import count
 
@@ -24,16 +25,20 @@ def fullest_lines(result: Result, timeline: PageTimeline) -> Chart | None:
     peak = max(loading[names[0]])
     if peak > OVER_LIMIT:
         key.append(("Over it", _OVER))
+    titles = list(map(LineNames.of(result).name, names))
     full = sum(share >= AT_LIMIT for share in loading[names[0]])
     state = f"is full in {count(full, 'period')}" if full else f"peaks at {peak:.0%}"
     return Chart(
         id="lines",
         title="Fullest lines",
-        caption=f"Forecast flow as a percentage of the limit. {names[0]} {state}.",
-        rows=[(name, [100 * share for share in loading[name]]) for name in names],
+        caption=f"Forecast flow as a percentage of the limit. {titles[0]} {state}.",
+        rows=[
+            (title, [100 * share for share in loading[name]])
+            for name, title in zip(names, titles, strict=True)
+        ],
         **grid(
             timeline,
-            names,
+            titles,
             [list(map(_shade, loading[name])) for name in names],
             [[f"{share:.1%}" for share in loading[name]] for name in names],
             _SCALE,
@@ -53,9 +58,9 @@ def prices(result: Result, timeline: PageTimeline) -> Chart | None:
         for extreme in (high, low)
     )
     traces = [
-        line("Lowest bus", low, SKY, dash="dot", shape="hvh") | _naming(cheapest),
-        shaded(line("Highest bus", high, SKY, shape="hvh") | _naming(dearest), "#56B4E926"),
-        line("Median bus", middle, BLUE, width=2.5, shape="hvh"),
+        line("Lowest bus", low, SKY, dash="dot") | _naming(cheapest),
+        shaded(line("Highest bus", high, SKY) | _naming(dearest), "#56B4E926"),
+        line("Median bus", middle, BLUE, width=2.5),
     ]
     peak = high.index(max(high))
     return Chart(

@@ -2,8 +2,11 @@
 
 from solver_core import Result
 
-from . import balance, network, search, words
+from . import balance, conflicts, network, search, words
+from .caveats import other_warnings
 from .commitment import commitment
+from .lines import LineNames
+from .switching import orders
 from .timeline import PageTimeline
 
 
@@ -15,19 +18,22 @@ class ResultView:
         self.timeline = timeline = PageTimeline.of(result)
         self.headline = words.headline(result, running=running)
         self.facts = words.facts(result)
+        self.lines = LineNames.of(result)
         fitted = result.uncertainty.warnings if result.uncertainty else []
-        self.warnings = list(dict.fromkeys([*result.warnings, *fitted]))
+        self.warnings = other_warnings([*result.warnings, *fitted], self.headline.caveats)
+        self.conflicts = conflicts.by_period(result, timeline)
+        self.remedy = conflicts.remedy(result)
 
+        self.orders = orders(result, timeline)
         self.commitment = commitment(result, timeline)
         self.dispatch = balance.dispatch(result, timeline)
-        bounded = any(step.lower_bound is not None for step in result.iterations)
-        bounded &= result.outcome != "infeasible"
         charts = [
             balance.room(result, timeline),
             balance.store_bands(result, timeline),
+            balance.farms(result, timeline),
             network.fullest_lines(result, timeline),
             network.prices(result, timeline),
-            search.bounds(result.iterations) if bounded else None,
+            search.final_bounds(result),
         ]
         self.details = [chart for chart in charts if chart]
 

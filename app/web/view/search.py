@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from solver_core import Progress
+from solver_core import Progress, Result
 from solver_core.result import Iteration, Scenario
 
 from .balance import total
@@ -21,6 +21,26 @@ from .figures import (
 from .timeline import PageTimeline
 from .words import count
 
+_AFTER_THE_SEARCH = ("result", "comparing", "explaining")
+
+
+def final_bounds(result: Result) -> Chart | None:
+    """The record ends at the last solve of the master, which may be before any schedule."""
+    if result.outcome == "infeasible" or (proved := result.lower_bound) is None:
+        return None
+    # A fallback's record starts with the whole set's search, whose bounds are not this one's.
+    beyond = proved + 1e-6 * abs(proved)
+    steps: list[Iteration | Progress] = [
+        step.model_copy(update={"lower_bound": None})
+        if (step.lower_bound or proved) > beyond
+        else step
+        for step in result.iterations
+    ]
+    searched_s = sum(s for phase, s in result.timings_s.items() if phase not in _AFTER_THE_SEARCH)
+    ended_s = max([searched_s, *(step.elapsed_s for step in steps)])
+    end = Progress(phase="", elapsed_s=ended_s, best_cost=result.upper_bound, lower_bound=proved)
+    return bounds([*steps, end])
+
 
 def bounds(steps: Sequence[Iteration | Progress]) -> Chart:
     points = [(step.elapsed_s, step.best_cost, step.lower_bound) for step in steps]
@@ -35,12 +55,12 @@ def bounds(steps: Sequence[Iteration | Progress]) -> Chart:
         ("Best schedule", [point[1] for point in points]),
         ("Lower bound", [point[2] for point in points]),
     ]
+    # Of two sizes, so that both show where the gap is closed.
+    markers = {"symbol": "circle", "size": 10}, {"symbol": "diamond", "size": 6}
     traces = [
         line(name, values, colour, shape="hv")
-        | {"x": seconds, "mode": "lines+markers", "marker": {"color": colour, "symbol": symbol}}
-        for (name, values), colour, symbol in zip(
-            rows, (BLUE, ORANGE), ("circle", "diamond"), strict=True
-        )
+        | {"x": seconds, "mode": "lines+markers", "marker": {"color": colour} | marker}
+        for (name, values), colour, marker in zip(rows, (BLUE, ORANGE), markers, strict=True)
     ]
     return Chart(
         id="bounds",
@@ -71,7 +91,7 @@ def scenario(errors: Scenario, timeline: PageTimeline, title: str) -> Chart | No
         traces.append(bars(count(len(rest), "other"), total(rest), GREY))
     net = total(values for _, values in added)
     if len(traces) > 1:
-        traces.append(line("In all", net, INK, shape="hvh"))
+        traces.append(line("In all", net, INK))
     rows: list[Row] = [*added, ("In all", net)]
     return Chart(
         id="scenario",

@@ -1,9 +1,10 @@
 """What a result's periods are called."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
+from itertools import groupby
 
 from solver_core import Fault, InvalidInputError, Result
 from solver_core.frontend import Forecast, horizon_of
@@ -17,22 +18,24 @@ class PageTimeline:
         minutes, ahead = horizon.period_minutes, horizon.look_ahead_periods
         self.hours = minutes / 60
         self.labels = [str(period) for period in range(periods)]
+        self.end = str(periods)
+        self.binding = periods - ahead
         self.heading, self.span = "Period", f"Periods of {minutes:g} minutes, from 0"
         with suppress(OverflowError):
-            self._use_clock([*filter(None, map(horizon.time_of, range(periods)))])
+            self._use_clock([*filter(None, map(horizon.time_of, range(periods + 1)))])
         if 0 < ahead <= periods:
-            self.span += f"; look-ahead, which is not binding, from {self.name(periods - ahead)}"
+            self.span += f"; look-ahead, which is not binding, from {self.name(self.binding)}"
 
-    def _use_clock(self, moments: list[datetime]) -> None:
-        if not moments:
+    def _use_clock(self, edges: list[datetime]) -> None:
+        if len(edges) < 2:
             return
-        clocks = [moment.replace(tzinfo=None) for moment in moments]
-        form = "%H:%M" if clocks[-1] - clocks[0] < timedelta(days=1) else "%d %b %H:%M"
+        clocks = [moment.replace(tzinfo=None) for moment in edges]
+        form = "%H:%M" if clocks[-2] - clocks[0] < timedelta(days=1) else "%d %b %H:%M"
         # When the clocks go back, only the offset tells the repeated times apart.
-        counts, start = Counter(clocks), moments[0]
-        times = [format(t, form + "%z" * (counts[t.replace(tzinfo=None)] > 1)) for t in moments]
+        counts, start = Counter(clocks), edges[0]
+        *times, end = (format(t, form + "%z" * (counts[t.replace(tzinfo=None)] > 1)) for t in edges)
         if len(set(times)) == len(times):
-            self.labels, self.heading = times, "Time"
+            self.labels, self.end, self.heading = times, "24:00" if end == "00:00" else end, "Time"
             self.span = f"From {start.day} {start:%B %Y, %H:%M %Z}".strip()
 
     @classmethod
@@ -45,6 +48,22 @@ class PageTimeline:
     def name(self, period: int) -> str:
         timed = self.heading == "Time" and 0 <= period < len(self)
         return f"{self.labels[period]} (period {period})" if timed else f"period {period}"
+
+    def edge(self, period: int) -> str:
+        """When a period starts, or the last one ends."""
+        text = self.labels[period] if period < len(self) else self.end
+        return text if self.heading == "Time" else f"period {text}"
+
+    def stretch(self, first: int, last: int) -> str:
+        if self.heading == "Time" and 0 <= first <= last < len(self):
+            return f"{self.edge(first)} to {self.edge(last + 1)}"
+        return f"period {first}" if first == last else f"periods {first} to {last}"
+
+    def stretches(self, periods: Iterable[int]) -> list[str]:
+        """Each run of consecutive periods."""
+        runs = groupby(enumerate(sorted(set(periods))), lambda pair: pair[1] - pair[0])
+        members = ([period for _, period in run] for _, run in runs)
+        return [self.stretch(run[0], run[-1]) for run in members]
 
 
 def _count_periods(result: Result) -> int:
@@ -72,6 +91,7 @@ def _series(result: Result) -> Iterator[Sequence[float]]:
         result.commitment,
         result.dispatch_mw,
         result.standby_mw,
+        result.renewable_dispatch_mw,
         result.curtailment_mw,
         result.responsive_load_mw,
         result.unserved_load_mw,
@@ -82,6 +102,8 @@ def _series(result: Result) -> Iterator[Sequence[float]]:
         dict(result.margins or {}),
     ):
         yield from table.values()
+    for unit in result.units.values():
+        yield from (unit.min_mw, unit.max_mw)
     for band in result.band_mw.values():
         yield from (band.low, band.high)
     for store in result.storage.values():

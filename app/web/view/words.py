@@ -1,13 +1,23 @@
 """A result in words: the verdict in one sentence, and the figures beside it."""
 
-from dataclasses import dataclass
-from math import ceil, floor
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import ceil
 from typing import Literal, TypeAlias
 
 from scuc_client.models import Job
 from solver_core import Progress, Result
 from solver_core.result import Security, SetSummary, Violation
 
+from .caveats import caveats, outage_scope
+from .conflicts import BREACHES, blames_the_set, conflict_totals
+from .lines import BY_ID, LineNames
+from .phrases import amount as amount
+from .phrases import confidence as confidence
+from .phrases import count as count
+from .phrases import megawatts, secured
+from .phrases import percent as percent
+from .switching import tally
 from .timeline import PageTimeline
 
 Tone: TypeAlias = Literal["good", "caution", "bad", "busy", "plain"]
@@ -29,13 +39,6 @@ _STOPS = {
     "time_limit": "the time limit was reached",
     "cancelled": "the job was cancelled",
 }
-_BREACHES = {
-    "unserved_load": "Load not served",
-    "surplus": "Generation that nothing absorbs",
-    "overload": "Line overloaded",
-    "interface_overload": "Interface overloaded",
-    "reserve_shortfall": "Reserve short",
-}
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,9 @@ class Headline:
     word: str
     tone: Tone
     rest: str
+    caveats: Sequence[str] = ()
+    """What the verdict does not cover."""
+    scope: str = ""
 
 
 @dataclass(frozen=True)
@@ -54,33 +60,17 @@ class Fact:
     note: str = ""
 
 
-def amount(value: float) -> str:
-    """A cost, in whatever currency the request used."""
-    return f"{value:z,.0f}" if abs(value) >= 1000 or value == round(value) else f"{value:z,.2f}"
-
-
-def percent(share: float) -> str:
-    return f"{share:z.2%}"
-
-
-def confidence(share: float) -> str:
-    return f"{100 * share:.6g}%"
-
-
-def count(number: float, noun: str) -> str:
-    return f"{number:,g} {noun}{'' if number == 1 else 's'}"
-
-
 def set_name(fitted: SetSummary | None) -> str:
     return f"{fitted.kind} set at {confidence(fitted.confidence)}" if fitted else "set"
 
 
 def headline(result: Result, *, running: bool = False) -> Headline:
     if result.outcome == "infeasible":
-        return Headline(*VERDICTS["infeasible"], "it is proved that no schedule meets the request.")
+        rest = "it is proved that no schedule meets the request."
+        return Headline(*VERDICTS["infeasible"], rest + _largest_conflict(result))
     if not result.cost:
         rest = f"{_STOPS[result.stop_reason]} before one was found, and none is ruled out."
-        return Headline(*VERDICTS["no_schedule"], rest)
+        return Headline(*VERDICTS["no_schedule"], rest + _largest_conflict(result))
     word, tone = VERDICTS[result.security.verdict]
     if result.slack:
         word, tone = "Limits broken", "bad"
@@ -93,7 +83,14 @@ def headline(result: Result, *, running: bool = False) -> Headline:
         rest += f" when {_STOPS[result.stop_reason]}"
     if price := robustness(result):
         rest += f"; robustness adds {price.value} to the deterministic cost"
-    return Headline(word, tone, f"{rest}.")
+    return qualified(Headline(word, tone, f"{rest}."), result.security, caveats(result))
+
+
+def qualified(verdict: Headline, security: Security, exceptions: Sequence[str]) -> Headline:
+    """A certificate that leaves something out is not green."""
+    if exceptions and verdict.tone == "good":
+        verdict = replace(verdict, word=f"{verdict.word}, with exceptions", tone="caution")
+    return replace(verdict, caveats=exceptions, scope=outage_scope(security))
 
 
 def robustness(result: Result) -> Fact | None:
@@ -135,18 +132,24 @@ def facts(result: Result) -> list[Fact]:
     if waiting := sum(map(any, result.standby_mw.values())):
         notes.insert(0, f"{waiting} on standby")
     units = Fact("Units that run", f"{running} of {len(result.commitment)}", ", ".join(notes))
-    return [*found, units]
+    if not result.units:
+        return [*found, units]
+    starts, stops, at_once = tally(result)
+    note = f"{at_once} of them at {PageTimeline.of(result).edge(0)}" if at_once else ""
+    return [*found, units, Fact("Starts and stops", f"{starts} and {stops}", note)]
 
 
-def shortfalls(security: Security, timeline: PageTimeline) -> list[tuple[str, str, str, list[str]]]:
-    """When, the share secured, the MW short, and what binds. A share is never rounded up."""
+def shortfalls(
+    security: Security, timeline: PageTimeline, lines: LineNames = BY_ID
+) -> list[tuple[str, str, str, list[str]]]:
+    """When, the share secured, the MW short, and what binds."""
     shares = dict(enumerate(security.secured_share))
     return [
         (
             timeline.name(each.period),
-            f"{floor(1000 * shares.get(each.period, 0) + 1e-6) / 10:.1f}%",
-            f"{each.short_mw:,.1f}",
-            each.binds,
+            secured(shares.get(each.period, 0)),
+            megawatts(each.short_mw),
+            list(map(lines.within, each.binds)),
         )
         for each in security.shortfalls
     ]
@@ -180,11 +183,36 @@ def curtailed_mwh(result: Result) -> float:
     return sum(map(sum, result.curtailment_mw.values())) * result.period_minutes / 60
 
 
-def breach(violation: Violation, timeline: PageTimeline | None = None) -> tuple[str, str, str, str]:
+def breach(
+    violation: Violation, timeline: PageTimeline | None = None, lines: LineNames = BY_ID
+) -> tuple[str, str, str, str]:
     """When, what, where, and the MW."""
     when = timeline.name(violation.period) if timeline else f"period {violation.period}"
-    after = f", after the loss of {violation.outage}" if violation.outage else ""
-    return when, _BREACHES[violation.kind], violation.id + after, f"{violation.mw:,.3f}"
+    where, lost = violation.id, violation.outage
+    if violation.kind == "overload":
+        where, lost = lines.name(where), lost and lines.outage(lost)
+    where += f", after the loss of {lost}" if lost else ""
+    return when, BREACHES[violation.kind], where, f"{violation.mw:,.3f}"
+
+
+def _largest_conflict(result: Result) -> str:
+    if not (result.explanation and (conflicts := result.explanation.conflicts)):
+        return ""
+    timeline, totals = PageTimeline.of(result), conflict_totals(conflicts)
+    (kind, period), mw = max(totals.items(), key=lambda total: total[1])
+    case = "a scenario of the set" if blames_the_set(result) else "the forecast case"
+    periods = count(len({each.period for each in conflicts}), "period")
+    lines = LineNames.of(result)
+    places = {
+        breach(each, None, lines)[2]
+        for each in conflicts
+        if (each.kind, each.period) == (kind, period)
+    }
+    where = count(len(places), "place") if len(places) > 1 else places.pop()
+    return (
+        f" Limits break in {periods}. The worst is {timeline.stretch(period, period)}, in "
+        f"{case}: {BREACHES[kind].lower()}, {megawatts(mw)} MW at {where}."
+    )
 
 
 def _is_stochastic(result: Result) -> bool:
@@ -202,7 +230,7 @@ def _safety(result: Result) -> str:
         most = max(each.short_mw for each in short)
         return (
             f"in {count(len(short), 'period')} this schedule is proved for only a share of "
-            f"{the_set}, and falls up to {most:,.1f} MW short; it"
+            f"{the_set}, and falls up to {megawatts(most)} MW short; it"
         )
     if _is_stochastic(result):
         return "this schedule is priced over the given scenarios but proved for no set, and"
