@@ -62,6 +62,11 @@ class OuterApproximation:
                 elif not sum(self.intersect(*plane) for plane in planes):
                     return False
 
+    def pass_dominated(self, harmless: Bools) -> None:
+        """A vertex that can move down a `harmless` axis is no worse than where it would go."""
+        is_blocked = self._touches @ (self._normals[:, harmless] < 0)
+        self._passed |= ~is_blocked.all(axis=1)
+
     def forget(self) -> None:
         """No vertex counts as passed any more."""
         self._passed[:] = False

@@ -28,11 +28,7 @@ def prove_by_vertices(
     finding = proof.finding
     if ((window.upper > window.lower) & ~harmless).sum() > MOST_TWO_SIDED_AXES:
         return finding
-    polyhedron = OuterApproximation(window.lower, window.upper, harmless)
-    planes = window.planes() or [(cut.normal, cut.bound) for cut in recourse.reserve_cuts()]
-    for normal, height in planes:
-        if (normal[harmless] <= 0).all():
-            polyhedron.intersect(normal, height)
+    polyhedron = _around_set(recourse, harmless)
 
     def is_over() -> bool:
         return proof.solves >= most_solves or len(finding.cuts) >= most_cuts or should_stop()
@@ -40,6 +36,19 @@ def prove_by_vertices(
     if polyhedron.walk(proof.visit, is_over, proof.screen) and not finding.cuts:
         finding.method = "vertices"
     return finding
+
+
+def _around_set(recourse: Recourse, harmless: Bools) -> OuterApproximation:
+    """The set itself where it has few faces, and otherwise a box that is open upwards."""
+    window = recourse.window
+    varies, planes = window.upper > window.lower, window.planes()
+    is_exact = bool(planes) and varies.sum() <= MOST_TWO_SIDED_AXES
+    polyhedron = OuterApproximation(window.lower, window.upper, harmless & (not is_exact))
+    for normal, height in planes or [(cut.normal, cut.bound) for cut in recourse.reserve_cuts()]:
+        if is_exact or (normal[harmless] <= 0).all():
+            polyhedron.intersect(normal, height)
+    polyhedron.pass_dominated(harmless & varies)
+    return polyhedron
 
 
 class _VertexProof:
