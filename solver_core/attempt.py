@@ -61,8 +61,7 @@ class Attempt:
         run.has_fallback = (
             options.fallback == "safest" and instance.is_uncertain and not stage.follows
         )
-        if on_schedule := monitor.on_schedule:
-            run.on_best = lambda incumbent: on_schedule(assembly.result(incumbent))
+        run.on_best = lambda incumbent: assembly.interim(incumbent, monitor.on_schedule)
         with suppress(StoppedError):
             self._search(start_is_secure=stage.follows is not None)
         run.has_fallback = False
@@ -125,6 +124,7 @@ class Attempt:
             relative_gap=relative_gap,
             time_limit_s=self.run.deadline_s,
             redispatch=request.options.redispatch,
+            reproducible=self.run.options.reproducible,
         )
         self.run.report()
         return Attempt(

@@ -1,4 +1,8 @@
-"""HiGHS's branch and bound, on a thread of its own."""
+"""HiGHS's branch and bound, on a thread of its own.
+
+HiGHS reports at the same points of its search in every run, so counting its reports gives a clock.
+A caller that looks only as far as its own counted work has come sees the same things each time.
+"""
 
 import threading
 from collections.abc import Callable
@@ -12,6 +16,8 @@ from .arrays import Floats
 from .linear_program import Ending, LinearProgram, SolverError, release_threads
 
 POLL_S = 0.05
+# Between two reports lies a round of cuts at the root, and in the tree a far smaller step.
+ROOT_STEP_S, ROOT_STEP_S_AN_ENTRY, TREE_STEP_SHARE = 0.02, 7e-7, 0.1
 
 
 class Candidate(NamedTuple):
@@ -21,17 +27,31 @@ class Candidate(NamedTuple):
     values: Floats
 
 
+class _Report(NamedTuple):
+    work_s: float
+    bound: float = -np.inf
+    candidate: Candidate | None = None
+    ending: Ending | None = None
+
+
 class BackgroundMip:
-    """Starts at once. `ending` is set after the last solution has been queued."""
+    """Starts at once. `bound`, `work_s` and `ending` are as of the last report that was read."""
 
     def __init__(
-        self, mip: LinearProgram, start: Floats | None, should_stop: Callable[[], bool]
+        self,
+        mip: LinearProgram,
+        start: Floats | None,
+        should_stop: Callable[[], bool],
+        most_work_s: float = np.inf,
     ) -> None:
-        self.bound = -np.inf
+        self.bound, self.work_s = -np.inf, 0.0
         self.ending: Ending | None = None
         self._mip, self._columns = mip, mip.column_count
         self._should_stop, self._abandoned = should_stop, False
-        self._found: SimpleQueue[Candidate | None] = SimpleQueue()
+        self._clock_s, self._most_work_s = 0.0, most_work_s
+        self._step_s = ROOT_STEP_S + ROOT_STEP_S_AN_ENTRY * mip.highs.getNumNz()
+        self._reports: SimpleQueue[_Report] = SimpleQueue()
+        self._next: _Report | None = None
         self._taken = np.inf
         self._hint: Floats | None = None
         mip.highs.cbMipInterrupt.subscribe(self._poll)
@@ -52,44 +72,64 @@ class BackgroundMip:
         self._abandoned = True
 
     def suggest(self, values: Floats) -> None:
+        """When HiGHS takes it depends on the real clock."""
         self._hint = values
 
-    def latest(self, wait_s: float) -> Candidate | None:
-        """The best solution, if it is better than the last one taken."""
-        found = []
-        with suppress(Empty):
-            found.append(self._found.get(timeout=wait_s))
-            while True:
-                found.append(self._found.get_nowait())
-        best = min(filter(None, found), key=lambda each: each.objective, default=None)
-        if not best or best.objective >= self._taken:
-            return None
-        self._taken = best.objective
+    def read(self, until_s: float | None) -> Candidate | None:
+        """Waits for all reports up to that much work. With None, it reads those that are there.
+
+        Returns their best solution, if that is better than the last one returned.
+        """
+        best = None
+        while report := self._peek(wait=until_s is not None):
+            if until_s is not None and report.work_s > until_s:
+                break
+            self._next, self.work_s, self.ending = None, report.work_s, report.ending
+            self.bound = max(self.bound, report.bound)
+            if report.candidate and report.candidate.objective < self._taken:
+                best, self._taken = report.candidate, report.candidate.objective
         return best
 
+    def read_next(self) -> Candidate | None:
+        """For a caller that has nothing else to do."""
+        report = self._peek(wait=True)
+        return self.read(report.work_s) if report else None
+
+    def _peek(self, *, wait: bool) -> _Report | None:
+        while not self._next and not self.ending:
+            try:
+                self._next = self._reports.get(wait, POLL_S)
+            except Empty:
+                if not wait or self._should_stop():
+                    break
+        return self._next
+
     def _solve(self) -> None:
-        ending: Ending = "stopped"
+        last = _Report(0.0, ending="stopped")
         # If HiGHS fails on the MIP, the search on the master itself still carries on.
-        with suppress(SolverError):
-            ending = self._mip.solve(confirm=True)
-            proved = np.inf if ending == "infeasible" else self._mip.highs.getInfo().mip_dual_bound
-            self.bound = max(self.bound, proved)
-            if ending == "optimal":
-                self._found.put(Candidate(self._mip.objective, self._mip.values))
-        self._mip.highs.clearCallbacks()
-        del self._mip
-        release_threads()
-        self.ending = ending
-        self._found.put(None)
+        try:
+            with suppress(SolverError):
+                mip, ending = self._mip, self._mip.solve(confirm=True)
+                bound = np.inf if ending == "infeasible" else mip.highs.getInfo().mip_dual_bound
+                found = Candidate(mip.objective, mip.values) if ending == "optimal" else None
+                last = _Report(0.0, bound, found, ending)
+        finally:
+            self._reports.put(last._replace(work_s=self._clock_s))
+            self._mip.highs.clearCallbacks()
+            del self._mip
+            release_threads()
 
     def _poll(self, event: Any) -> None:
-        if np.isfinite(event.data_out.mip_dual_bound):
-            self.bound = max(self.bound, event.data_out.mip_dual_bound)
-        event.data_in.user_interrupt = self._abandoned or self._should_stop()
+        bound, is_root = event.data_out.mip_dual_bound, event.data_out.mip_node_count == 0
+        self._clock_s += self._step_s * (1 if is_root else TREE_STEP_SHARE)
+        self._reports.put(_Report(self._clock_s, bound if np.isfinite(bound) else -np.inf))
+        is_over = self._abandoned or self._clock_s > self._most_work_s
+        event.data_in.user_interrupt = is_over or self._should_stop()
 
     def _keep(self, event: Any) -> None:
         found = event.data_out
-        self._found.put(Candidate(found.objective_function_value, np.array(found.mip_solution)))
+        candidate = Candidate(found.objective_function_value, np.array(found.mip_solution))
+        self._reports.put(_Report(self._clock_s, candidate=candidate))
 
     def _pass_hint(self, event: Any) -> None:
         hint, self._hint = self._hint, None

@@ -43,22 +43,24 @@ def safest(request: Request, monitor: Monitor) -> Attempt:
 
 def _widest(whole: Attempt) -> Attempt:
     """Any schedule will do here, so it ends soon after the first."""
-    run, found_s = whole.run, list[float]()
-    began_s, left_s = run.elapsed_s, run.deadline_s - run.elapsed_s
+    run, patience_s = whole.run, list[float]()
+    began_s, halfway_s = run.work_s, (run.elapsed_s + run.deadline_s) / 2
 
     def should_stop() -> bool:
-        patience_s = (
-            min(max(3 * (found_s[0] - began_s), LEAST_PATIENCE_S), left_s / 2)
-            if found_s
-            else left_s
+        return run.should_stop() or bool(
+            patience_s and (run.work_s > began_s + patience_s[0] or run.elapsed_s > halfway_s)
         )
-        return run.should_stop() or run.elapsed_s > began_s + patience_s
 
     def watch(progress: Progress) -> None:
         if progress.best_cost is not None:
-            found_s.append(run.elapsed_s)
+            patience_s.append(max(3 * (run.work_s - began_s), LEAST_PATIENCE_S))
 
-    options = Options(relative_gap=SHARE_GAP, time_limit_s=run.deadline_s, redispatch="bands")
+    options = Options(
+        relative_gap=SHARE_GAP,
+        time_limit_s=run.deadline_s,
+        redispatch="bands",
+        reproducible=run.options.reproducible,
+    )
     free = without_costs(whole.request).model_copy(update={"options": options, "scenarios": None})
     return Attempt(free, Monitor(on_progress=watch, should_stop=should_stop), Stage(share=None))
 

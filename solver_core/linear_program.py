@@ -11,6 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from .arrays import Floats, Ints
+from .work import count_simplex
 
 Status = highspy.HighsModelStatus
 Ending = Literal["optimal", "infeasible", "stopped"]
@@ -193,6 +194,7 @@ class LinearProgram:
 
     def _run(self) -> Ending | None:
         self.highs.run()
+        count_simplex(self.iterations, self.row_count, self.highs.getNumNz())
         status = self.highs.getModelStatus()
         if status == Status.kOptimal:
             return "optimal"

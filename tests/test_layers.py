@@ -30,7 +30,7 @@ LAYERS = {
         "schedule",
         "uncertainty grid verify formats history export example editing horizon",
         "result monitor background_mip algebra reduction",
-        "case linear_program arrays blas",
+        "case linear_program arrays blas work",
     ],
     "app": [
         "__init__ __main__",

@@ -1,5 +1,6 @@
 """Putting the result together, and verifying it before anyone sees it."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..security.shortfall import secured_share
 from ..uncertainty.distribution import scenario_warnings
 from ..uncertainty.fit import summarise
 from ..verify import verify
-from .margins import margins
+from .margins import NetLoadRange, margins, net_load_range
 from .proof_words import FORESIGHT, proof_in_words, reduced_share_in_words, uncovered_in_words
 from .scope import fill_scope
 from .tables import fill_schedule
@@ -75,6 +76,20 @@ class Assembly:
             lambda: run.elapsed_s > deadline_s,
         )
 
+    def interim(self, incumbent: Incumbent, deliver: Callable[[Result], None] | None) -> None:
+        """Whether anyone takes it must not change the search, which shares the set's warm LPs."""
+        _ = self._summary, self._net_load
+        if deliver:
+            deliver(self.result(incumbent))
+
+    @cached_property
+    def _net_load(self) -> NetLoadRange:
+        return net_load_range(self._instance)
+
+    @cached_property
+    def _undisturbed(self) -> Instance:
+        return Instance(self._request)
+
     @cached_property
     def _summary(self) -> SetSummary | None:
         instance = self._instance
@@ -83,7 +98,7 @@ class Assembly:
     def _fill(self, result: Result, incumbent: Incumbent) -> None:
         system, hours = self._instance.system, self._instance.case.hours
         fill_schedule(result, system, self._formulation, incumbent)
-        result.margins = margins(self._instance, incumbent.schedule)
+        result.margins = margins(system, self._net_load, incumbent.schedule)
         result.outcome = "optimal" if incumbent.proved and self._run.finished else "feasible"
         if incumbent.proved and result.cost:
             forecast_cost = self._instance.objective == "forecast_cost"
@@ -118,7 +133,7 @@ class Assembly:
         if (share < 1).any():
             until_s, known = max(run.elapsed_s, run.deadline_s) + SHORTFALL_GRACE_S, share
             share, security.shortfalls = secured_share(
-                self._instance, schedule, known, lambda: run.elapsed_s > until_s
+                self._undisturbed, schedule, known, lambda: run.elapsed_s > until_s
             )
             if security.guarantee != "bands":  # Single periods then prove nothing.
                 share = np.where(share < 1, known, share)

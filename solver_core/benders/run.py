@@ -11,10 +11,12 @@ import numpy as np
 from ..arrays import Floats
 from ..case.request import Options
 from ..commitment.statement import NON_ANTICIPATIVE, Row
+from ..linear_program import spare_cores
 from ..monitor import Monitor, Progress
 from ..result import Iteration, StopReason
 from ..schedule import Schedule
 from ..security.finding import Finding
+from ..work import Stopwatch, uncounted
 
 # The gap that counts as none, since the LPs are solved to a tolerance.
 NUMERICAL_GAP = 1e-8
@@ -65,9 +67,11 @@ class Run:
         self.requested = frozenset(NON_ANTICIPATIVE if options.redispatch == "bands" else ())
         """The restrictions that are part of the request itself."""
         self._started: float = earlier._started if earlier else time.monotonic()
+        self._work: Stopwatch = earlier._work if earlier else Stopwatch()
+        self.mip_threads = 1 if options.reproducible else spare_cores()
         self.deadline_s = options.time_limit_s
         self.has_fallback = False
-        self._gives_up_s = np.inf
+        self._patience_s: float | None = None
         self.lower_bound = -np.inf
         """Infinite once the request is proved infeasible."""
         self.deterministic_bound: float | None = None
@@ -85,6 +89,10 @@ class Run:
         return time.monotonic() - self._started
 
     @property
+    def work_s(self) -> float:
+        return self._work.seconds
+
+    @property
     def stop_reason(self) -> StopReason:
         if self._monitor.stopped:
             return "cancelled"
@@ -92,13 +100,16 @@ class Run:
 
     def should_stop(self) -> bool:
         return self.stop_reason != "finished" or (
-            not self.best and self.has_fallback and self.elapsed_s >= self._gives_up_s
+            self.has_fallback and not self.best and self._is_out_of_patience()
         )
+
+    def _is_out_of_patience(self) -> bool:
+        is_late = self.elapsed_s >= SHARE_OF_TIME_BEFORE_FALLBACK * self.deadline_s
+        return self._patience_s is not None and (self.work_s >= self._patience_s or is_late)
 
     def lose_patience(self) -> None:
         """The first dive is over. If that found no schedule, a fallback may not wait for long."""
-        patience_s = max(LEAST_PATIENCE_S, PATIENCE * self.elapsed_s)
-        self._gives_up_s = min(patience_s, SHARE_OF_TIME_BEFORE_FALLBACK * self.deadline_s)
+        self._patience_s = max(LEAST_PATIENCE_S, PATIENCE * self.work_s)
 
     def stop_if_due(self) -> None:
         if self.finished or self.should_stop():
@@ -138,7 +149,8 @@ class Run:
             self.lower_bound = min(self.lower_bound, incumbent.objective)
             self.report()
             if self.on_best and not self.finished:
-                self.on_best(incumbent)
+                with uncounted():
+                    self.on_best(incumbent)
 
     @contextmanager
     def in_phase(self, phase: str) -> Iterator[None]:

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from ..algebra import ABSENT, Expression, Relation, entries
 from ..arrays import Bools, Floats, Ints
 from ..grid.system import System
-from ..linear_program import Ending, LinearProgram, spare_cores
+from ..linear_program import Ending, LinearProgram
 from ..reduction.program import ReducibleProgram, Relaxation
 from ..reduction.rows import FEASIBILITY
 from .formulation import FirstStage
@@ -132,7 +132,7 @@ class Master:
 
     def as_mip(self, setting: Setting, **options: float | str) -> LinearProgram:
         """A copy with whole commitments, for another thread to solve."""
-        mip = self.lp.copy(self._apply(setting), threads=spare_cores(), **options)
+        mip = self.lp.copy(self._apply(setting), **options)
         mip.require_integers(self.integers[~self.is_standby])
         return mip
 

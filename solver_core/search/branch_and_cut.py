@@ -22,7 +22,7 @@ from .repair import Repair
 from .side_search import SideSearch
 
 TRIAL_BRANCHES = 2
-SHARE_OF_TIME_DIVING = 0.4
+SHARE_OF_WORK_DIVING = 0.4
 MOST_BASES_KEPT = 500
 # Rationing leaves a gap that only telling commitments apart one by one can close.
 MOST_WHOLE_BRANCHES = 300
@@ -63,7 +63,7 @@ class BranchAndCut:
         self._gains, self._trials = np.zeros((2, 2, len(self._prior)))
         self._open: list[Node] = []
         self._closed_bound = np.inf
-        self._started_s, self._diving_s = self._run.elapsed_s, 0.0
+        self._started_s, self._diving_s = self._run.work_s, 0.0
         self._whole_branches = 0
         self._keep(self._solved(()))
 
@@ -83,7 +83,7 @@ class BranchAndCut:
             self._check(node)
             return
         if (
-            self._diving_s < SHARE_OF_TIME_DIVING * (self._run.elapsed_s - self._started_s)
+            self._diving_s < SHARE_OF_WORK_DIVING * (self._run.work_s - self._started_s)
             and node.decisions
         ):
             self._dive(node, between_steps)
@@ -146,7 +146,7 @@ class BranchAndCut:
         return None
 
     def _dive(self, node: Node, between_steps: Callable[[], None]) -> None:
-        benders, run, began_s = self._repair.newest, self._run, self._run.elapsed_s
+        benders, run, began_s = self._repair.newest, self._run, self._run.work_s
         with run.in_phase("dive"):
             bounds = self._enter(node.decisions, node.basis)
             if point := benders.converge(Effort.RECHECK, Setting(bounds), run.upper_bound):
@@ -155,7 +155,7 @@ class BranchAndCut:
                 )
                 if found is not None:
                     self._repair(found)
-        self._diving_s += run.elapsed_s - began_s
+        self._diving_s += run.work_s - began_s
 
     def _candidates(self, node: Node) -> list[Stretch]:
         """The stretch that promises most, and runners-up whose owner has never been tried."""

@@ -1,6 +1,6 @@
 """The order of work of Zhang et al. (2019), figure 4: a master MIP, and its worst day's cuts."""
 
-from ..background_mip import POLL_S, BackgroundMip, Candidate
+from ..background_mip import BackgroundMip, Candidate
 from ..benders.loop import Benders
 from ..commitment.master import Setting
 from .branch_and_cut import branch
@@ -28,11 +28,10 @@ def _solve_mip(benders: Benders) -> Candidate | None:
     run, best = benders.run, None
     run.stop_if_due()
     setting, gap = benders.restricted(Setting()), run.options.relative_gap
-    program = benders.master.as_mip(setting, mip_rel_gap=gap / 2)
+    program = benders.master.as_mip(setting, threads=run.mip_threads, mip_rel_gap=gap / 2)
     with run.in_phase("branching"), BackgroundMip(program, None, run.should_stop) as mip:
         while not mip.ending:
-            best = mip.latest(POLL_S) or best
+            best = mip.read_next() or best
             benders.claim_bound(mip.bound)
             run.stop_if_due()
-    benders.claim_bound(mip.bound)
-    return mip.latest(0) or best
+    return best

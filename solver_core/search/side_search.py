@@ -31,10 +31,11 @@ class SideSearch:
         self._is_done = False
         """The whole MIP was solved, and no check cut its optimum off."""
         self._is_attained = True
-        self._patience_s = max(2.0, self._run.elapsed_s)
+        self._patience_s = max(2.0, self._run.work_s)
         self._fruitless = 0
         self._tree: BackgroundMip | None = None
-        self._is_whole = self._cut_off = False
+        self._started_s = 0.0
+        self._is_whole = self._cut_off = self._is_misled = False
         self._suggested = self._run.best
 
     @property
@@ -49,20 +50,24 @@ class SideSearch:
         if self._tree:
             self._tree.abandon()
 
-    def poll(self, wait_s: float = 0.0) -> None:
+    def poll(self) -> None:
+        self._run.stop_if_due()
         if tree := self._tree:
-            ended = tree.ending
-            if candidate := tree.latest(wait_s):
-                self._absorb(tree, candidate)
+            is_paced = self._run.options.reproducible
+            if candidate := tree.read(self._run.work_s - self._started_s if is_paced else None):
+                self._absorb(candidate)
             if self._is_whole:
                 self.bound = max(self.bound, tree.bound)
                 self._benders.claim_bound(self.bound)
-                self._is_done = ended in ("optimal", "infeasible") and not self._cut_off
-                self._share_best(tree)
-            self._tree = None if ended else tree
+                self._is_done = tree.ending in ("optimal", "infeasible") and not self._cut_off
+                if not is_paced:
+                    self._share_best(tree)
+            if tree.ending or self._is_misled:
+                tree.abandon()
+                self._tree = None
         self._run.stop_if_due()
         if not self._tree and not self._is_done:
-            self._tree = self._next_tree()
+            self._tree, self._started_s = self._next_tree(), self._run.work_s
 
     def _share_best(self, tree: BackgroundMip) -> None:
         if self._run.best and self._run.best is not self._suggested:
@@ -74,19 +79,23 @@ class SideSearch:
         promising = self._nearby and self._fruitless < FRUITLESS_SMALL_MIPS
         bounds = self._nearby.take() if self._nearby and promising else None
         self._is_whole, self._cut_off, self._suggested = bounds is None, False, run.best
+        self._is_misled = False
         start = run.best.values if run.best else None
         gap = run.options.relative_gap
         if bounds is None:
             self._fruitless = FRUITLESS_SMALL_MIPS // 2
-            mip = master.as_mip(self._benders.restricted(Setting()), mip_rel_gap=gap / 2)
+            mip = master.as_mip(
+                self._benders.restricted(Setting()), threads=run.mip_threads, mip_rel_gap=gap / 2
+            )
             return BackgroundMip(mip, start, run.should_stop)
         self._fruitless += 1
-        deadline_s = run.elapsed_s + self._patience_s
         setting = self._repair.newest.restricted(Setting(bounds))
-        mip = master.as_mip(setting, mip_rel_gap=gap / 5, **SMALL_MIP_OPTIONS)
-        return BackgroundMip(mip, start, lambda: run.should_stop() or run.elapsed_s > deadline_s)
+        mip = master.as_mip(
+            setting, threads=run.mip_threads, mip_rel_gap=gap / 5, **SMALL_MIP_OPTIONS
+        )
+        return BackgroundMip(mip, start, run.should_stop, self._patience_s)
 
-    def _absorb(self, tree: BackgroundMip, candidate: Candidate) -> None:
+    def _absorb(self, candidate: Candidate) -> None:
         """Add the rows that a solution of the whole MIP breaks, and repair any solution."""
         benders, run, master = self._benders, self._run, self._master
         best, self._cut_off = run.upper_bound, False
@@ -105,5 +114,4 @@ class SideSearch:
         if run.upper_bound < best:
             self._fruitless = 0
         # A tree that prunes by a solution which does not exist cannot close the gap.
-        if self._cut_off and run.best and not run.closes_gap(candidate.objective):
-            tree.abandon()
+        self._is_misled = bool(self._cut_off and run.best and not run.closes_gap(point.objective))

@@ -1,13 +1,12 @@
 """The worst violation that any error in the set causes, from one mixed-integer program."""
 
-import time
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Floats
-from ...background_mip import POLL_S, BackgroundMip
+from ...background_mip import BackgroundMip
 from ...case.faults import Fault, InvalidInputError
 from ...recourse.instance import Instance
 from ...recourse.problem import Recourse
@@ -69,7 +68,7 @@ class KktChecker:
 
     def worst_violation(self, recourse: Recourse) -> WorstViolation:
         """For a recourse problem that is held at a schedule."""
-        started, errors, net_load = time.monotonic(), self._instance.errors, self._instance.net_load
+        errors, net_load = self._instance.errors, self._instance.net_load
         program = kkt_program(InnerProblem(recourse), self._form, recourse.tolerance_mw)
 
         def measure(day: Floats) -> float:
@@ -78,18 +77,17 @@ class KktChecker:
         # HiGHS can take long to find any violation, so the most and the least net load come first.
         worst = max((errors.support(sign * net_load).point for sign in (1, -1)), key=measure)
         violation_mw = measure(worst)
-        with BackgroundMip(program.mip, None, lambda: False) as mip:
+        with BackgroundMip(program.mip, None, self._should_stop) as mip:
             while True:
-                ended = mip.ending
-                if found := mip.latest(0 if ended else POLL_S):
+                if found := mip.read_next():
                     day = (self._form.image @ found.values[program.coordinates]).reshape(
                         worst.shape
                     )
                     if (found_mw := measure(day)) > violation_mw:
                         worst, violation_mw = day, found_mw
-                is_late = time.monotonic() - started > self._patience_s
+                is_late = mip.work_s > self._patience_s
                 if (
-                    ended
+                    mip.ending
                     or self._should_stop()
                     or (is_late and violation_mw > recourse.tolerance_mw)
                 ):
