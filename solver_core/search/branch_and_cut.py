@@ -32,6 +32,7 @@ def branch(benders: Benders, repair: Repair, side: SideSearch) -> None:
     """Solve the master's MIP as far as the gap asks, with HiGHS's search on the other core."""
     run = benders.run
     with run.in_phase("branching"):
+        side.lead()
         tree = BranchAndCut(benders, repair)
         while True:
             benders.claim_bound(tree.bound)

@@ -61,7 +61,8 @@ class Search:
             self._try_warm_start()
 
         nearby = Neighbourhoods(self._master, run, banded.levels) if banded else None
-        with SideSearch(self._bounding, self._repair, nearby) as side:
+        is_small = not self._master.lp.is_large
+        with SideSearch(self._bounding, self._repair, nearby, leads=is_small) as side:
             if banded:
                 with run.in_phase("dive"):
                     self._dive(banded, self._sifting.core, between_steps=side.poll)

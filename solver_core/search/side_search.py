@@ -9,21 +9,34 @@ from ..security.finding import Effort
 from .neighbourhoods import Neighbourhoods
 from .repair import Repair
 
-SMALL_MIP_OPTIONS: dict[str, float | str] = {
-    "mip_max_nodes": 50,
+LEAN: dict[str, float | str] = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 1,
     "mip_find_analytic_centre": False,
 }
-FRUITLESS_SMALL_MIPS = 4
+NO_HEURISTICS: dict[str, float | str] = {
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_effort": 0.0,
+}
+FRUITLESS_SMALL_MIPS, MOST_NODES_NEARBY = 4, 50
+HEAD_START_S = 4.0
 
 
 class SideSearch:
     """Runs one MIP at a time. `poll` takes in what it has found, and starts the next."""
 
-    def __init__(self, benders: Benders, repair: Repair, nearby: Neighbourhoods | None) -> None:
+    def __init__(
+        self,
+        benders: Benders,
+        repair: Repair,
+        nearby: Neighbourhoods | None,
+        *,
+        leads: bool = False,
+    ) -> None:
+        """One that `leads` begins with the whole master, which HiGHS soon closes if it is small."""
         self._benders, self._run, self._master = benders, benders.run, benders.master
         self._repair, self._nearby = repair, nearby
         self.bound = -np.inf
@@ -34,7 +47,7 @@ class SideSearch:
         self._patience_s = max(2.0, self._run.work_s)
         self._fruitless = 0
         self._tree: BackgroundMip | None = None
-        self._started_s = 0.0
+        self._started_s, self._head_start_s = 0.0, HEAD_START_S * leads
         self._is_whole = self._cut_off = self._is_misled = False
         self._suggested = self._run.best
 
@@ -50,11 +63,18 @@ class SideSearch:
         if self._tree:
             self._tree.abandon()
 
-    def poll(self) -> None:
+    def lead(self) -> None:
+        """Wait while its head start lasts."""
+        while self._head_start_s > 0 and not self._is_done:
+            self.poll(until_s=np.inf)
+
+    def poll(self, until_s: float | None = None) -> None:
         self._run.stop_if_due()
         if tree := self._tree:
             is_paced = self._run.options.reproducible
-            if candidate := tree.read(self._run.work_s - self._started_s if is_paced else None):
+            if until_s is None and is_paced:
+                until_s = self._run.work_s - self._started_s
+            if candidate := tree.read(until_s):
                 self._absorb(candidate)
             if self._is_whole:
                 self.bound = max(self.bound, tree.bound)
@@ -64,7 +84,7 @@ class SideSearch:
                     self._share_best(tree)
             if tree.ending or self._is_misled:
                 tree.abandon()
-                self._tree = None
+                self._tree, self._head_start_s = None, self._head_start_s - tree.work_s
         self._run.stop_if_due()
         if not self._tree and not self._is_done:
             self._tree, self._started_s = self._next_tree(), self._run.work_s
@@ -76,22 +96,29 @@ class SideSearch:
 
     def _next_tree(self) -> BackgroundMip:
         run, master = self._run, self._master
-        promising = self._nearby and self._fruitless < FRUITLESS_SMALL_MIPS
+        promising = self._head_start_s <= 0 and self._fruitless < FRUITLESS_SMALL_MIPS
         bounds = self._nearby.take() if self._nearby and promising else None
         self._is_whole, self._cut_off, self._suggested = bounds is None, False, run.best
         self._is_misled = False
         start = run.best.values if run.best else None
         gap = run.options.relative_gap
         if bounds is None:
+            setting = self._benders.restricted(Setting())
+            if self._head_start_s > 0:
+                options = LEAN | NO_HEURISTICS
+                mip = master.as_mip(setting, threads=1, mip_rel_gap=0.9 * gap, **options)
+                return BackgroundMip(mip, start, run.should_stop, self._head_start_s)
             self._fruitless = FRUITLESS_SMALL_MIPS // 2
-            mip = master.as_mip(
-                self._benders.restricted(Setting()), threads=run.mip_threads, mip_rel_gap=gap / 2
-            )
+            mip = master.as_mip(setting, threads=run.mip_threads, mip_rel_gap=gap / 2)
             return BackgroundMip(mip, start, run.should_stop)
         self._fruitless += 1
         setting = self._repair.newest.restricted(Setting(bounds))
         mip = master.as_mip(
-            setting, threads=run.mip_threads, mip_rel_gap=gap / 5, **SMALL_MIP_OPTIONS
+            setting,
+            threads=run.mip_threads,
+            mip_rel_gap=gap / 5,
+            mip_max_nodes=MOST_NODES_NEARBY,
+            **LEAN,
         )
         return BackgroundMip(mip, start, run.should_stop, self._patience_s)
 

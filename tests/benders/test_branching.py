@@ -1,5 +1,6 @@
 """Each of the two tree searches must reach the optimum alone, since either can finish first."""
 
+import numpy as np
 import pytest
 
 from benchmarks.synthetic import Size, synthetic_request
@@ -17,8 +18,9 @@ def test_one_search_alone_proves_the_optimum(monkeypatch, alone, seed):
     optimum = ExtensiveForm(request, []).solve()
     if alone == "our tree":
         monkeypatch.setattr(SideSearch, "poll", lambda side: None)
+        monkeypatch.setattr(SideSearch, "lead", lambda side: None)
     else:
-        monkeypatch.setattr(BranchAndCut, "step", lambda tree, poll: poll(0.05))
+        monkeypatch.setattr(BranchAndCut, "step", lambda tree, poll: poll(until_s=np.inf))
 
     result = solve(request)
     assert "branching" in result.timings_s
