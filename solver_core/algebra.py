@@ -112,6 +112,10 @@ class Expression:
     def dot(self, weights: Floats) -> "Expression":
         """The weighted sum over the leading axes, as many as `weights` has."""
         used = weights != 0
+        if weights.ndim == self.constant.ndim:
+            weighted_terms = self.coefficients[used] * weights[used][:, None]
+            constant = np.array(self.constant[used] @ weights[used])
+            return Expression(weighted_terms.ravel(), self.columns[used].ravel(), constant)
         spread = (-1, *[1] * (self.constant.ndim - weights.ndim))
         weighted: Expression = self[used] * weights[used].reshape(spread)
         return weighted.summed(0)
@@ -146,7 +150,7 @@ def total(terms: Iterable[Expression]) -> Expression:
     return Expression(
         np.concatenate([term.coefficients for term in terms], axis=-1),
         np.concatenate([term.columns for term in terms], axis=-1),
-        np.sum([term.constant for term in terms], axis=0),
+        sum((term.constant for term in terms[1:]), terms[0].constant),
     )
 
 

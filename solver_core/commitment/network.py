@@ -63,7 +63,8 @@ class NetworkRows:
         tables = high, low, stage.ramps.rise, stage.ramps.fall
         weights = cut.on_high, cut.on_low, cut.on_rise, cut.on_fall
         run = slice(periods[0], periods[-1] + 1)
-        terms = [table[:, run].dot(weight) for table, weight in zip(tables, weights, strict=True)]
+        pairs = zip(tables, weights, strict=True)
+        terms = [table[:, run].dot(weight) for table, weight in pairs if weight.any()]
         if cut.on_start is not None:
             terms.append(stage.level[:, -1].dot(cut.on_start))
         left = total(terms + [self.rhs(each, forecast=False) for each in cut.multipliers])

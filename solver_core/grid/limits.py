@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from .sources import Sources
 
 NO_OUTAGE = -1
 NOISE_MW = 1e-7
+# Beyond this many, a solve with the sparse factors is quicker than a product with the PTDF.
+MOST_DENSE_FACTORS = 200_000
 
 
 class Limit(NamedTuple):
@@ -163,22 +166,38 @@ class Limits:
         unit_lost: bool = False,
     ) -> Overloads:
         """What each column of (source, count) breaks in its period, line outages included."""
-        flows = self._grid.flows(self._sources.placement @ dispatch)
+        flows = self._flows(dispatch)
         all_flows = self.with_interfaces(flows)
-        found = []
-        for sign in (1, -1):
-            excess = sign * all_flows - self._rating[sign, unit_lost][:, periods]
-            element, case = np.nonzero(excess > NOISE_MW)
-            signs, none = np.full(len(case), sign), np.full(len(case), NO_OUTAGE)
-            found.append((element, signs, none, case, excess[element, case]))
+        above = all_flows - self._rating[1, unit_lost][:, periods]
+        below = -all_flows - self._rating[-1, unit_lost][:, periods]
+        excess = np.array([above, below])
+        side, element, case = np.nonzero(excess > NOISE_MW)
+        found = (
+            element,
+            1 - 2 * side,
+            np.full(len(case), NO_OUTAGE),
+            case,
+            excess[side, element, case],
+        )
         if self.outages.covered.size and not unit_lost:
-            found.append(self._after_outages(flows, periods))
-        element, signs, outage, case, mw = (np.concatenate(f) for f in zip(*found, strict=True))
+            later = self._after_outages(flows, periods)
+            found = tuple(map(np.concatenate, zip(found, later, strict=True)))
+        element, signs, outage, case, mw = found
         if paid.mw:
             accounts = map(self.account, element.tolist(), outage.tolist())
             mw -= np.fromiter(map(paid.of, accounts, periods[case]), float, len(mw))
         kept = mw > NOISE_MW
         return Overloads(element[kept], signs[kept], outage[kept], case[kept], mw[kept], unit_lost)
+
+    def _flows(self, dispatch: Floats) -> Floats:
+        if self._lines * self._sources.count > MOST_DENSE_FACTORS:
+            return self._grid.flows(self._sources.placement @ dispatch)
+        return np.asarray(self._flow_factors @ dispatch + self._grid.loop_flows[:, None])
+
+    @cached_property
+    def _flow_factors(self) -> Floats:
+        """(line, source)."""
+        return self._grid.response(self._sources.placement.toarray())
 
     def _after_outages(self, flows: Floats, periods: Ints) -> tuple[Ints, Ints, Ints, Ints, Floats]:
         rating = self.emergency[:, periods]

@@ -41,7 +41,7 @@ class Window:
     def actual(self, points: Floats) -> Floats:
         """Every series' value, as (series, period) for each of the `points` along the last axis."""
         errors = points.reshape(*points.shape[:-1], len(self.series), len(self.periods))
-        actual = np.tile(self._forecast, (*points.shape[:-1], 1, 1))
+        actual = self._forecast + np.zeros((*points.shape[:-1], 1, 1))
         actual[..., self.series, :] += errors
         return actual
 

@@ -21,6 +21,8 @@ FEW_SERIES = 8
 MOST_CUTS = 4
 POOL_SIZE = 24
 SOLVES_TO_EXPLORE = 25
+# Its own vertices are few, so the search often ends as a proof, which need not be repeated.
+SOLVES_TO_EXPLORE_A_POLYTOPE = 80
 SOLVES_BEFORE_AFFINE = 300
 SOLVES_TO_PROVE = 4000
 SETTLED_KEPT = 8
@@ -171,7 +173,9 @@ class _PeriodProver:
         if not finding.cuts and effort == Effort.PROVE:
             finding = self._by_vertices(SOLVES_TO_PROVE) if moves else self._prove()
         elif not finding.cuts and effort == Effort.EXPLORE and self._vertices_may_end:
-            finding = self._by_vertices(SOLVES_TO_EXPLORE)
+            finding = self._by_vertices(
+                SOLVES_TO_EXPLORE_A_POLYTOPE if self.recourse.window.planes() else SOLVES_TO_EXPLORE
+            )
         self._pool.learn(finding.cuts)
         return finding
 

@@ -54,12 +54,17 @@ def _around_set(recourse: Recourse, harmless: Bools) -> OuterApproximation:
 class _VertexProof:
     def __init__(self, recourse: Recourse) -> None:
         self._recourse, self.finding, self.solves = recourse, Finding(recourse.period), 0
+        self._rest = self._rests_until = 0
         self._witness: Floats | None = recourse.schedule.dispatch[:, recourse.window.periods]
 
     def screen(self, vertices: Floats) -> Bools:
-        if self._witness is None:
+        """It costs as much as a solve, so each time that it passes none it rests for longer."""
+        if self._witness is None or self.solves < self._rests_until:
             return np.zeros(len(vertices), dtype=bool)
-        return self._record(violation_bounds(self._recourse, vertices, self._witness))
+        passed = self._record(violation_bounds(self._recourse, vertices, self._witness))
+        self._rest = 0 if passed.any() else 2 * self._rest + 1
+        self._rests_until = self.solves + self._rest
+        return passed
 
     def visit(self, vertex: Floats) -> list[Plane] | None:
         recourse, self.solves = self._recourse, self.solves + 1
