@@ -17,7 +17,8 @@ from .linear_program import Ending, LinearProgram, SolverError, release_threads
 
 POLL_S = 0.05
 # Between two reports lies a round of cuts at the root, and in the tree a far smaller step.
-ROOT_STEP_S, ROOT_STEP_S_AN_ENTRY, TREE_STEP_SHARE = 0.02, 7e-7, 0.1
+# Counted too short, these would keep the caller waiting; too long, they only delay what it sees.
+ROOT_STEP_S, ROOT_STEP_S_AN_ENTRY, ROWS_THAT_DOUBLE_IT, TREE_STEP_SHARE = 0.02, 7e-7, 15_000, 0.1
 
 
 class Candidate(NamedTuple):
@@ -49,7 +50,9 @@ class BackgroundMip:
         self._mip, self._columns = mip, mip.column_count
         self._should_stop, self._abandoned = should_stop, False
         self._clock_s, self._most_work_s = 0.0, most_work_s
-        self._step_s = ROOT_STEP_S + ROOT_STEP_S_AN_ENTRY * mip.highs.getNumNz()
+        self._step_s = ROOT_STEP_S + ROOT_STEP_S_AN_ENTRY * mip.highs.getNumNz() * (
+            1 + mip.row_count / ROWS_THAT_DOUBLE_IT
+        )
         self._reports: SimpleQueue[_Report] = SimpleQueue()
         self._next: _Report | None = None
         self._taken = np.inf

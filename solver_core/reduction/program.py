@@ -21,7 +21,7 @@ FEW_ROWS = 4000
 # A new core is made if it would leave open less than this share of the integers.
 WORTH_A_CORE = 0.4
 CORES_KEPT = 3
-RECENT_SOLVES, RECENT_SOLVES_FOR_A_MIP = 2, 60
+RECENT_SOLVES, RECENT_SOLVES_FOR_A_MIP = 2, 10
 # A core starts afresh once its slack rows have this many entries, and half as many as the others.
 CLUTTER = 60_000
 
