@@ -42,7 +42,7 @@ def approved_json(backend: Backend, owner: str, system: str | None, day: date) -
         operating_day=day,
         approvals=in_force,
         starts=list(filter(None, map(horizon_of(results[0]).time_of, range(sum(counts))))),
-        **_joined([result.model_dump(include=_TABLES) for result in results], counts, 0),
+        **joined([result.model_dump(include=_TABLES) for result in results], counts, 0),
     ).model_dump_json()
 
 
@@ -50,12 +50,12 @@ def _parts(backend: Backend, owner: str, in_force: list[Approval]) -> list[tuple
     return [(store.solve_result(backend, owner, each.job_id), each.periods) for each in in_force]
 
 
-def _joined(parts: list[Any], counts: tuple[int, ...], blank: int | None) -> Any:
+def joined(parts: list[Any], counts: tuple[int, ...], blank: int | None) -> Any:
     """Like parts, with their series cut to these lengths and put end to end."""
     known = [part for part in parts if part is not None]
     if known and isinstance(known[0], dict):
         return {
-            key: _joined(
+            key: joined(
                 [part.get(key) if part else None for part in parts],
                 counts,
                 None if key in _UNKNOWN_IF_LACKING else blank,

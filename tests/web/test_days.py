@@ -211,10 +211,24 @@ def test_approval_needs_a_tick_if_uncertified_and_overrules_nothing_unseen(http)
     assert [each["job_id"] for each in record] == [first]
 
 
+def test_a_what_if_is_the_next_step_only_until_the_day_moves_on(http):
+    set_up(http, "what-if")
+    first = solved(http, "what-if")
+    tick = {"replaces": "nothing", "uncertified": "on"}
+    day = http.post(f"/jobs/{first}/approve", data=tick).headers["location"]
+    assert "Review and approve" not in http.get(day).text
+    solved(http, "what-if")
+    assert "Review and approve" in http.get(day).text
+    take(http, "what-if", "dispatch", files={"actuals": day_csv(DAY, 3, actual=(25, 100))})
+    assert "Review and approve" not in http.get(day).text
+
+
 def test_a_faulty_setup_stores_nothing(http):
     assert set(complaints(set_up(http, " "))) == {"system"}
     assert set(complaints(set_up(http, "faulty", history="no table"))) == {"history"}
     assert set(complaints(set_up(http, "faulty", history='{"loads": {"A": 1}}'))) == {"history"}
+    windless = "\n".join(row for row in history_csv().split("\n") if "wind" not in row)
+    assert "leaves something out" in complaints(set_up(http, "faulty", None, windless))["history"]
     assert http.get("/v1/networks?name=faulty").json()["items"] == []
     assert http.get("/days?system=faulty").status_code == 404
 

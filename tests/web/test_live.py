@@ -64,6 +64,23 @@ def test_operating_days_are_their_owners_alone(locked, key):
         assert answer.headers["location"] == path
 
 
+def test_a_dispatch_is_shown_while_the_worker_is_busy(locked, key, tmp_path):
+    http = locked.http(key)
+    job = http.ended(http.submit("mine"))["id"]
+    day = http.post(f"/jobs/{job}/approve", data={"replaces": "nothing"}).headers["location"]
+    http.reaches(http.submit(f"wait:{tmp_path / 'go'}"), status="running")
+    actuals = (
+        "time,series,actual\n2025-01-16T17:00+01:00,demand,144\n2025-01-16T18:00+01:00,demand,170"
+    )
+    http.post(day.replace("?", "/dispatch?"), files={"actuals": ("so-far.csv", actuals)})
+    shown = http.get(day).text
+    (waiting,) = http.get("/v1/jobs?kind=dispatch").json()["items"]
+    (tmp_path / "go").touch()
+    assert waiting["status"] == "queued"
+    assert "+2.0 MW" in shown
+    assert "no actuals for wind" in shown
+
+
 def test_bounds_move_live_and_cancel_keeps_the_best_schedule(visit, locked, key, tmp_path):
     job = locked.http(key).submit(f"wait:{tmp_path / 'go'} schedule wait")
     page = sign_in(visit(f"{locked.url}/jobs/{job}"), key)

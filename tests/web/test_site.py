@@ -7,6 +7,7 @@ import re
 import pytest
 
 from _scuc_app import sample
+from tests.app.harness import until
 from tests.builders import box, edit
 from tests.formats.samples import MATPOWER, rts_gmlc
 from tests.web.browsing import drawn, jargon, overflows, row_labels, tab_to, upload
@@ -152,7 +153,7 @@ def test_a_check_shows_the_scenario_that_breaks_a_schedule(visit, site, http):
 @pytest.mark.parametrize(
     ("path", "body", "figure"),
     [
-        ("/v1/backtests", sample.BACKTEST, "Cost against days survived"),
+        ("/v1/backtests", sample.BACKTEST, "Chart: Day by day"),
         ("/v1/studies", sample.STUDY | {"processes": 1}, "Figure 7. Commitment by model"),
     ],
     ids=["backtest", "study"],
@@ -161,7 +162,8 @@ def test_studies_and_backtests_show_their_plots(visit, site, http, path, body, f
     job = http.submit(body, path)
     assert http.ended(job)["status"] == "succeeded"
     page = visit(f"{site.url}/jobs/{job}")
-    assert page.get_by_alt_text(figure).evaluate("image => image.naturalWidth") > 300
+    width = "picture => picture.naturalWidth ?? picture.querySelector('svg')?.clientWidth"
+    assert until(lambda: page.get_by_role("img", name=figure).evaluate(width)) > 300
     assert page.locator("tbody tr").count() >= 2
     explained = " ".join(page.locator("#terms dt").all_text_contents())
     tables = " ".join(page.locator("table :is(th, td)").all_text_contents())

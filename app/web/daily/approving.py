@@ -9,6 +9,7 @@ from solver_core import Result
 from ...errors import ConflictError, NotFoundError
 from ...jobs import approvals, store
 from ...storage.backend import Backend
+from ..view.caveats import caveats, other_warnings
 from .board import DAY, day_name
 from .systems import day_address
 
@@ -22,6 +23,16 @@ class Proposal:
     current: Approval | None
     """What was approved last for its day."""
     is_next_day_approved: bool
+
+    @property
+    def warnings(self) -> list[str]:
+        found = other_warnings(self.result.warnings, caveats(self.result))
+        if self.is_next_day_approved and self.replaces != self.job.id:
+            found.append(
+                "The day after is approved already, and may not start where this schedule ends. "
+                "Solve it again afterwards."
+            )
+        return found
 
     @property
     def replaces(self) -> str:

@@ -13,11 +13,12 @@ from ...jobs import store
 from ...storage.backend import Backend
 from ..form import Entries, Field, Refusal
 from ..view.words import confidence, count
+from ..view.worth import DAYS_TO_TRUST
 from .forms import GAP, StepForm, as_percent
 from .step import place_faults
 
-# Two of each weekday, and enough for an interval.
-USUAL_DAYS = 14
+# A first look: the fewest that give an interval.
+USUAL_DAYS = 7
 LOOSEST_USUAL_GAP = 0.005
 USUAL_TIME_LIMIT_S = 60
 # Behind every solve that waits.
@@ -26,7 +27,7 @@ PRIORITY = -10
 DAYS = Field(
     "days",
     "Days",
-    "The last ones of the history. Under 7 give no interval, and it takes some 56 to trust one.",
+    f"The last ones of the history. A week is a first look; a decision needs some {DAYS_TO_TRUST}.",
     "integer",
 )
 TIME_LIMIT = Field("time_limit_s", "Time limit for each solve", "In seconds.", "number")
@@ -50,7 +51,7 @@ def backtest_form(backend: Backend, owner: str, job_id: str) -> StepForm:
     duration = "Each day takes about a dozen solves."
     if job.started_at and job.finished_at:
         seconds = (job.finished_at - job.started_at).total_seconds()
-        duration += f" This one took {seconds:,.1f} s; a rule's is usually quicker."
+        duration += f" This job's one took {seconds:,.1f} s."
     terms = [
         ("Your policy", f"The {fitted.kind} set at {confidence(fitted.confidence)}"),
         ("Its rivals", "No reserve, 3% of load + 5% of wind, and quantiles of past errors"),

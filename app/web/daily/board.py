@@ -75,13 +75,17 @@ class OperatingDay:
 
     @property
     def candidate(self) -> Job | None:
-        """The newest solve, unless it has no schedule to come or was seen before an approval."""
-        for job in self.solves:
-            if self.in_force and job.created_at <= self.in_force.approval.approved_at:
-                break
-            if job.cost is not None or not job.finished:
-                return job
-        return None
+        """The newest solve that awaits approval. One that was passed over stays a what-if."""
+        last = self.in_force
+        if last and self.is_in_history:
+            return None
+        steps = [last.approval.approved_at] if last else []
+        steps += [last.job.created_at] if last and last.job else []
+        solves = [job for job in self.solves if job.cost is not None or not job.finished]
+        # A deterministic one beside a robust one was solved to compare them.
+        checked = [job for job in solves if job.verdict != "not_checked"]
+        fresh = (job for job in checked or solves if all(job.created_at > each for each in steps))
+        return next(fresh, None)
 
     @property
     def next_step(self) -> NextStep | None:
@@ -133,7 +137,7 @@ class OperatingDay:
     def status(self) -> tuple[str, words.Tone]:
         """That of its least secure stretch."""
         order = ["bad", "caution", "plain", "good"]
-        headlines = [words.headline(each.result) for each in self.stretches]
+        headlines = [each.headline for each in self.stretches]
         if worst := min(headlines, key=lambda each: order.index(each.tone), default=None):
             return worst.word, worst.tone
         return "Not approved", "plain"

@@ -1,6 +1,5 @@
 """What there is to show of a system's days, and of one of them."""
 
-import json
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -14,6 +13,7 @@ from ...jobs import approvals, store
 from ...storage.backend import Backend
 from ..upload import NOTES_FILE
 from ..view.commitment import commitment
+from ..view.switching import orders
 from ..view.timeline import PageTimeline
 from . import records
 from .board import DAY, NextStep, OperatingDay, day_name, day_to_schedule, read_day
@@ -21,7 +21,7 @@ from .systems import find_system
 
 DAYS_A_PAGE = 10
 MOST_APPROVALS = 100
-_OF_THE_UNITS = ("commitment", "dispatch_mw", "standby_mw")
+_OF_THE_UNITS = ("units", "commitment", "dispatch_mw", "band_mw")
 _ABOUT_THE_DAY = {"outcome", "objective", "start", "timezone", "period_minutes", "uncertainty"}
 
 
@@ -69,9 +69,14 @@ def day_contents(backend: Backend, owner: str, day: OperatingDay) -> dict[str, A
         "approvals": made.items[::-1],
     }
     if day.stretches:
-        whole = _as_one_result(backend, owner, day)
+        whole = _as_one_result(day)
         timeline = PageTimeline.of(whole)
-        contents |= {"timeline": timeline, "commitment": commitment(whole, timeline)}
+        listed = {"result": whole, "timeline": timeline, "orders": orders(whole, timeline)}
+        contents |= {
+            "timeline": timeline,
+            "commitment": commitment(whole, timeline),
+            "view": listed,
+        }
     return contents
 
 
@@ -82,19 +87,14 @@ def _line(backend: Backend, day: OperatingDay) -> DayLine:
 
 def _most_pressing(days: list[OperatingDay], upcoming: date | None) -> OperatingDay | None:
     """The earliest with a step to take. A day that was passed over stays a what-if."""
-    open_days = [
-        day
-        for day in days
-        if day.next_step and (day.in_force or upcoming is None or day.date >= upcoming)
+    steps = [
+        (day, step)
+        for day in reversed(days)
+        if (step := day.next_step) and (day.in_force or upcoming is None or day.date >= upcoming)
     ]
     # A day that runs as foreseen can wait for its next actuals, and tomorrow cannot.
-    urgent = [day for day in open_days if day.next_step and day.next_step.name != "dispatch"]
-    is_example = bool(days) and days[0].system.is_example
-    return min(open_days if is_example else urgent or open_days, key=_date, default=None)
-
-
-def _date(day: OperatingDay) -> date:
-    return day.date
+    urgent = [day for day, step in steps if step.name != "dispatch" or day.system.is_example]
+    return next(iter(urgent or [day for day, _ in steps]), None)
 
 
 def _step_after(backend: Backend, owner: str, day: OperatingDay) -> NextStep | None:
@@ -106,11 +106,13 @@ def _step_after(backend: Backend, owner: str, day: OperatingDay) -> NextStep | N
     return NextStep("onward", f"Go on to {upcoming:%A}", day.system.address(upcoming), reason)
 
 
-def _as_one_result(backend: Backend, owner: str, day: OperatingDay) -> Result:
+def _as_one_result(day: OperatingDay) -> Result:
     """The units' tables of the schedule of record, in the shape that the charts take."""
-    joined = json.loads(schedules.approved_json(backend, owner, day.system.name, day.date))
-    first = day.stretches[0].result
-    bands = {unit: band for unit, band in joined["band_mw"].items() if None not in band["low"]}
-    about = first.model_dump(include=_ABOUT_THE_DAY)
-    security = {"security": {"verdict": first.security.verdict}, "band_mw": bands}
-    return Result.model_validate(about | security | {name: joined[name] for name in _OF_THE_UNITS})
+    results = [each.result for each in day.stretches]
+    # One that an earlier release solved may lack some.
+    tables = {name for name in _OF_THE_UNITS if all(getattr(each, name) for each in results)}
+    parts = [each.model_dump(include={*tables, "standby_mw"}) for each in results]
+    counts = tuple(each.approval.periods for each in day.stretches)
+    about = results[0].model_dump(include=_ABOUT_THE_DAY)
+    security = {"security": {"verdict": results[0].security.verdict}}
+    return Result.model_validate(about | security | schedules.joined(parts, counts, 0))

@@ -114,16 +114,18 @@ class ResolveStep(DispatchStep):
     def _take(self) -> str:
         last, entries = self._approved(), self._entries
         horizon = horizon_of(last.result)
-        fresh = self._actuals() if self._files("actuals") else None
+        errors = self._actuals() if self._files("actuals") else last.errors
+        if errors and errors != last.errors:
+            # They hold whatever becomes of the re-solve, and the day's chart needs them.
+            self._dispatch(errors)
         rows = changes.read_rows(entries.texts, horizon, self._refusal)
-        body = self._about(fresh or last.errors) | entries.values([CHANGE_COST])
+        body = self._about(errors) | entries.values([CHANGE_COST])
         body |= {"changes": list(rows.values()), "options": entries.values([GAP, TIME_LIMIT])}
         if start := entries.values([START]).get("start"):
             try:
                 body["start"] = changes.read_time(start, horizon)
             except ValueError as error:
                 self._refusal.say("start", str(error))
-        notes = list(self._notes)
         if files := self._files("forecast"):
             upload = Upload(files, entries.options(READER))
             with self._blaming("forecast", READER):
@@ -134,12 +136,7 @@ class ResolveStep(DispatchStep):
         fields = {f"$.{name}": name for name in ("forecast", "start", "change_cost")}
         fields |= {f"$.options.{each.name}": each.name for each in (GAP, TIME_LIMIT)}
         fields["$.errors"] = "actuals"
-        job = self._submit("resolve", body, fields, list(rows), DURING_THE_DAY)
-        if fresh:
-            # So that the day's chart has the hours before the re-solve.
-            self._notes = notes
-            self._dispatch(fresh)
-        return f"/jobs/{job.id}"
+        return f"/jobs/{self._submit('resolve', body, fields, list(rows), DURING_THE_DAY).id}"
 
 
 class OutturnStep(DayStep):

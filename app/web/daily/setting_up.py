@@ -84,8 +84,8 @@ class _SystemSetup(FormSubmission):
         if not (case := self._checked(data | ({"uncertainty": None} if entries.history else {}))):
             return self._refusal
         notes = list(self._notes)
-        if entries.history:
-            self._errors(case)
+        if entries.history and (errors := self._errors(case)):
+            self._confirm_omissions(errors, case)
         for option in {} if entries.history else entries.values(HISTORY):
             self._refusal.say(option, "This is about the history's files, and none is chosen.")
         if self._refusal.complaints:

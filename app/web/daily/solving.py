@@ -1,6 +1,7 @@
 """The step that solves an operating day, from the stored network and history and its forecast."""
 
 import json
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -25,8 +26,9 @@ from .systems import StandingOrders, standing_orders
 OBJECTIVES = {
     "forecast_cost": "The forecast's cost",
     "expected_cost": "The expected cost",
-    "worst_case_cost": "The worst case's cost",
 }
+# It has neither bands nor a fallback, so it is offered only where the case asks for it.
+_CLASSIC = "worst_case_cost"
 FALLBACKS = {"safest": "Secure most of it", "none": "Give no schedule, and explain why"}
 SET = [
     Field("kind", "Uncertainty set", choices={kind: SETS[kind] for kind in SETS if kind}),
@@ -75,6 +77,9 @@ class SolveStep(DayStep):
         chosen: dict[str, Any] = DEFAULT_SET | (orders.uncertainty or {})
         options = dict(Request.model_construct().options)
         options |= _with_daily_defaults(orders.options, robust=bool(history))
+        solver = list(OPTIONS)
+        if options["objective"] == _CLASSIC:
+            solver[0] = replace(solver[0], choices=OBJECTIVES | {_CLASSIC: "The worst case's cost"})
         share = as_percent(chosen["confidence"])
         summary = f"the {chosen['kind']} set at {share}, and " * bool(history)
         summary += f"a gap of {as_percent(options[GAP.name])}"
@@ -84,7 +89,7 @@ class SolveStep(DayStep):
             button="Solve",
             fields=fields,
             folded={
-                "Set and solver": [*SET * bool(history), *OPTIONS, HOURS, FIELDS["name"]],
+                "Set and solver": [*SET * bool(history), *solver, HOURS, FIELDS["name"]],
                 READER_TITLE: READER,
             },
             texts={name: options[name] for name in ("objective", "fallback")}
@@ -225,7 +230,7 @@ def changeable(network: dict[str, Any]) -> list[str]:
 
 def _with_daily_defaults(options: dict[str, Any], *, robust: bool) -> dict[str, Any]:
     """A day that is dispatched as it goes needs bands, and needs a schedule whatever happens."""
-    if not robust or options.get("search") == "kkt":
+    if not robust or options.get("search") == "kkt" or options.get("objective") == _CLASSIC:
         return options
     return {"redispatch": "bands", "fallback": "safest"} | options
 

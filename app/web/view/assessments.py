@@ -165,7 +165,6 @@ def _backtest(output: BacktestResult, timeline: PageTimeline, lines: LineNames) 
             warnings=output.warnings,
             timeline=timeline,
             facts=worth.facts,
-            captions=BacktestReport.captions,
             worth=worth,
             terms=glossary.BACKTEST,
         )

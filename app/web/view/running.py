@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from scuc_client.models import Approval, Job
@@ -11,8 +12,9 @@ from solver_core.result import Band, Violation
 
 from .balance import total
 from .figures import BLUE, GREY, INK, VERMILION, Chart, Row, bars, line, over_time, shaded
+from .lines import LineNames
 from .timeline import PageTimeline
-from .words import Fact, Headline, count
+from .words import Fact, Headline, count, headline
 
 # A move below this would print as none.
 LEAST_MOVE_MW = 0.05
@@ -27,6 +29,10 @@ class ApprovedStretch:
     job: Job | None = None
     errors: Errors | None = None
     answer: DispatchResult | None = None
+
+    @cached_property
+    def headline(self) -> Headline:
+        return headline(self.result)
 
     @property
     def dispatched(self) -> DispatchedDay | None:
@@ -84,44 +90,37 @@ class RunningDay:
     def __init__(self, stretches: list[ApprovedStretch]) -> None:
         self._stretches = stretches
         self._last = last = [each for each in stretches if each.dispatched][-1]
-        self._horizon = horizon_of(stretches[0].result).model_copy(update={"look_ahead_periods": 0})
-        self.timeline = PageTimeline(self._horizon, sum(s.approval.periods for s in stretches))
+        horizon = horizon_of(stretches[0].result).model_copy(update={"look_ahead_periods": 0})
+        self.timeline = PageTimeline(horizon, sum(s.approval.periods for s in stretches))
         self.period = last.approval.first_period + last.known - 1
         self.violations = [each for stretch in stretches for each in stretch.violations]
         self.warnings = last.answer.warnings if last.answer else []
-        self.job = last.job
+        self.job, self.lines = last.job, LineNames.of(last.result)
         self.is_current = last is stretches[-1] and len(last.net_errors_mw) == last.known
-
-    def at(self, period: int) -> str:
-        """When it starts. The period after the last is the day's end."""
-        if period == len(self.timeline):
-            return "the day's end"
-        is_timed = self.timeline.heading == "Time"
-        return self.timeline.labels[period] if is_timed else f"period {period}"
 
     @property
     def until(self) -> str:
-        return self.at(self.period + 1)
+        return self.timeline.edge(self.period + 1)
 
     @property
     def headline(self) -> Headline:
         last, until = self._last, f"up to {self.until}"
         left = [
-            self.at(each.approval.first_period + each.left_in)
+            self.timeline.edge(each.approval.first_period + each.left_in)
             for each in self._stretches
             if each.left_in is not None
         ]
         leaving = f"the errors left the set at {' and at '.join(left)}"
         if self.violations:
             first, most = min(v.period for v in self.violations), max(v.mw for v in self.violations)
-            rest = f"first at {self.at(first)}, and by up to {most:,.1f} MW"
+            rest = f"first at {self.timeline.edge(first)}, and by up to {most:,.1f} MW"
             return Headline("Limits broken", "bad", f"{rest}; {leaving}." if left else f"{rest}.")
         rest = f"no limit is broken {until}"
         if not last.result.uncertainty:
             return Headline("Dispatched", "plain", f"{rest}. The schedule was made for no set.")
         if last is not self._stretches[-1]:
             rest += f", and {leaving}" if left else ", and the errors were in the set"
-            again = self.at(self._stretches[-1].approval.first_period)
+            again = self.timeline.edge(self._stretches[-1].approval.first_period)
             return Headline("Solved again", "plain", f"{rest}. No actuals from {again} on yet.")
         if last.left_in is not None:
             ahead = "" if last.is_over else " The proof no longer covers the hours to come."
@@ -130,15 +129,23 @@ class RunningDay:
         security = last.result.security
         if last.is_over:
             return Headline("Inside the set", "good", f"{rest}.")
-        if security.verdict == "certified" and security.guarantee == "bands":
+        if (
+            security.verdict == "certified"
+            and security.guarantee == "bands"
+            and not last.result.slack
+        ):
             promise = "While the errors stay inside, it is proved that none will be."
+            if security.certain_renewables or security.certain_loads:
+                promise += " The set takes the forecast of some farms or loads as certain."
             return Headline("Inside the set", "good", f"{rest}. {promise}")
-        doubt = "That promises nothing for later hours: the schedule has no proof hour by hour."
+        doubt = (
+            "That promises nothing for later hours: the schedule has no full proof, hour by hour."
+        )
         return Headline("Inside the set", "caution", f"{rest}. {doubt}")
 
     @property
     def facts(self) -> list[Fact]:
-        last, when = self._last, f"at {self.at(self.period)}"
+        last, when = self._last, f"at {self.timeline.edge(self.period)}"
         error = last.net_errors_mw[last.known - 1]
         note, most = f"over its forecast, {when}", self._edges()[1][self.period]
         if most is not None:
@@ -252,7 +259,7 @@ class RunningDay:
         if not ahead:
             return None
         spare, period = min(ahead, key=lambda pair: round(pair[0], 1))
-        note = f"at {self.at(period)}: scheduled room up, beyond what the set needs"
+        note = f"at {self.timeline.edge(period)}: scheduled room up, beyond what the set needs"
         return Fact(f"Tightest of {count(len(ahead), 'period')} ahead", f"{spare:z,.1f} MW", note)
 
 

@@ -134,7 +134,7 @@ class Worth:
             yield f"So is the cheapest of the {len(result.sets) - 1} sets, which favours the sets."
         yield (
             f"The solves stopped at a mean gap of {self._mean_gap(own):.2%}, and the best rule's "
-            f"at {self._mean_gap(self.rival):.2%}. A smaller difference than that means nothing."
+            f"at {self._mean_gap(self.rival):.2%}. A smaller difference may be only that."
         )
         if result.lost_load_per_mwh:
             yield (
