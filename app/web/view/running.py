@@ -228,8 +228,8 @@ class RunningDay:
     def _curtailments(self, done: DispatchedDay, t: int) -> Iterator[Instruction]:
         """A farm that gives all it can follows the weather, and needs no instruction."""
         plan, errors = self._last.result, self._last.errors
-        for farm, mw in done.renewable_dispatch_mw.items():
-            scheduled = plan.renewable_dispatch_mw[farm][t]
+        for farm, planned in plan.renewable_dispatch_mw.items():
+            scheduled, mw = planned[t], done.renewable_dispatch_mw[farm]
             held_back = plan.curtailment_mw[farm][t] if farm in plan.curtailment_mw else 0
             error = errors.renewables[farm][0][t] if errors and farm in errors.renewables else 0
             if (curtailed := scheduled + held_back + error - mw[t]) >= LEAST_MOVE_MW:
