@@ -78,7 +78,7 @@ def test_a_dispatch_is_shown_while_the_worker_is_busy(locked, key, tmp_path):
     (tmp_path / "go").touch()
     assert waiting["status"] == "queued"
     assert "+2.0 MW" in shown
-    assert "no actuals for wind" in shown
+    assert "taken as forecast" in shown
 
 
 def test_bounds_move_live_and_cancel_keeps_the_best_schedule(visit, locked, key, tmp_path):
