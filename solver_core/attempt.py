@@ -14,7 +14,7 @@ from .benders.forecast_cost import ForecastCost
 from .benders.kkt import KktSeparator
 from .benders.loop import Benders, Objective
 from .benders.periods import PeriodSeparator
-from .benders.run import Run, StoppedError
+from .benders.run import Run
 from .benders.worst_case import WorstCaseCost
 from .case.request import Options, Request
 from .commitment.formulation import formulate
@@ -27,6 +27,7 @@ from .search.paper import alternate
 from .search.search import Search
 from .security.kkt.search import KktChecker
 from .security.periods import PeriodChecker
+from .stopping import StoppedError, interruptible
 
 # The share of the time limit for which a KKT search that has a violation looks for a worse one.
 KKT_PATIENCE = 0.02
@@ -54,7 +55,7 @@ class Attempt:
         self.run = run = Run(options, monitor, stage.follows)
         self.warnings: list[str] = []
         with run.in_phase("fitting"):
-            self.instance = instance = Instance(request)
+            self.instance = instance = _fitted(request, run)
         share = None if stage.share is None else stage.share * np.ones(instance.case.periods)
         self._formulation = formulate(instance.system, scenarios=instance.has_bands, share=share)
         self._assembly = assembly = Assembly(instance, self._formulation, run)
@@ -62,8 +63,9 @@ class Attempt:
             options.fallback == "safest" and instance.is_uncertain and not stage.follows
         )
         run.on_best = lambda incumbent: assembly.interim(incumbent, monitor.on_schedule)
-        with suppress(StoppedError):
-            self._search(start_is_secure=stage.follows is not None)
+        with suppress(StoppedError), interruptible(run.should_stop):
+            if instance.is_fitted:
+                self._search(start_is_secure=stage.follows is not None)
         run.has_fallback = False
 
     def _search(self, *, start_is_secure: bool) -> None:
@@ -131,3 +133,11 @@ class Attempt:
             request.model_copy(update={"options": options, "scenarios": None}),
             Monitor(should_stop=stopped),
         )
+
+
+def _fitted(request: Request, run: Run) -> Instance:
+    try:
+        with interruptible(run.should_stop):
+            return Instance(request)
+    except StoppedError:
+        return Instance(request, is_fitted=False)

@@ -30,7 +30,7 @@ LAYERS = {
         "schedule",
         "uncertainty grid verify formats history export example editing horizon",
         "result monitor background_mip algebra reduction",
-        "case linear_program arrays blas work",
+        "case linear_program arrays blas stopping work",
     ],
     "app": [
         "__init__ __main__",

@@ -93,7 +93,8 @@ class Assembly:
     @cached_property
     def _summary(self) -> SetSummary | None:
         instance = self._instance
-        return summarise(instance.case, instance.errors) if self._request.uncertainty else None
+        has_set = self._request.uncertainty and instance.is_fitted
+        return summarise(instance.case, instance.errors) if has_set else None
 
     def _fill(self, result: Result, incumbent: Incumbent) -> None:
         system, hours = self._instance.system, self._instance.case.hours

@@ -16,7 +16,8 @@ from ..commitment.statement import Restriction
 from ..reduction.program import Relaxation
 from ..schedule import Schedule
 from ..security.finding import Effort, Finding
-from .run import Incumbent, Run, StoppedError
+from ..stopping import StoppedError
+from .run import Incumbent, Run
 
 STALLED_ROUNDS = 5
 AS_STATED = Setting()

@@ -16,16 +16,13 @@ from ..monitor import Monitor, Progress
 from ..result import Iteration, StopReason
 from ..schedule import Schedule
 from ..security.finding import Finding
+from ..stopping import StoppedError
 from ..work import Stopwatch, uncounted
 
 # The gap that counts as none, since the LPs are solved to a tolerance.
 NUMERICAL_GAP = 1e-8
 SAME_COST = 1e-9
 PATIENCE, LEAST_PATIENCE_S, SHARE_OF_TIME_BEFORE_FALLBACK = 4, 20.0, 0.4
-
-
-class StoppedError(Exception):
-    """The search is over: the gap is closed, time ran out, or the caller cancelled."""
 
 
 @dataclass(frozen=True)

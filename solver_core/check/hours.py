@@ -16,7 +16,7 @@ from ..arrays import Floats
 from ..benders.forecast_cost import ForecastCost
 from ..benders.loop import Benders
 from ..benders.periods import PeriodSeparator
-from ..benders.run import Incumbent, Run, StoppedError
+from ..benders.run import Incumbent, Run
 from ..case.request import Options, Penalties, Request
 from ..commitment.formulation import formulate
 from ..commitment.master import Bounds, Master, Setting
@@ -30,6 +30,7 @@ from ..search.dive import dive
 from ..search.search import Search
 from ..security.finding import Effort
 from ..security.periods import PeriodChecker
+from ..stopping import StoppedError
 
 # Against the dearest MW of output. It only guides the search: no verdict rests on it.
 SLACK_PRICE = 100.0

@@ -8,6 +8,7 @@ from ..case.request import Request
 from ..grid.power_flow import Grid
 from ..grid.system import System
 from ..uncertainty.fit import fit_set
+from ..uncertainty.product import ProductSet
 from .window import Window
 
 # A day of at most this many errors is proved exactly, by its vertices.
@@ -17,10 +18,12 @@ FEW_DIMENSIONS = 8
 class Instance:
     """The request must be valid."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, *, is_fitted: bool = True) -> None:
+        """One that is not fitted has no set. It only serves to say that time ran out."""
+        self.is_fitted = is_fitted
         case = Case(request)
         grid = Grid(case)
-        self.errors = errors = fit_set(case, grid)
+        self.errors = errors = fit_set(case, grid) if is_fitted else ProductSet([], case.periods)
         self.is_uncertain = bool(errors.series.size)
         lower = np.maximum(-self._furthest(-1), case.series.lowest_error[errors.series])
         upper = np.minimum(self._furthest(1), case.series.highest_error[errors.series])

@@ -57,6 +57,14 @@ class Window:
         point, bound = whole = self._known[key]
         return whole if self.share == 1 else Support(self.share * point, self.share * bound)
 
+    def estimate(self, normal: Floats) -> Support:
+        """In a window of one period: a bound, and a point of that period that may lie outside."""
+        if not self.errors.is_dear:
+            day, bound = self.support(normal)
+            return Support(self.point(day), bound)
+        point, bound = self.errors.estimate(self.periods.item(), normal)
+        return Support(self.share * point, self.share * bound)
+
     def quick_bounds(self, normals: Floats) -> Floats:
         """An upper bound on each row's support, in a window of one period."""
         if not normals.size:

@@ -10,7 +10,7 @@ from ..benders.forecast_cost import ForecastCost
 from ..benders.inner_band import InnerBandSeparator
 from ..benders.loop import Benders, Point, Separator
 from ..benders.periods import PeriodSeparator
-from ..benders.run import Run, StoppedError
+from ..benders.run import Run
 from ..case.request import Options
 from ..commitment.formulation import formulate_bands
 from ..commitment.master import Bounds, Master, Setting
@@ -23,6 +23,7 @@ from ..security.days import DayChecker
 from ..security.finding import Effort
 from ..security.periods import PeriodChecker
 from ..security.totals import moving_totals
+from ..stopping import StoppedError
 from .dive import dive
 
 

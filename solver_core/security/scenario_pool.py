@@ -53,7 +53,11 @@ class ScenarioPool:
         for point in points:
             if len(cuts) >= most_cuts or self._should_stop():
                 break
-            cuts |= {cut.key: cut for cut in self._climb(point) if self._recourse.is_broken(cut)}
+            found = self._climb(point)
+            broken = {cut.key: cut for cut in found if self._recourse.is_broken(cut)}
+            if found and not broken:  # It fails only because it lies outside the set.
+                self._entries.pop(_key(point), None)
+            cuts |= broken
         self.learn(cuts.values())
         return list(cuts.values())
 

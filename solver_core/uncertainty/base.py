@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from bisect import bisect_left
 from typing import NamedTuple
 
+import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Bools, Floats, Ints
@@ -37,10 +38,22 @@ class ErrorSet(ABC):
     series: Ints
     """The uncertain series, as rising indices into the case's renewables followed by its loads."""
     periods: int
+    is_dear = False
+    """Whether a support can take so long that proofs should go by `estimate`."""
 
     @abstractmethod
     def support(self, direction: Floats) -> Support:
         """Maximise `(direction * x).sum()` over the set."""
+
+    def estimate(self, period: int, direction: Floats) -> Support:
+        """The support in one period of something that contains the set. Its point is (series,).
+
+        It may be cheaper than `support`, and then it tightens with each call of that.
+        """
+        day = np.zeros((len(self.series), self.periods))
+        day[:, period] = direction
+        point, bound = self.support(day)
+        return Support(point[:, period], bound)
 
     @abstractmethod
     def quick_bounds(self, period: int, directions: Floats) -> Floats:

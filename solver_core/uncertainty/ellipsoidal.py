@@ -8,7 +8,9 @@ import scipy.sparse as sp
 from scipy.optimize import nnls
 
 from ..arrays import Bools, Floats, Ints
+from ..stopping import checkpoint, is_interrupted
 from .base import Support
+from .interior import Sphere
 from .sample import MEMBERSHIP_TOLERANCE
 from .whitened import OVERSHOOT_MW, WhitenedSet
 
@@ -18,6 +20,8 @@ _ACTIVE_SET_STEPS = 40
 
 class EllipsoidalSet(WhitenedSet):
     """x = Σ^½ v with ‖v‖ ≤ radius. A ball looks the same in any basis, so v is along Σ's axes."""
+
+    _ball = Sphere()
 
     def _rows(self, entries: Ints) -> Floats:
         return np.asarray(self._factor[entries])
@@ -42,16 +46,17 @@ class EllipsoidalSet(WhitenedSet):
         residual = _least_distance(normals[near] / reach[near, None], excess[near] / reach[near])[1]
         return bool(residual >= np.sqrt(0.5))
 
-    def _maximise(self, direction: Floats) -> Support:
-        used = np.flatnonzero(direction)
-        gradient = direction[used] @ self._factor[used]
-        length = float(np.linalg.norm(gradient))
-        if length == 0:
-            return Support(np.zeros_like(direction), 0.0)
-        point = self._factor @ gradient * (self.radius / length)
-        if self._overshoot(point).max() <= OVERSHOOT_MW:
-            return Support(point, self.radius * length)
+    def _image(self, whitened: Floats) -> Floats:
+        return np.asarray(self._factor @ whitened)
 
+    def _gradient(self, direction: Floats) -> Floats:
+        used = np.flatnonzero(direction)
+        return np.asarray(direction[used] @ self._factor[used])
+
+    def _furthest_in_ball(self, gradient: Floats) -> Floats:
+        return gradient * (self.radius / (float(np.linalg.norm(gradient)) or 1.0))
+
+    def _maximise(self, direction: Floats, gradient: Floats, point: Floats) -> Support:
         allowed_gap = _GAP_MW * abs(direction).max()
         for found in self._active_set_guesses(gradient, point):
             physical = self._overshoot(found.point).max() <= OVERSHOOT_MW
@@ -68,6 +73,7 @@ class EllipsoidalSet(WhitenedSet):
         stretch = self.radius / float(np.linalg.norm(gradient))
         above, below = np.zeros(len(point), dtype=bool), np.zeros(len(point), dtype=bool)
         for _ in range(_ACTIVE_SET_STEPS):
+            checkpoint()
             above |= point > self._high + OVERSHOOT_MW
             below |= point < self._low - OVERSHOOT_MW
             entries, signs, room = self._faces(above, below)
@@ -113,14 +119,17 @@ class EllipsoidalSet(WhitenedSet):
         settings = clarabel.DefaultSettings()
         settings.verbose = False
         settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-12
-        solution = clarabel.DefaultSolver(
+        solver = clarabel.DefaultSolver(
             sp.csc_array((self.rank, self.rank)),
             -gradient / scale,
             sp.csc_array(np.vstack([rows * signs[:, None], np.eye(self.rank + 1, self.rank, -1)])),
             np.concatenate([room, [self.radius], np.zeros(self.rank)]),
             [clarabel.NonnegativeConeT(len(room)), clarabel.SecondOrderConeT(self.rank + 1)],
             settings,
-        ).solve()
+        )
+        solver.set_termination_callback(lambda _: is_interrupted())
+        solution = solver.solve()
+        checkpoint()
         point = self._errors_at(np.array(solution.x))
         multipliers = signs * np.array(solution.z[: len(room)]) * scale
         return Support(point, self._bound(gradient, entries, rows, multipliers))

@@ -7,7 +7,9 @@ import scipy.sparse as sp
 
 from ..arrays import Bools, Floats, Ints
 from ..linear_program import LinearProgram
+from ..stopping import checkpoint
 from .base import LinearForm, Support
+from .interior import Cube
 from .program import WarmProgram
 from .sample import MEMBERSHIP_TOLERANCE, Sample
 from .whitened import OVERSHOOT_MW, WhitenedSet
@@ -16,7 +18,7 @@ _ROWS_A_ROUND = 24
 _PROJECTIONS = 300
 
 
-class _CutBox:
+class _LimitedBox:
     """The box of v, with the physical limits that have mattered so far."""
 
     def __init__(self, size: int, radius: float) -> None:
@@ -28,10 +30,12 @@ class _CutBox:
 class PolyhedralSet(WhitenedSet):
     """x = Σ^½ v with |v| ≤ U. Not thread-safe: it keeps warm programs."""
 
+    _ball = Cube()
+
     def __init__(self, sample: Sample, radius: float) -> None:
         super().__init__(sample, radius)
         # Directions in one period meet the same few limits, so each period has its own program.
-        self._boxes: dict[int, _CutBox] = {}
+        self._boxes: dict[int, _LimitedBox] = {}
 
     def linear_form(self) -> LinearForm:
         """u is v. Physical limits that the box cannot reach are left out."""
@@ -51,16 +55,17 @@ class PolyhedralSet(WhitenedSet):
     def _image(self, whitened: Floats) -> Floats:
         return np.asarray(self._factor @ (whitened @ self._axes))
 
-    def _maximise(self, direction: Floats) -> Support:
+    def _gradient(self, direction: Floats) -> Floats:
         used = np.flatnonzero(direction)
-        gradient = self._axes @ (direction[used] @ self._factor[used])
-        point = self._image(self.radius * np.sign(gradient))
-        if self._overshoot(point).max() <= OVERSHOOT_MW:
-            return Support(point, self.radius * float(abs(gradient).sum()))
+        return np.asarray(self._axes @ (direction[used] @ self._factor[used]))
 
+    def _furthest_in_ball(self, gradient: Floats) -> Floats:
+        return np.asarray(self.radius * np.sign(gradient))
+
+    def _maximise(self, direction: Floats, gradient: Floats, point: Floats) -> Support:
         period = int(abs(direction).argmax()) % self.periods
         if period not in self._boxes:
-            self._boxes[period] = _CutBox(len(direction), self.radius)
+            self._boxes[period] = _LimitedBox(len(direction), self.radius)
             self._add_passed_limits(self._boxes[period], point)
         box = self._boxes[period]
         while True:
@@ -69,7 +74,7 @@ class PolyhedralSet(WhitenedSet):
             if not self._add_passed_limits(box, point):
                 return Support(point, self._bound(gradient, box.entries, box.rows, duals))
 
-    def _add_passed_limits(self, box: _CutBox, point: Floats) -> bool:
+    def _add_passed_limits(self, box: _LimitedBox, point: Floats) -> bool:
         overshoot = self._overshoot(point)
         overshoot[box.entries] = 0
         passed = np.flatnonzero(overshoot > OVERSHOOT_MW)
@@ -89,16 +94,23 @@ class PolyhedralSet(WhitenedSet):
         if self.rank == self.dimensions:
             return inside
 
-        # Alternating projections settle most days, by a v in the box or a separating plane.
+        # Alternating projections, with Nesterov's momentum, settle all but the days on the edge:
+        # by a v in the box, or by a separating plane.
         unsettled = np.flatnonzero(~inside)
-        for _ in range(_PROJECTIONS):
-            boxed = whitened[unsettled].clip(-0.99 * radius, 0.99 * radius)
+        ahead = last = whitened[unsettled]
+        for count in range(_PROJECTIONS * (10 if self.is_dear else 1)):
+            if not unsettled.size:
+                break
+            checkpoint()
+            boxed = ahead.clip(-0.9999 * radius, 0.9999 * radius)
             normal = coordinates[unsettled] - boxed @ self._axes
             step = normal @ self._axes.T
-            whitened[unsettled] = boxed + step
-            inside[unsettled] = abs(whitened[unsettled]).max(axis=1) <= radius
+            projected = boxed + step
+            inside[unsettled] = abs(projected).max(axis=1) <= radius
             height = (normal * coordinates[unsettled]).sum(axis=1)
-            unsettled = unsettled[~inside[unsettled] & (height <= radius * self._dual_norm(step))]
+            left = ~inside[unsettled] & (height <= radius * self._dual_norm(step))
+            ahead = (projected + count / (count + 3) * (projected - last))[left]
+            unsettled, last = unsettled[left], projected[left]
         for day in unsettled:
             inside[day] = self._largest_multiple(coordinates[day], radius) >= 1
         return inside

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from ..arrays import Bools, Floats
 from .base import ErrorSet, LinearForm, Support
-from .program import WarmProgram
+from .cut_box import CutBox
 from .sample import MEMBERSHIP_TOLERANCE, ErrorLimits, ratio
 
 
@@ -26,22 +26,6 @@ class Faces:
     """(series,): net @ x is the net error."""
     change: ErrorLimits
     """(period − 1,): the net error's change from each period to the next."""
-
-
-class _Program:
-    """A box cut by rows·x ≤ heights."""
-
-    def __init__(self, box: ErrorLimits, rows: Floats | sp.csr_array, heights: Floats) -> None:
-        self._box, self._rows, self._heights = box, rows, heights
-        self._program = WarmProgram(box.low, box.high)
-        self._program.add_rows(rows, np.full(len(heights), -np.inf), heights)
-
-    def support(self, direction: Floats) -> Support:
-        point, duals = self._program.maximise(direction)
-        duals = np.maximum(duals, 0)
-        rest = direction - duals @ self._rows
-        in_box = rest @ np.where(rest > 0, self._box.high, self._box.low)
-        return Support(self._box.clip(point), float(duals @ self._heights + in_box))
 
 
 class PolytopeSet(ErrorSet):
@@ -78,15 +62,7 @@ class PolytopeSet(ErrorSet):
         return Support(point, bound)
 
     def quick_bounds(self, period: int, directions: Floats) -> Floats:
-        low, high = self.faces.box.low[:, period], self.faces.box.high[:, period]
-        corners = np.where(directions > 0, high, low)
-        relief = np.zeros(len(directions))
-        for normal, height in zip(self._normals, self._heights[:, period], strict=True):
-            excess = corners @ normal - height
-            if (cut := np.flatnonzero(excess > 0)).size:
-                loss = _cheapest_retreat(directions[cut], normal, high - low, excess[cut])
-                relief[cut] = np.maximum(relief[cut], loss)
-        return np.asarray((directions * corners).sum(axis=1) - relief)
+        return self._by_period[period].quick_bounds(directions)
 
     def contains(self, days: Floats) -> Bools:
         faces = self.faces
@@ -117,20 +93,20 @@ class PolytopeSet(ErrorSet):
         image = sp.csr_array(sp.eye_array(len(low)))
         return LinearForm(image, low, high, rows[finite], heights[finite])
 
-    def _period_program(self, period: int, normals: Floats, heights: Floats) -> _Program:
+    def _period_program(self, period: int, normals: Floats, heights: Floats) -> CutBox:
         box = ErrorLimits(
             self.faces.box.low[:, period].copy(), self.faces.box.high[:, period].copy()
         )
-        return _Program(box, normals, heights[:, period])
+        return CutBox(box, normals, heights[:, period])
 
     @cached_property
-    def _by_period(self) -> list[_Program]:
+    def _by_period(self) -> list[CutBox]:
         return [self._period_program(t, self._normals, self._heights) for t in range(self.periods)]
 
     @cached_property
-    def _whole_day(self) -> _Program:
+    def _whole_day(self) -> CutBox:
         form = self.linear_form()
-        return _Program(ErrorLimits(form.low, form.high), form.rows, form.heights)
+        return CutBox(ErrorLimits(form.low, form.high), form.rows, form.heights)
 
 
 def _per_unit(ends: list[Support]) -> Floats:
@@ -146,13 +122,3 @@ def _most_rise(change: ErrorLimits) -> Floats:
         rise[period, period + 1 :] = change.high[period:].cumsum()
         rise[period + 1 :, period] = -change.low[period:].cumsum()
     return rise
-
-
-def _cheapest_retreat(directions: Floats, normal: Floats, widths: Floats, excess: Floats) -> Floats:
-    """The least value lost in moving from a box's best corner to under one face: a knapsack."""
-    helps = np.where(directions > 0, normal > 0, normal < 0)
-    price = abs(ratio(directions, normal))
-    order = np.argsort(price, axis=1)
-    room = np.take_along_axis(helps * (abs(normal) * widths), order, axis=1)
-    used = (excess[:, None] - room.cumsum(axis=1) + room).clip(0, room)
-    return np.asarray((used * np.take_along_axis(price, order, axis=1)).sum(axis=1))

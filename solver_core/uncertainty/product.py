@@ -24,6 +24,7 @@ class ProductSet(ErrorSet):
         self._lone = [group for group in groups if len(group.series) == 1]
         self._lone_rows = np.array([rows[0] for rows in self._rows if len(rows) == 1], np.int64)
         self._lone_ends: dict[int, tuple[Floats, Floats]] = {}
+        self.is_dear = any(group.is_dear for group, _ in self._joint)
 
     def support(self, direction: Floats) -> Support:
         point, bound, groups = np.zeros(direction.shape), 0.0, self._placed
@@ -38,6 +39,14 @@ class ProductSet(ErrorSet):
             part = direction[rows]
             if part.any():
                 point[rows], most = group.support(part)
+                bound += most
+        return Support(point, bound)
+
+    def estimate(self, period: int, direction: Floats) -> Support:
+        point, bound = np.zeros(len(direction)), 0.0
+        for group, rows in self._placed:
+            if direction[rows].any():
+                point[rows], most = group.estimate(period, direction[rows])
                 bound += most
         return Support(point, bound)
 

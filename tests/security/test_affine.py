@@ -11,6 +11,7 @@ from solver_core.grid.system import System
 from solver_core.recourse.instance import Instance
 from solver_core.security import periods
 from solver_core.security.affine.regions import CurtailedSet
+from solver_core.uncertainty import whitened
 from solver_core.uncertainty.fit import fit_set
 from tests.builders import box, farm, reach, request, unit
 from tests.oracle.extensive_form import ExtensiveForm
@@ -52,8 +53,10 @@ def test_spare_wind_is_curtailed_where_the_units_cannot_fall():
     assert result.cost.total == pytest.approx(1000)
 
 
-def test_many_series_are_certified_and_survive_the_sets_extremes():
-    case = synthetic_request(Size(buses=72, farms=18, zones=3, days=60, periods=3))
+@pytest.mark.parametrize("kind", ["budget", "polyhedral", "ellipsoidal"])
+def test_many_series_are_certified_and_survive_the_sets_extremes(kind, monkeypatch):
+    monkeypatch.setattr(whitened, "FEW_ENTRIES", 20)
+    case = synthetic_request(Size(buses=72, farms=18, zones=3, days=60, periods=3, kind=kind))
     result = solve(case)
     assert result.security.verdict == "certified"
     assert {check.method for check in result.security.periods} == {"affine"}

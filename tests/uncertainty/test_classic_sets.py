@@ -8,7 +8,9 @@ import pytest
 from scipy.optimize import linprog, minimize
 from scipy.stats import chi2, norm
 
-from solver_core.uncertainty import ellipsoidal, polyhedral
+from solver_core import Monitor, solve
+from solver_core.stopping import StoppedError, interruptible
+from solver_core.uncertainty import ellipsoidal, polyhedral, whitened
 from solver_core.uncertainty.fit import summarise
 from tests.builders import request, unit
 from tests.uncertainty.histories import correlated, directions, fitted, with_history
@@ -212,3 +214,48 @@ def test_the_linear_form_is_the_same_set(kind, correlation):
         bounds = np.column_stack([form.low, form.high])
         best = linprog(-direction.ravel() @ form.image, form.rows, form.heights, bounds=bounds)
         assert -best.fun == pytest.approx(error_set.support(direction).bound, abs=1e-6)
+
+
+@pytest.mark.parametrize("days", [3, 40], ids=["flat", "full"])
+@pytest.mark.parametrize("kind", KINDS[1:])
+def test_the_method_for_large_sets_matches_the_definition(monkeypatch, kind, days):
+    monkeypatch.setattr(whitened, "FEW_ENTRIES", 0)
+    random = np.random.default_rng(days + 1)
+    errors = correlated(random, days, 4, 4)
+    errors[:, 0, 1] = 0
+    wind = random.choice([0.0, 4, 12, 50, 93, 100], size=(3, 4))
+    _, error_set = fitted(with_history(errors, wind, load=15, kind=kind))
+    for group in error_set.groups:
+        group._maximise = None  # Nothing is left to fall back on.
+    for direction in directions(random, 4, 4, 12):
+        maximum = reference(kind, errors, wind, [[0, 1, 2], [3]], direction)
+        periods = np.flatnonzero(direction.any(axis=0))
+        for period in periods if len(periods) == 1 else ():
+            assert error_set.estimate(period, direction[:, period]).bound >= maximum - 1e-4
+            assert error_set.quick_bounds(period, direction[:, periods].T)[0] >= maximum - 1e-4
+        point, bound = error_set.support(direction)
+        assert (bound, np.vdot(direction, point)) == pytest.approx((maximum, maximum), abs=1e-4)
+        assert error_set.contains(point[None]).all()
+        for period in periods if len(periods) == 1 else ():
+            estimate = error_set.estimate(period, direction[:, period])
+            assert estimate.bound == pytest.approx(maximum, abs=1e-4)
+
+
+@pytest.mark.parametrize("entries", [0, 1000], ids=["large", "small"])
+@pytest.mark.parametrize("kind", KINDS[1:])
+def test_a_support_can_be_interrupted_and_asked_again(monkeypatch, kind, entries):
+    monkeypatch.setattr(whitened, "FEW_ENTRIES", entries)
+    errors, wind = correlated(np.random.default_rng(7), 40, 4, 4), np.full((3, 4), 5.0)
+    _, error_set = fitted(with_history(errors, wind, load=15, kind=kind))
+    direction = -np.ones((4, 4))
+    with interruptible(lambda: True), pytest.raises(StoppedError):
+        error_set.support(direction)
+    maximum = reference(kind, errors, wind, [[0, 1, 2], [3]], direction)
+    assert error_set.support(direction).bound == pytest.approx(maximum, abs=1e-4)
+
+
+def test_a_cancel_during_the_fit_certifies_nothing():
+    data = with_history(correlated(np.random.default_rng(8), 9, 1, 3), kind="polyhedral")
+    result = solve(data, Monitor(should_stop=lambda: True))
+    assert (result.outcome, result.stop_reason) == ("no_schedule", "cancelled")
+    assert (result.security.verdict, result.uncertainty) == ("unproven", None)

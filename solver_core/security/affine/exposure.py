@@ -27,6 +27,8 @@ class Breach(NamedTuple):
     what: Limit | int
     point: Floats
     bound_mw: float
+    normal: Floats | None = None
+    """Given where the point is only an estimate of the region's furthest this way."""
 
 
 class _Flows(NamedTuple):
@@ -63,11 +65,10 @@ def limit_breaches(
 
     breaches: list[Breach] = []
     for _, limit, normal, rhs_mw in sorted(suspects, key=lambda suspect: -suspect[0]):
-        point, bound = region.support(normal)
-        if bound > rhs_mw + 1e-7:
+        if breach := _breach(region, limit, normal, rhs_mw):
             if len(breaches) == MOST_BREACHES:
-                return [*breaches, Breach(limit, point, np.inf)], checks
-            breaches.append(Breach(limit, point, bound - rhs_mw))
+                return [*breaches, breach._replace(bound_mw=np.inf)], checks
+            breaches.append(breach)
     return breaches, checks
 
 
@@ -79,12 +80,16 @@ def floor_breaches(recourse: Recourse, region: Region, rule: AffineRule) -> list
     rows, share = sources.series.start + farms, least_share[farms, recourse.period]
     normals = share[:, None] * np.eye(len(farms), len(series)) - rule.slope[rows]
     rhs = rule.constant[rows] - share * recourse.system.case.series.forecast[farms, recourse.period]
-    breaches = []
-    for farm in np.flatnonzero(region.quick_bounds(normals) > rhs + 1e-7):
-        point, bound = region.support(normals[farm])
-        if bound > rhs[farm] + 1e-7:
-            breaches.append(Breach(int(rows[farm]), point, bound - rhs[farm]))
-    return breaches
+    suspects = np.flatnonzero(region.quick_bounds(normals) > rhs + 1e-7)
+    found = (_breach(region, int(rows[farm]), normals[farm], rhs[farm]) for farm in suspects)
+    return list(filter(None, found))
+
+
+def _breach(region: Region, what: Limit | int, normal: Floats, rhs_mw: float) -> Breach | None:
+    point, bound = region.support(normal)
+    if bound <= rhs_mw + 1e-7:
+        return None
+    return Breach(what, point, bound - rhs_mw, normal if region.is_estimated else None)
 
 
 def _flows(recourse: Recourse, region: Region, rule: AffineRule) -> Iterator[_Flows]:

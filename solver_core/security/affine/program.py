@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
@@ -13,11 +12,8 @@ from ...grid.system import Multipliers
 from ...linear_program import LinearProgram
 from ...recourse.cut import Cut
 from ...recourse.problem import Recourse
-from .exposure import AffineRule
+from .exposure import AffineRule, Breach
 from .regions import Region
-
-Checkpoint: TypeAlias = tuple[Limit | int, Floats]
-"""A limit, or the source number of a farm whose floor is meant, and a point where it must hold."""
 
 # A rule's cut never enters a bound, so it may ask for a little more, which ends the rounds sooner.
 MOST_OVERSHOOT_MW = 2.0
@@ -40,8 +36,8 @@ class RuleProgram:
         self._recourse, self._own = recourse, system.sources.series.start + recourse.window.series
         count, islands = system.sources.count, system.grid.islands
         features = np.vstack([system.balance, system.limits.factors(featured)])[:, self._own]
-        least = np.array([-region.support(-feature)[1] for feature in features])
-        span = np.array([region.support(feature)[1] for feature in features]) - least
+        least = np.array([-region.tightened(-feature)[1] for feature in features])
+        span = np.array([region.tightened(feature)[1] for feature in features]) - least
         used = span > 1e-7
         self._theta_slope = features[used] / span[used, None]
         self._theta_base = -least[used] / span[used]
@@ -66,7 +62,7 @@ class RuleProgram:
         balance = sp.hstack([sp.kron(per_term, system.balance), slack, -slack])
         self._balance_rows = lp.add_rows(sp.csr_array(balance), targets, targets)[:islands]
 
-        self.samples: list[Checkpoint] = []
+        self.samples: list[Breach] = []
         self._first_sample_row = lp.row_count
         self._slack: dict[Limit | int, int] = {}
         self.hold()
@@ -87,21 +83,21 @@ class RuleProgram:
         lp.bound_rows(self._high_rows, -np.inf, self._high)
         lp.bound_rows(self._low_rows, self._low, np.inf)
         rows = self._first_sample_row + np.arange(len(self.samples))
-        lp.bound_rows(rows, -np.inf, np.array([self._rhs(*sample) for sample in self.samples]))
+        lp.bound_rows(rows, -np.inf, np.array([self._rhs(sample) for sample in self.samples]))
 
-    def require(self, samples: list[Checkpoint]) -> None:
+    def require(self, samples: list[Breach]) -> None:
         if not samples:
             return
         terms = np.concatenate([self._rest, self._rise.ravel(), self._fall.ravel()])
         values, columns = [], []
-        for what, point in samples:
+        for what, point, *_ in samples:
             if what not in self._slack:
                 self._slack[what] = self.lp.add_columns(np.ones(1), 0, np.inf).item()
             theta = self._theta_slope @ point + self._theta_base
             weights = np.concatenate([[1.0], theta, -theta])
             values.append(np.append(np.outer(weights, self._factors(what)), -1.0))
             columns.append(np.append(terms, self._slack[what]))
-        rhs = np.array([self._rhs(*sample) for sample in samples])
+        rhs = np.array([self._rhs(sample) for sample in samples])
         self.lp.add_dense_rows(np.array(values), np.array(columns), -np.inf, rhs)
         self.samples += samples
 
@@ -111,7 +107,8 @@ class RuleProgram:
             return system.limits.row(what).factors
         return np.where(np.arange(system.sources.count) == what, -1.0, 0.0)
 
-    def _rhs(self, what: Limit | int, point: Floats) -> float:
+    def _rhs(self, sample: Breach) -> float:
+        what, point, *_ = sample
         recourse, system = self._recourse, self._recourse.system
         if isinstance(what, Limit):
             rhs = system.limits.rhs(what, recourse.period, recourse.schedule.overloads)
@@ -132,14 +129,14 @@ class RuleProgram:
         outside = above.clip(0).sum() + below.clip(0).sum()
         return AffineRule(rest + moves.T @ self._theta_base, slope), float(outside)
 
-    def binding_samples(self) -> list[tuple[Checkpoint, float]]:
+    def binding_samples(self) -> list[tuple[Breach, float]]:
         """With their duals, dearest first."""
         duals = -self.lp.row_duals[self._first_sample_row :]
         return [(self.samples[row], duals[row]) for row in np.argsort(-duals) if duals[row] > 1e-9]
 
     def limit_weights(self) -> dict[Limit, float]:
         weights: dict[Limit, float] = {}
-        for (what, _), dual in self.binding_samples():
+        for (what, *_), dual in self.binding_samples():
             if isinstance(what, Limit):
                 weights[what] = weights.get(what, 0.0) + dual
         return weights
@@ -174,7 +171,11 @@ class RuleProgram:
         cut = Cut([multipliers], on_high[:, None], on_low[:, None], no_ramps[0], no_ramps[1])
         constant = -violation - min(violation + 0.1, MOST_OVERSHOOT_MW) - recourse.left_side(cut)
         # With none of the set, a rule asks no more than these multipliers do.
-        true, share = recourse.cut([multipliers]), recourse.window.share
-        exposure = true.exposure_mw + (true.constant - constant) / max(share, 1e-6)
+        system, window, share = recourse.system, recourse.window, recourse.window.share
+        prices = system.source_prices(multipliers)[system.sources.series, None]
+        value = system.case.series.dual_value(prices, window.periods)[:, 0]
+        with_none = value @ system.case.series.forecast[:, recourse.period]
+        reach = window.whole.quick_bounds(-value[None, window.series]).item()
+        exposure = reach + (with_none - share * reach - constant) / max(share, 1e-6)
         cut = replace(cut, share=share, exposure_mw=exposure)
         return replace(cut, constant=constant, lost_unit=recourse.lost_unit, shortfall_mw=violation)

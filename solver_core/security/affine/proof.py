@@ -5,6 +5,7 @@ errors too, so one support of the set checks it for the whole set.
 """
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -13,13 +14,15 @@ from ...grid.limits import Limit
 from ...linear_program import SolverError
 from ...recourse.problem import Recourse
 from ..finding import Finding
-from .exposure import AffineRule, floor_breaches, limit_breaches
+from .exposure import AffineRule, Breach, floor_breaches, limit_breaches
 from .program import RuleProgram
 from .regions import CurtailedSet, Region, WholeSet
 
 MOST_LIMIT_FEATURES = 1
 MOST_ROUNDS = 200
 MOST_CUTS = 4
+# After this many, estimates are too loose to be of use, and each breach gets an exact support.
+MOST_TIGHTENINGS = 3
 
 
 class AffineProof:
@@ -27,10 +30,14 @@ class AffineProof:
 
     def __init__(self, recourse: Recourse, should_stop: Callable[[], bool]) -> None:
         window = recourse.window
-        self._rules = [_RuleSearch(recourse, WholeSet(window), should_stop)]
+        regions: list[Region] = [WholeSet(window)]
         if window.harmless.any():
             sign = recourse.system.case.series.net_load_sign[window.series]
-            self._rules.append(_RuleSearch(recourse, CurtailedSet(window, sign), should_stop))
+            curtailed = CurtailedSet(window, sign)
+            regions.append(curtailed)
+            if window.errors.is_dear:
+                regions = [curtailed] if curtailed.holds_calm else regions[::-1]
+        self._rules = [_RuleSearch(recourse, region, should_stop) for region in regions]
 
     @property
     def critical_points(self) -> list[Floats]:
@@ -55,11 +62,14 @@ class _RuleSearch:
     def __init__(self, recourse: Recourse, region: Region, should_stop: Callable[[], bool]) -> None:
         self._recourse, self._region, self._should_stop = recourse, region, should_stop
         self._featured: list[Limit] = []
-        self._program = RuleProgram(recourse, region, [], should_stop)
         self.critical_points: list[Floats] = []
 
+    @cached_property
+    def _program(self) -> RuleProgram:
+        return RuleProgram(self._recourse, self._region, self._featured, self._should_stop)
+
     def prove(self) -> Finding:
-        recourse, probed = self._recourse, False
+        recourse, probed, tightenings = self._recourse, False, 0
         self._program.hold()
         for _ in range(MOST_ROUNDS):
             program = self._program
@@ -69,19 +79,25 @@ class _RuleSearch:
             if fails and self._add_feature():
                 continue
             # A cut from few samples is shallow, so the failing rule is probed once for more.
+            if fails and probed and self._rests_on_estimates():
+                self._tighten()
+                tightenings += 1
+                continue
             if fails and probed:
-                self.critical_points = [point for (_, point), _ in program.binding_samples()]
+                self.critical_points = [sample.point for sample, _ in program.binding_samples()]
                 return Finding(recourse.period, program.cuts(MOST_CUTS))
             probed = fails
             rule, outside_mw = program.rule()
             breaches, checks = limit_breaches(recourse, self._region, rule)
             breaches += floor_breaches(recourse, self._region, rule)
+            if tightenings >= MOST_TIGHTENINGS:
+                breaches = [each for each in map(self._exact, breaches) if each.bound_mw > 1e-7]
             bound = sum(breach.bound_mw for breach in breaches) + outside_mw + self._imbalance(rule)
             if bound <= recourse.tolerance_mw:
                 return Finding(recourse.period, [], "affine", bound, checks)
             if not breaches and not fails:
                 break
-            program.require([(breach.what, breach.point) for breach in breaches])
+            program.require(breaches)
         return Finding(recourse.period)
 
     def _solve(self) -> bool:
@@ -108,6 +124,25 @@ class _RuleSearch:
         exposure = exposure[:, recourse.window.series]
         swing = self._region.quick_bounds(exposure) + self._region.quick_bounds(-exposure)
         self._featured.append(list(weights)[np.argmax(swing * list(weights.values()))])
-        self._program = RuleProgram(recourse, self._region, self._featured, self._should_stop)
-        self._program.require([sample for sample, _ in old.binding_samples()])
+        self._start_again([sample for sample, _ in old.binding_samples()])
         return True
+
+    def _rests_on_estimates(self) -> bool:
+        return any(sample.normal is not None for sample in self._program.samples)
+
+    def _tighten(self) -> None:
+        """A cut must not ask for points outside the set. Those that bind are moved into it."""
+        program = self._program
+        binding = [sample for sample, _ in program.binding_samples() if sample.normal is not None]
+        exact = [sample for sample in program.samples if sample.normal is None]
+        self._start_again(exact + [self._exact(sample) for sample in binding])
+
+    def _exact(self, breach: Breach) -> Breach:
+        if breach.normal is None:
+            return breach
+        point, bound = self._region.tightened(breach.normal)
+        return Breach(breach.what, point, breach.bound_mw - breach.normal @ breach.point + bound)
+
+    def _start_again(self, samples: list[Breach]) -> None:
+        del self._program
+        self._program.require(samples)
