@@ -59,8 +59,8 @@ def _verdict(result: Result) -> Iterator[tuple[str, str | Text]]:
         is_qualified = word == "certified" and bool(exceptions)
         verdict = (f"{word}, with exceptions", "bold yellow") if is_qualified else (word, style)
         yield "Security", Text.assemble(verdict, f": {meaning}")
-        for caveat in exceptions:
-            yield "Not covered", Text(caveat, style="yellow")
+        if exceptions:
+            yield "Exceptions", Text("\n".join(exceptions), style="yellow")
         if scope := outage_scope(result.security):
             yield "Outages", scope
         if result.security.proof:
@@ -161,11 +161,12 @@ def _listed(label: str, lines: list[str]) -> Iterator[tuple[str, str]]:
 
 
 def _chart(result: Result, console: Console) -> Table:
-    """A row for each unit that runs, stops or stands by. A full bar is the unit's maximum."""
+    """A row for each unit that runs or stands by. A full bar is the unit's maximum."""
     waiting = {unit: row for unit, row in result.standby_mw.items() if any(row)}
     notable = {each.unit for each in switches(result)} | waiting.keys()
-    running = [unit for unit, on in result.commitment.items() if any(on) or unit in notable]
-    idle = len(result.commitment) - len(running)
+    running = [unit for unit, on in result.commitment.items() if any(on) or unit in waiting]
+    stopped = len(notable - set(running))
+    idle = len(result.commitment) - len(running) - stopped
     # With too many to show, those that start or stop matter most.
     shown = set(sorted(running, key=lambda unit: unit not in notable)[:MOST_UNITS])
     periods = len(next(iter(result.commitment.values())))
@@ -174,6 +175,8 @@ def _chart(result: Result, console: Console) -> Table:
 
     top = "the unit's maximum" if result.units else "the unit's peak"
     notes = [f"{off} off; {'s stands by; ' * bool(waiting)}height is output, of {top}"]
+    if stopped:
+        notes.append(f"{stopped} stopped in the first period")
     if idle:
         notes.append(f"{idle} off throughout")
     if len(running) > len(shown):

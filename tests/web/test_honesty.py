@@ -100,7 +100,7 @@ def test_each_exception_takes_the_green_away(fields, words):
 
 def test_a_reduced_share_and_the_outages_checked_stand_in_the_banner():
     assert ResultView(reacting(start=MIDNIGHT)).headline.caveats == [
-        "As little as 33.3% of the set is secured in 01:00 to 02:00."
+        "The set is secured only in part, down to 33.3%: 01:00 to 02:00."
     ]
     some = result(security={"verdict": "certified", "line_outages": 7, "unit_outages": 0})
     assert ResultView(some).headline.scope == (
@@ -124,11 +124,11 @@ def test_changes_count_from_the_state_that_the_day_starts_in():
         (2, "Stop", "late", "30.0", "", "the end"),
     ]
     assert view.commitment.chart.caption == (
-        "Of 33 units, the 4 with a start or a stop. At 00:00, 2 running units must stop."
+        "Of 33 units, 4 with a start or a stop. Not drawn: 2 that stop at 00:00 and stay off."
     )
-    assert len(view.commitment.always_off) == 29
+    assert (view.commitment.stopped, len(view.commitment.always_off)) == (("old", "idle0"), 29)
     assert "2 starts and 3 stops, 3 of them in the first period" in summary(solved)
-    assert "29 off throughout" in summary(solved)
+    assert "2 stopped in the first period; 29 off throughout" in summary(solved)
 
 
 def test_the_list_gives_bands_and_what_a_unit_on_standby_would_give():
@@ -172,6 +172,21 @@ def test_many_units_are_stacked_by_technology_with_base_load_first():
         ("Coal (3)", [30, 30]),
         ("Not stated (1)", [1, 2]),
         ("Gas (4)", [0, 120]),
+    ]
+
+
+def test_without_technologies_they_are_stacked_by_size_and_duty():
+    sizes = [400, 400, 300, 200, 100, 50, 50, 50]
+    outcome = result(
+        units={f"U{n}": limits(0, mw) for n, mw in enumerate(sizes)},
+        commitment={f"U{n}": [1, int(n < 7)] for n in range(8)},
+        dispatch_mw={f"U{n}": [10, 10 * (n < 7)] for n in range(8)},
+    )
+    assert ResultView(outcome).dispatch.rows == [
+        ("3 units of 300 to 400 MW, always on", [30, 30]),
+        ("2 units of 100 to 200 MW, always on", [20, 20]),
+        ("2 units of 50 MW, always on", [20, 20]),
+        ("1 unit on for half or more", [10, 0]),
     ]
 
 

@@ -173,7 +173,7 @@ def _backtest(output: BacktestResult, timeline: PageTimeline, lines: LineNames) 
     rest = " ".join([rest, *report.verdicts()])
     return Assessment(
         headline=Headline("Backtest", "plain", rest),
-        terms=glossary.BACKTEST,
+        terms=glossary.BACKTEST + glossary.BACKTEST_DAYS,
         warnings=output.warnings,
         timeline=timeline,
         tables=report.tables(),

@@ -1,7 +1,7 @@
 """Supply against net load, and room against need."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from solver_core import Result
@@ -156,16 +156,31 @@ def _by_technology(power: Table, technologies: Mapping[str, str | None]) -> list
     return sorted(rows, key=lambda row: -sum(row[1]) / (max(map(abs, row[1])) or 1))
 
 
-def _by_hours_run(result: Result, power: Table) -> list[Series]:
-    spans: dict[str, list[str]] = {"throughout": [], "for half or more": [], "for under half": []}
-    for unit in power:
-        share = sum(result.commitment[unit]) / len(power[unit])
-        spans[list(spans)[(share < 1) + (share < 0.5)]].append(unit)
+def _by_duty(result: Result, power: Table) -> list[Series]:
+    """Those that never stop by size, and the others by how long they run."""
+    share = {unit: sum(result.commitment[unit]) / len(mw) for unit, mw in power.items()}
+    groups = [
+        *_by_size(result, [unit for unit in power if share[unit] == 1]),
+        ("on for half or more", [unit for unit in power if 0.5 <= share[unit] < 1]),
+        ("on for under half", [unit for unit in power if share[unit] < 0.5]),
+    ]
     return [
-        (f"{count(len(units), 'unit')} on {span}", total(power[unit] for unit in units))
-        for span, units in spans.items()
+        (f"{count(len(units), 'unit')} {words}", total(power[unit] for unit in units))
+        for words, units in groups
         if units
     ]
+
+
+def _by_size(result: Result, units: list[str]) -> Iterator[tuple[str, list[str]]]:
+    if not result.units.keys() >= set(units):
+        yield "on throughout", units
+        return
+    size = {unit: max(result.units[unit].max_mw) for unit in units}
+    ranks = {mw: rank for rank, mw in enumerate(sorted(set(size.values()), reverse=True))}
+    for third in range(3):
+        if members := [unit for unit in units if 3 * ranks[size[unit]] // len(ranks) == third]:
+            ends = (f"{end(size[unit] for unit in members):,.4g}" for end in (min, max))
+            yield f"of {' to '.join(dict.fromkeys(ends))} MW, always on", members
 
 
 def _within_colours(rows: list[Series]) -> list[Series]:
@@ -178,12 +193,12 @@ def _within_colours(rows: list[Series]) -> list[Series]:
 
 
 def _units(result: Result) -> list[Series]:
-    """Each by itself while there are colours for all, or by technology, or by how long it runs."""
+    """Each by itself while there are colours for all, or by technology, or else by duty."""
     power = {unit: mw for unit, mw in result.dispatch_mw.items() if any(mw)}
     if len(power) <= len(SERIES_COLOURS):
         return _named(power)
     technologies = {name: unit.technology for name, unit in result.units.items()}
-    return _within_colours(_by_technology(power, technologies)) or _by_hours_run(result, power)
+    return _within_colours(_by_technology(power, technologies)) or _by_duty(result, power)
 
 
 def _stack(result: Result) -> list[tuple[str, list[float], str]]:

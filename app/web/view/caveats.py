@@ -38,7 +38,8 @@ def proof_caveats(
     if short := [each.period for each in security.shortfalls]:
         shares = dict(enumerate(security.secured_share))
         least = secured(min(shares.get(period, 0) for period in short))
-        yield f"As little as {least} of the set is secured in {listing(timeline.stretches(short))}."
+        when = listing(timeline.stretches(short))
+        yield f"The set is secured only in part, down to {least}: {when}."
     for names, noun in ((security.certain_renewables, "farm"), (security.certain_loads, "load")):
         if names:
             size = f" (up to {megawatts(farms_mw)} MW)" if farms_mw and noun == "farm" else ""

@@ -32,32 +32,40 @@ class Commitment:
     chart: Chart | None
     always_on: Chart | None = None
     always_off: tuple[str, ...] = ()
+    stopped: tuple[str, ...] = ()
+    """Those that stop in the first period and stay off, which would be empty rows."""
 
 
 def commitment(result: Result, timeline: PageTimeline) -> Commitment:
     status = result.commitment
     if len(status) <= MOST_UNITS_TOGETHER:
         return Commitment(_chart(result, timeline, list(status), "commitment", "Commitment", ""))
-    changes = list(switches(result))
-    first = {each.unit: each.first for each in reversed(changes)}
-    steady = [unit for unit in status if unit not in first]
-    on = [unit for unit in steady if status[unit][0]]
-    waiting = [unit for unit in steady if not status[unit][0] and any(_standby(result, unit))]
-    off = tuple(unit for unit in steady if not status[unit][0] and unit not in waiting)
-    if not first and not waiting:
-        caption = "No unit starts or stops" + ("." if result.units else " after the first period.")
-        return Commitment(
-            _chart(result, timeline, on, "commitment", "Commitment", caption), always_off=off
-        )
-    switching = sorted(first, key=lambda u: (not any(status[u]), first[u], -sum(status[u])))
-    caption = f"Of {len(status):,} units, the {len(switching):,} with a start or a stop"
-    caption += f", and {len(waiting):,} that only stand by." if waiting else "."
-    if at_once := sum(not (each.first or each.on) for each in changes):
-        caption += f" At {timeline.edge(0)}, {count(at_once, 'running unit')} must stop."
+    first: dict[str, int] = {}
+    for switch in switches(result):
+        first.setdefault(switch.unit, switch.first)
+    idle = [unit for unit in status if not any(status[unit])]
+    waiting = [unit for unit in idle if any(_standby(result, unit))]
+    stopped = tuple(unit for unit in idle if unit in first and unit not in waiting)
+    off = tuple(unit for unit in idle if unit not in first and unit not in waiting)
+    on = [unit for unit in status if all(status[unit]) and unit not in first]
+    switching = sorted(
+        (u for u in first if u not in idle), key=lambda u: (first[u], -sum(status[u]))
+    )
+
+    caption = f"Of {len(status):,} units, {len(first):,} with a start or a stop"
+    caption += "" if result.units else " after the first period"
+    standing_by = sum(unit not in first for unit in waiting)
+    caption += f", and {standing_by:,} that only stand by." if standing_by else "."
+    if stopped:
+        caption += f" Not drawn: {len(stopped):,} that stop at {timeline.edge(0)} and stay off."
+    if not switching + waiting:
+        chart = _chart(result, timeline, on, "commitment", "Commitment", caption)
+        return Commitment(chart, None, off, stopped)
     return Commitment(
         _chart(result, timeline, switching + waiting, "commitment", "Commitment", caption),
         _chart(result, timeline, on, "always-on", f"{count(len(on), 'unit')} on throughout", ""),
         off,
+        stopped,
     )
 
 

@@ -144,7 +144,7 @@ def _stroke(trace: Json) -> str:
 
 def _series(kind: str, name: str, values: Sequence[float | None], **more: Any) -> Json:
     rounded = [None if value is None else round(value, 3) for value in values]
-    return {"type": kind, "name": label(name, 40), "y": rounded, **more}
+    return {"type": kind, "name": label(name, 48), "y": rounded, **more}
 
 
 def _middles(periods: int) -> list[float]:

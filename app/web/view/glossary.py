@@ -37,7 +37,7 @@ STUDY = [
 
 BACKTEST = [
     ("Policy", "A way to schedule each day: for a set of errors, or with a reserve rule."),
-    ("calibrated 0.95", "A set sized on past days, so that 95% of new days are survived."),
+    ("calibrated", "A set sized on past days, so that the stated share of new days is survived."),
     (
         "budget, polyhedral, ellipsoidal",
         "Sets that their number sizes by a formula. It is not a share of days survived.",
@@ -56,9 +56,12 @@ BACKTEST = [
     ),
     ("The best rule", "The rule with the least real cost, chosen in hindsight."),
     ("Survived", "Days on which the dispatch broke no limit."),
-    ("95% interval", f"{_INTERVAL} After a difference in cost, it stands in brackets."),
+    ("95% interval", _INTERVAL),
+    ("Broken, violation", "Load not served, surplus and overloads, over all days."),
+]
+# The tables that a backtest without real costs shows have these too.
+BACKTEST_DAYS = [
     ("Extra cost", "The forecast case's cost above that of the deterministic day."),
-    ("Violation", "Load not served, surplus and overloads, over all days."),
     ("Certified", "Days whose schedule was proved for the whole set."),
     ("On the fallback", "Days on which part of the set was given up, or limits were priced."),
 ]

@@ -162,6 +162,8 @@ def status(job: Job) -> tuple[str, Tone]:
         return "Failed", "bad"
     if job.verdict == "not_checked":  # With scenarios it is not deterministic.
         return "Not checked", "plain"
+    if job.verdict == "certified":  # Only its result knows whether there are exceptions.
+        return "Certified", "plain"
     for word in (job.outcome, job.verdict):
         if word in VERDICTS:
             return VERDICTS[word]
@@ -197,7 +199,10 @@ def breach(
 
 def _largest_conflict(result: Result) -> str:
     if not (result.explanation and (conflicts := result.explanation.conflicts)):
-        return ""
+        unplaced = (
+            " The set is the cause. The safest schedule shows in which hours, and by how much."
+        )
+        return unplaced if blames_the_set(result) else ""
     timeline, totals = PageTimeline.of(result), conflict_totals(conflicts)
     (kind, period), mw = max(totals.items(), key=lambda total: total[1])
     case = "a scenario of the set" if blames_the_set(result) else "the forecast case"
