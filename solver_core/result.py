@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias
 
 from .case.fields import Output
 from .case.fields import Table as Table
+from .case.multipliers import NamedMultipliers
 from .case.request import ObjectiveName, State
 from .case.uncertainty import Scenario as Scenario
 
@@ -284,6 +285,8 @@ class Result(Output):
     end_state: State | None = None
     """Before the look-ahead."""
     end_state_at: datetime | None = None
+    multipliers: NamedMultipliers | None = None
+    """The flow limits and cuts that bound, for a later request's `warm_multipliers`."""
     iterations: list[Iteration] = []
     timings_s: dict[str, float] = {}
     versions: dict[str, str] = {}

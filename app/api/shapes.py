@@ -41,7 +41,8 @@ class RequestWithIds(Request):
     """A solve or a dispatch, whose `end_state` becomes `initial_state`. A solve waits for it to
     end. `approved` is the schedule of record of the day before."""
     warm_start_job_id: str | None = None
-    """Likewise a solve, whose `commitment` becomes `warm_start`."""
+    """Likewise a solve, whose `commitment` becomes `warm_start`, and whose `multipliers` become
+    `warm_multipliers`."""
 
 
 class JobRequest(Labels, RequestWithIds):

@@ -141,7 +141,9 @@ class Composer:
         if flags.forecast:
             self._put_forecast(body, flags.forecast)
         _replace(body, "network", "network_id", flags.network)
-        _replace(body, "warm_start", "warm_start_job_id", flags.warm_start)
+        if flags.warm_start:
+            body.pop("warm_multipliers", None)
+            _replace(body, "warm_start", "warm_start_job_id", flags.warm_start)
         if flags.history:
             body["uncertainty"] = body.get("uncertainty") or dict(DEFAULT_UNCERTAINTY)
         chosen = {"history_id": flags.history, "confidence": flags.confidence}

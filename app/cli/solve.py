@@ -29,7 +29,7 @@ def command(
         Path | None, typer.Option(help="The day before's result: start from its end state.")
     ] = None,
     warm_start: Annotated[
-        Path | None, typer.Option(help="An earlier result whose commitment to try first.")
+        Path | None, typer.Option(help="An earlier result whose commitment and cuts to try first.")
     ] = None,
 ) -> None:
     """Solve a request here, with no server. Ctrl-C keeps the best schedule so far."""
@@ -57,7 +57,10 @@ def command(
             data["initial_state"] = earlier["end_state"]
             data["initial_state_at"] = earlier.get("end_state_at")
         if warm_start:
-            data["warm_start"] = _result_with(warm_start, "commitment")["commitment"]
+            earlier = _result_with(warm_start, "commitment")
+            data["warm_start"] = earlier["commitment"]
+            if earlier.get("multipliers"):
+                data["warm_multipliers"] = earlier["multipliers"]
     parsed = parse_request(data)
 
     with console.live_monitor() as monitor:

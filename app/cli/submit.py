@@ -47,7 +47,7 @@ def command(
     confidence: Annotated[float | None, _day("Default: the request's, or 0.95.")] = None,
     set_kind: Annotated[Text, _day("Default: the request's, or calibrated.", "KIND")] = None,
     after: Annotated[Text, _day("Start from its end. `approved`: the day before.", "JOB")] = None,
-    warm_start: Annotated[Text, _day("Try its commitment first.", "JOB")] = None,
+    warm_start: Annotated[Text, _day("Try its commitment and cuts first.", "JOB")] = None,
     job: Annotated[Text, _day("The schedule that it is about, or `approved`.", "JOB")] = None,
     forecast: Annotated[Paths, _day("The day's forecast, or a newer one.", "FILE")] = None,
     actuals: Annotated[Paths, _day("What came, on the day of --job or --after.", "FILE")] = None,

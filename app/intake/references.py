@@ -126,8 +126,8 @@ class References:
             ).job_id
         parent = store.get_job(self.backend, self._owner, job_id)
         self._note(system=parent.system if is_state else None)
-        if is_state and request.pop("initial_state_at", None) is not None:
-            raise ConflictError("Cannot be given together with `initial_state_at`.")
+        if request.pop(INHERITED[field], None) is not None:
+            raise ConflictError(f"Cannot be given together with `{INHERITED[field]}`.")
         request.pop(field, None)
         if may_wait and not parent.finished and parent.kind in ("solve", *["dispatch"] * is_state):
             self.awaited[field] = parent.id

@@ -1,4 +1,4 @@
-"""What a job takes from an earlier one: its state, or its commitment as a warm start."""
+"""What a job takes from an earlier one: its state, or its commitment and cuts as a warm start."""
 
 import json
 from contextlib import suppress
@@ -16,7 +16,8 @@ from ..storage import tables
 from .records import lacks, read_body, require_schedule
 
 # Each of these fields of a request may be given as FIELD_job_id instead.
-INHERITED = ("initial_state", "warm_start")
+# The job gives the second field too.
+INHERITED = {"initial_state": "initial_state_at", "warm_start": "warm_multipliers"}
 
 
 class WithForecast(Output):
@@ -35,7 +36,7 @@ def hand_over(
         raise ConflictError(f"The job is a {parent.kind}, and only a solve has a schedule.")
     result = require_schedule(Result.model_validate_json(_result(connection, parent)))
     if field == "warm_start":
-        return {field: _fitted_commitment(result, forecast)}
+        return _warm_start(result, forecast)
     end = result.end_state_at
     # The first release stored no such time.
     if end is None and (horizon := horizon_of(result)).periods:
@@ -58,20 +59,27 @@ def _state(state: object, held_at: datetime | None) -> dict[str, Any]:
     return {"initial_state": state} | ({"initial_state_at": held_at.isoformat()} if held_at else {})
 
 
-def _fitted_commitment(result: Result, forecast: Forecast | None) -> dict[str, list[int]]:
+def _warm_start(result: Result, forecast: Forecast | None) -> dict[str, Any]:
+    commitment, multipliers = result.commitment, result.multipliers
+    if nearest := _nearest_periods(horizon_of(result), forecast):
+        commitment = {unit: [on[period] for period in nearest] for unit, on in commitment.items()}
+        multipliers = multipliers and multipliers.moved(
+            lambda period: (new for new, old in enumerate(nearest) if old == period)
+        )
+    cuts = {"warm_multipliers": multipliers.model_dump(exclude_none=True)} if multipliers else {}
+    return {"warm_start": commitment} | cuts
+
+
+def _nearest_periods(horizon: Forecast, forecast: Forecast | None) -> list[int] | None:
     """On another horizon, each period takes the one that is nearest by the local clock."""
-    horizon = horizon_of(result)
     if not forecast or horizon.periods in (0, forecast.periods):
-        return result.commitment
+        return None
     if not (horizon.start and forecast.start):
-        return result.commitment
+        return None
     known = {_minute_of_day(horizon, period): period for period in range(horizon.periods)[::-1]}
     wanted = [_minute_of_day(forecast, period) for period in range(forecast.periods)]
     nearest = {minute: min(known, key=lambda each: abs(each - minute)) for minute in set(wanted)}
-    return {
-        unit: [on[known[nearest[minute]]] for minute in wanted]
-        for unit, on in result.commitment.items()
-    }
+    return [known[nearest[minute]] for minute in wanted]
 
 
 def _minute_of_day(forecast: Forecast, period: int) -> int:

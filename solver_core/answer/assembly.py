@@ -16,6 +16,7 @@ from ..security.shortfall import secured_share
 from ..uncertainty.distribution import scenario_warnings
 from ..uncertainty.fit import summarise
 from ..verify import verify
+from .carry import multipliers_of
 from .margins import NetLoadRange, margins, net_load_range
 from .proof_words import FORESIGHT, proof_in_words, reduced_share_in_words, uncovered_in_words
 from .scope import fill_scope
@@ -55,11 +56,13 @@ class Assembly:
             versions=versions(),
             warnings=list(self._summary.warnings) if self._summary else [],
         )
-        result.warnings += scenario_warnings(system.case)
+        result.warnings += scenario_warnings(system.case) + self._instance.carried.warnings
         fill_scope(result.security, self._instance)
         result.warnings += uncovered_in_words(result.security.uncovered_outages)
         if incumbent:
             self._fill(result, incumbent)
+            rows = [row for row, _ in incumbent.binding_rows] + run.bound_relaxation
+            result.multipliers = multipliers_of(system, rows)
             if final:
                 self._assess(result, incumbent)
             if faults := verify(request, result):

@@ -1,4 +1,4 @@
-"""What a commitment implies: the cost of its starts, its end state, and what it changes."""
+"""What links a schedule to others: its starts, its end state, its changes and its multipliers."""
 
 from itertools import groupby
 
@@ -6,9 +6,13 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case.indexed import Case, ids_of
+from ..case.multipliers import NamedMultipliers
 from ..case.request import State, UnitState
 from ..case.units import Units
 from ..commitment.startup_cost import startup_price
+from ..commitment.statement import Row
+from ..grid.carried import CutDuals, named
+from ..grid.system import System
 from ..result import CommitmentChange
 
 
@@ -54,3 +58,18 @@ def commitment_changes(units: Units, on: Floats) -> list[CommitmentChange]:
                     )
                 )
     return sorted(changes, key=lambda change: change.first_period)
+
+
+def multipliers_of(system: System, rows: list[Row]) -> NamedMultipliers | None:
+    """A cut over several periods rests on its ramps' duals too, and is left out."""
+    single = [(row, row.multipliers[0]) for row in rows if len(row.multipliers) == 1]
+    limits = (
+        (limit, duals.period) for row, duals in single if not row.security for limit in duals.limits
+    )
+    # The intact grid's reserve cuts are found without a search.
+    cuts = (
+        CutDuals(duals, row.lost_unit)
+        for row, duals in single
+        if row.security and (duals.limits or row.lost_unit is not None)
+    )
+    return named(system, limits, cuts)

@@ -72,6 +72,8 @@ class Run:
         self.lower_bound = -np.inf
         """Infinite once the request is proved infeasible."""
         self.deterministic_bound: float | None = None
+        self.bound_relaxation: list[Row] = []
+        """The rows that bound in the first relaxation. The next day will need them too."""
         self.best: Incumbent | None = None
         self.unproven: Incumbent | None = None
         """What to fall back on if no schedule can be proved."""

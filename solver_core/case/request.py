@@ -7,6 +7,7 @@ from pydantic import AwareDatetime, Field
 from .changes import Change
 from .fields import Flag, Id, Input, NonNegative, Number, Positive
 from .forecast import Forecast as Forecast
+from .multipliers import NamedMultipliers
 from .network import Network
 from .uncertainty import Scenarios, Uncertainty
 
@@ -108,6 +109,8 @@ class Request(Input):
     """The result then lists what changed."""
     warm_start: dict[Id, list[Literal[0, 1]]] | None = None
     """A commitment to try first. It takes a result's `commitment`."""
+    warm_multipliers: NamedMultipliers | None = None
+    """Limits and cuts to start from. It takes a result's `multipliers`, of any day."""
     options: Options = Field(default_factory=Options)
 
     @property

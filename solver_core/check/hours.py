@@ -144,5 +144,5 @@ def _with_slack(request: Request, options: Options) -> Request:
         unserved_load_per_mwh=1.0, surplus_per_mwh=1.0, reserve_shortfall_per_mwh=1.0
     )
     fields = {"network": network.model_copy(update=hard), "penalties": penalties}
-    unused = dict.fromkeys(("scenarios", "previous", "warm_start"))
+    unused = dict.fromkeys(("scenarios", "previous", "warm_start", "warm_multipliers"))
     return request.model_copy(update={**fields, **unused, "options": options})

@@ -8,6 +8,7 @@ from pydantic import AwareDatetime, ConfigDict, Field, model_validator
 
 from ..case.changes import Change
 from ..case.fields import Flag, Id, Input, NonNegative, Number, Output, Positive, Table
+from ..case.multipliers import NamedMultipliers
 from ..case.request import Forecast, Request, State
 from ..case.uncertainty import Errors
 from ..result import (
@@ -75,6 +76,8 @@ class GivenSchedule(Input):
     """Required for each product that a requirement names."""
     reserve_mw: dict[Id, list[Number]] = {}
     """Read only beside products, which share its room. Otherwise each unit holds all it can."""
+    multipliers: NamedMultipliers | None = None
+    """Read only by a re-solve, which starts from them."""
 
     @model_validator(mode="before")
     @classmethod

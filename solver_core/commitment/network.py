@@ -146,6 +146,10 @@ class LazyLimits:
         system, periods = self._network.master.system, self._periods
         paid = self._network.overloads(values, forecast=self._errors is None)
         overloads = system.limits.overloads(self._dispatch[:, periods].value(values), periods, paid)
-        new = overloads.worst(NEW_LIMITS_A_PERIOD, known=self._known)
-        self._known.update(new)
-        return [self.row(system.on_limit(int(periods[t]), limit)) for limit, t in new]
+        return self.rows_for(overloads.worst(NEW_LIMITS_A_PERIOD, known=self._known))
+
+    def rows_for(self, limits: list[tuple[Limit, int]]) -> list[Row]:
+        """Each with its place among the periods. They are taken to be added."""
+        system, periods = self._network.master.system, self._periods
+        self._known.update(limits)
+        return [self.row(system.on_limit(int(periods[t]), limit)) for limit, t in limits]

@@ -64,6 +64,8 @@ def plan_remaining(data: ResolveRequest | Mapping[str, Any]) -> Remaining:
         {"commitment": planned, "change_cost": given.change_cost}
     )
     rest.warm_start = planned
+    if bound := given.schedule.multipliers or old.warm_multipliers:
+        rest.warm_multipliers = bound.moved(lambda period: [period - first] * (period >= first))
     reached = _state_before(given, first) if first else old.initial_state or State()
     measured = given.state or State()
     rest.initial_state = state = State(

@@ -1,10 +1,13 @@
 """A request, ready to solve: its arrays, its grid and its fitted set."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..arrays import Floats
 from ..case.indexed import Case
 from ..case.request import Request
+from ..grid.carried import Carried
 from ..grid.power_flow import Grid
 from ..grid.system import System
 from ..uncertainty.fit import fit_set
@@ -37,6 +40,10 @@ class Instance:
         self.objective = request.options.objective if varies else "forecast_cost"
         """With nothing uncertain, all objectives are the same."""
         self.has_few_dimensions = bool((upper > lower).sum() <= FEW_DIMENSIONS)
+
+    @cached_property
+    def carried(self) -> Carried:
+        return Carried(self.system)
 
     @property
     def net_load(self) -> Floats:

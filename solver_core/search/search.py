@@ -77,15 +77,22 @@ class Search:
 
     def _relax(self) -> Point | None:
         """The first lower bound: the linear relaxation, with its lines and then with its cuts."""
-        network, point = self._relaxed.network, self._relaxed.converge(None)
+        network = self._relaxed.network
+        self._master.add(network.forecast.rows_for(self._instance.carried.flow_limits))
+        point = self._relaxed.converge(None)
         if point and self._instance.is_uncertain and self._instance.objective == "forecast_cost":
             self._run.deterministic_bound = point.objective
         if point and self._instance.is_uncertain and (checker := self._periods.checker):
             self._master.add([network.cut_row(cut) for cut in checker.reserve_cuts(point.schedule)])
+        if point and (checker := self._periods.checker):
+            self._master.add([network.cut_row(cut) for cut in checker.carried_cuts(point.schedule)])
         if point and self._instance.has_bands and self._master.lp.is_large:
             self._round_up(point)
         if point and self._instance.has_bands:
             point = self._sifting.converge(self._relaxed, Effort.EXPLORE)
+        self._run.bound_relaxation = (
+            [row for row, _ in self._master.binding_rows()] if point else []
+        )
         return point
 
     def _round_up(self, relaxed: Point) -> None:

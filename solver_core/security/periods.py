@@ -47,6 +47,16 @@ class PeriodChecker:
         periods = range(len(self._instance.periods))
         return [cut for t in periods for cut in self._intact(schedule, t).reserve_cuts()]
 
+    def carried_cuts(self, schedule: Schedule) -> list[Cut]:
+        """From an earlier solve's multipliers and today's data. The pools learn them too."""
+        cuts = []
+        for duals, lost in self._instance.carried.cuts:
+            if (self._instance.is_uncertain or lost is not None) and not self._should_stop():
+                prover = self._held(schedule, duals.period, lost)
+                cuts.append(prover.recourse.cut([duals]))
+        self._duals.learn(cuts)
+        return cuts
+
     def separate(self, schedule: Schedule, effort: Effort) -> list[Finding]:
         """A proof is dear, so it waits until the quick search finds nothing in any period."""
         findings = self.check(schedule, Effort.RECHECK)

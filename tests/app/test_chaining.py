@@ -113,10 +113,16 @@ def test_the_networks_own_state_is_not_held_against_a_job_that_waits_for_another
 
 def test_a_warm_start_from_another_horizon_is_matched_by_the_clock(office):
     # The parent runs from 17:00 to 21:00, with the peaker on at 18:00 and 20:00.
-    parent = office.finish(office.submit(), periods=4)
+    parent, tie = office.submit(), {"id": "tie", "direction": 1}
     forecast = sample.REQUEST["forecast"] | {"start": "2025-01-17T18:00:00+01:00"}
-    child = office.submit(warm_start_job_id=parent, forecast=forecast)
-    assert office.request(child)["warm_start"]["peaker"] == [1, 0]
+    waiting = office.submit(warm_start_job_id=parent, forecast=forecast)
+    office.finish(parent, periods=4, multipliers={"flow_limits": [tie | {"periods": [0, 2]}]})
+    for child in (waiting, office.submit(warm_start_job_id=parent, forecast=forecast)):
+        stored = office.request(child)
+        assert stored["warm_start"]["peaker"] == [1, 0]
+        assert stored["warm_multipliers"]["flow_limits"] == [tie | {"periods": [1]}]
+    with pytest.raises(InvalidInputError, match="together with `warm_multipliers`"):
+        office.submit(warm_start_job_id=parent, warm_multipliers={})
 
 
 def test_a_job_starts_from_the_real_end_of_a_dispatched_day(office):

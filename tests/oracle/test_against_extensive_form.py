@@ -10,6 +10,7 @@ from math import inf
 import pytest
 
 from solver_core import Result, check_schedule, parse_request, solve
+from solver_core.case.multipliers import NamedMultipliers
 from solver_core.case.network import Load
 from tests import builders as make
 from tests.check.schedules import bare
@@ -19,7 +20,7 @@ from tests.oracle.mixed_cases import SCALES, SETS, mixed_case
 from tests.oracle.seeds import run_seeds
 from tests.oracle.vertices import as_days, points_inside, vertices
 
-USUAL_SEEDS, REACTING_SEEDS = 75, 24
+USUAL_SEEDS, REACTING_SEEDS, CARRYING_SEEDS = 75, 24, 6
 POINTS_INSIDE = 12
 # No unit's energy is dearer than this a MWh.
 DEAREST = 140
@@ -42,6 +43,10 @@ def test_a_fleet_that_reacts_is_held_against_integer_recourse():
     }
     counts |= dict.fromkeys(reactions(mixed_case(0).request), 1)
     run_seeds(ReactingTrial, REACTING_SEEDS, counts, also=(23, 33, 101, 150, 386))
+
+
+def test_stale_and_made_up_multipliers_change_no_optimum():
+    run_seeds(CarryingTrial, CARRYING_SEEDS, {"feasible": 3})
 
 
 def least_counts():
@@ -186,6 +191,51 @@ class Trial:
             below, above = ((cost(mw) - base) / (mw * self.hours) for mw in (-step, step))
             assert below - 0.05 <= result.prices_per_mwh[bus][period] <= above + 0.05
             yield "price"
+
+
+class CarryingTrial(Trial):
+    """It is given what bound under every outage, and random weights on whatever has an id."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        request, draw = self.case.request, random.Random(seed)
+        network, periods = request.network, list(range(request.forecast.periods + 1))
+        lines, units = ([part.id for part in of] for of in (network.lines, network.thermal_units))
+        limits = [
+            {"id": name, "direction": direction, "outage": outage}
+            for name in [*lines, *(each.id for each in network.interfaces), "gone"]
+            for direction in (1, -1)
+            for outage in [None, *lines]
+        ]
+
+        def made_up():
+            size = 10.0 ** draw.randint(-11, 11)
+            return {
+                "periods": periods,
+                "limits": [
+                    each | {"weight": size * draw.random()}
+                    for each in draw.sample(limits, draw.randint(0, 2))
+                ],
+                "balance": {bus.id: size * draw.uniform(-1, 1) for bus in network.buses},
+                "lost_unit": draw.choice([None, None, *units]),
+            }
+
+        stricter = request.model_dump(exclude_unset=True) | {
+            "contingencies": {"lines": "all", "units": "all"},
+            "penalties": {"unserved_load_per_mwh": 1e3, "surplus_per_mwh": 1e3},
+            "options": {"relative_gap": 1},
+        }
+        stale = solve(stricter).multipliers
+        request.warm_multipliers = NamedMultipliers(
+            flow_limits=[each | {"periods": periods} for each in limits],
+            cuts=[*(stale.cuts if stale else []), *(made_up() for _ in range(10))],
+        )
+
+    def kinds(self):
+        yield "feasible" if self.most < inf else "infeasible"
+
+    def has_plain_prices(self, result):
+        return False
 
 
 class ReactingTrial(Trial):

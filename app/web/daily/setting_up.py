@@ -23,6 +23,7 @@ _OF_ONE_DAY = {
     "initial_state": "initial state, where it is given apart from the network",
     "previous": "previous schedule",
     "warm_start": "warm start",
+    "warm_multipliers": "multipliers to start from",
 }
 
 

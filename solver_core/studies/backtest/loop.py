@@ -26,6 +26,8 @@ class ClosedLoop:
         request = plan.request(day, policy, chain.state)
         happened, monitor = plan.timeline.errors(day, day + 1), Monitor(should_stop=should_stop)
         if isinstance(policy, SetChoice):
+            # Not under a rule, where two that ask for the same reserve share one solve.
+            request.warm_multipliers = chain.multipliers or request.warm_multipliers
             scheduled = scheduler.under_set(request, monitor)
         elif policy == "perfect information":
             scheduled = scheduler.in_hindsight(request, happened, monitor)
@@ -44,7 +46,8 @@ class ClosedLoop:
         if should_stop():
             return None
         ((record, state),) = settled
-        return Chain(days=[*chain.days, record], state=state)
+        bound = scheduled.result.multipliers if isinstance(policy, SetChoice) else None
+        return Chain(days=[*chain.days, record], state=state, multipliers=bound)
 
     def result(self, chains: Sequence[Chain]) -> BacktestResult:
         plan = self.plan

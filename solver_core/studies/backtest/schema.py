@@ -6,6 +6,7 @@ from typing import Annotated, Literal, TypeAlias
 from pydantic import Field
 
 from ...case.fields import Flag, Input, Output, Positive, Probability
+from ...case.multipliers import NamedMultipliers
 from ...case.request import Request, State
 from ...case.uncertainty import Errors, SetChoice
 from ...result import Outcome, StopReason, Verdict
@@ -95,6 +96,8 @@ class Chain(Output):
 
     days: list[BacktestDay] = []
     state: State | None = None
+    multipliers: NamedMultipliers | None = None
+    """Those that bound on the last day."""
 
 
 class Difference(Output):
