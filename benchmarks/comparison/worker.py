@@ -24,7 +24,7 @@ COMMANDS = {
 }
 
 
-class Stopwatch:
+class Timekeeper:
     def __init__(self) -> None:
         # Whatever the libraries print goes to standard error.
         self._parent, self._began = os.fdopen(os.dup(1), "w"), 0.0
@@ -51,7 +51,7 @@ class Stopwatch:
         self.tell(**{"seconds": self.seconds} | facts)
 
 
-def run_library(watch: Stopwatch, warm_up: Any, data: Any, result_file: str) -> None:
+def run_library(watch: Timekeeper, warm_up: Any, data: Any, result_file: str) -> None:
     def is_certified(result: Result) -> bool:
         return bool(result.cost) and result.security.verdict in ("certified", "not_checked")
 
@@ -76,7 +76,7 @@ def run_library(watch: Stopwatch, warm_up: Any, data: Any, result_file: str) -> 
     Path(result_file).write_text(result.model_dump_json())
 
 
-def run_peer(watch: Stopwatch, warm_up: Any, data: Any, name: str) -> None:
+def run_peer(watch: Timekeeper, warm_up: Any, data: Any, name: str) -> None:
     from ..peers import InfeasibleError, PeerCannotStateError
 
     peer, request = importlib.import_module(f"benchmarks.peers.{name}_peer"), parse_request(data)
@@ -104,7 +104,7 @@ def _on_solution(callback: Callable[[], None]) -> None:
     highspy.Highs.run = watched
 
 
-def run_command(watch: Stopwatch, command: str, **files: str) -> None:
+def run_command(watch: Timekeeper, command: str, **files: str) -> None:
     sys.argv = ["scuc", *(word.format(**files) for word in command.split())]
     watch.start()
     try:
@@ -116,7 +116,7 @@ def run_command(watch: Stopwatch, command: str, **files: str) -> None:
 
 
 def main(tool: str, warm_up_file: str, request_file: str, result_file: str) -> None:
-    watch = Stopwatch()
+    watch = Timekeeper()
     warm_up, data = (json.loads(Path(file).read_text()) for file in (warm_up_file, request_file))
     if tool in COMMANDS:
         run_command(watch, COMMANDS[tool], request=request_file, result=result_file)
