@@ -20,7 +20,7 @@ from .case.request import Options, Request
 from .commitment.formulation import formulate
 from .commitment.master import Master
 from .commitment.network import NetworkRows
-from .monitor import Monitor
+from .monitor import Monitor, Progress
 from .recourse.instance import Instance
 from .result import Result, Violation
 from .search.paper import alternate
@@ -115,7 +115,11 @@ class Attempt:
         ]
 
     def variant(
-        self, request: Request, relative_gap: float, should_stop: Callable[[], bool]
+        self,
+        request: Request,
+        relative_gap: float,
+        should_stop: Callable[[], bool],
+        on_progress: Callable[[Progress], None] | None = None,
     ) -> "Attempt":
         """Search a related request quietly, for its forecast cost."""
 
@@ -131,7 +135,7 @@ class Attempt:
         self.run.report()
         return Attempt(
             request.model_copy(update={"options": options, "scenarios": None}),
-            Monitor(should_stop=stopped),
+            Monitor(on_progress=on_progress, should_stop=stopped),
         )
 
 

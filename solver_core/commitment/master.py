@@ -124,6 +124,11 @@ class Master:
             its = np.array([row.restriction == restriction for row in rows])
             self._restrict(restriction, added[its])
 
+    def withdraw_cuts(self, first_row: int) -> None:
+        """Those from this row on that a day of errors demanded, for a set that no longer has it."""
+        cuts = [n for n, row in self._meanings.items() if n >= first_row and row.errors is not None]
+        self.lp.rows.sides[:, cuts] = UNBOUNDED
+
     def solve(self, setting: Setting, cutoff: float) -> Ending:
         return self.lp.solve(self._apply(setting), cutoff)
 

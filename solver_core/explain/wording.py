@@ -19,7 +19,12 @@ def in_forecast_case(attempt: Attempt, conflicts: list[Violation], units: dict[s
 
 
 def in_scenarios(
-    attempt: Attempt, conflicts: list[Violation], units: dict[str, str], confidence: float | None
+    attempt: Attempt,
+    conflicts: list[Violation],
+    units: dict[str, str],
+    confidence: float | None,
+    *,
+    is_settled: bool,
 ) -> str:
     parts = [_verdict(attempt), "The forecast case can be served, so the set is the cause."]
     if conflicts:
@@ -27,10 +32,13 @@ def in_scenarios(
     wanted = attempt.request.uncertainty
     if confidence:
         parts.append(f"The highest confidence at which a schedule was proved is {confidence:g}.")
+        parts += ["The search for a higher one was cut short."] * (not is_settled)
     elif wanted and wanted.radius:
         parts.append("The set's size is fixed by `radius`: try a smaller one.")
-    else:
+    elif is_settled:
         parts.append("No lower confidence gave a schedule either.")
+    else:
+        parts.append("The search for a lower confidence with a schedule was cut short.")
     if attempt.request.options.fallback == "none":
         parts.append('To secure most of the set, set `options.fallback` to "safest".')
     return " ".join(parts)

@@ -2,6 +2,7 @@ import pytest
 from scipy.stats import norm
 
 from solver_core import InvalidInputError, parse_request, solve
+from solver_core.explain import diagnosis
 from tests.builders import box, line, ramp, request, unit
 from tests.model.solving import answer
 
@@ -105,3 +106,21 @@ def test_a_set_that_is_too_wide_gives_the_highest_confidence():
     highest = explained([CHEAP], [90], uncertainty=wide).highest_confidence
     one_sigma = 2 * norm.cdf(1) - 1
     assert one_sigma - 0.02 <= highest <= one_sigma + 1e-4
+
+
+def test_the_highest_confidence_is_a_whole_commitments_and_not_the_relaxations():
+    """`big` cannot run below 95 MW, but a fraction of it would cover any error."""
+    units = [unit("G", 10), unit("big", 20, min_mw=95, max_mw=1000)]
+    errors = {"loads": {"A": [[10], [-10]]}}
+    wide = {"kind": "polyhedral", "confidence": 0.99, "errors": errors}
+    highest = explained(units, [90], uncertainty=wide).highest_confidence
+    assert highest == pytest.approx(2 * norm.cdf(1) - 1, abs=1e-3)
+
+
+def test_a_search_that_is_cut_short_says_so_and_still_names_the_conflict(monkeypatch):
+    monkeypatch.setattr(diagnosis._Diagnosis, "_patience", lambda *_: lambda: True)
+    errors = {"loads": {"A": [[10], [-10]]}}
+    wide = {"kind": "polyhedral", "confidence": 0.99, "errors": errors}
+    explanation = explained([CHEAP], [90], uncertainty=wide)
+    assert conflicts(explanation) == [("unserved_load", "A", 0, 15.76, None)]
+    assert "cut short" in explanation.summary
