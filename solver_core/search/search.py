@@ -86,7 +86,8 @@ class Search:
             self._master.add([network.cut_row(cut) for cut in checker.reserve_cuts(point.schedule)])
         if point and (checker := self._periods.checker):
             self._master.add([network.cut_row(cut) for cut in checker.carried_cuts(point.schedule)])
-        if point and self._instance.has_bands and self._master.lp.is_large:
+        # Rounding goes in steps of a share of the cost, so it gets nowhere from a cost of nothing.
+        if point and point.objective and self._instance.has_bands and self._master.lp.is_large:
             self._round_up(point)
         if point and self._instance.has_bands:
             point = self._sifting.converge(self._relaxed, Effort.EXPLORE)
