@@ -14,7 +14,7 @@ from .case.faults import Fault, InvalidInputError
 from .case.fields import Input, Output
 from .case.network import Network
 from .case.reading import read_json, read_json_file
-from .case.request import Forecast
+from .case.request import Forecast, Request
 from .case.uncertainty import Uncertainty
 from .case.unpacking import InputTooLargeError, decompress
 from .case.validation import parse
@@ -27,6 +27,7 @@ from .formats.schema import Format
 from .history.report import HistoryReport
 from .horizon import horizon_of
 from .intraday.schema import ResolveRequest
+from .picture.schema import GridPicture
 from .result import Result
 from .studies.backtest.schema import BacktestRequest, Chain, SetRecord
 from .studies.reports import BacktestReport, StudyReport, TextTable
@@ -68,6 +69,8 @@ __all__ = [  # noqa: RUF022
     "export_parts",
     "schedule_rows",
     "describe_violation",
+    "grid_picture",
+    "GridPicture",
     "BacktestReport",
     "DispatchedDay",
     "HistoryReport",
@@ -99,6 +102,12 @@ def schedule_rows(parts: "Parts") -> list[dict[str, Any]]:
     from .export import schedule_rows
 
     return schedule_rows(parts)
+
+
+def grid_picture(request: Request, result: Result) -> GridPicture:
+    from .picture.picture import grid_picture
+
+    return grid_picture(request, result)
 
 
 def plan_resolve(given: ResolveRequest | Mapping[str, Any]) -> "Remaining":

@@ -18,7 +18,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = {
     "solver_core": [
         "__init__ frontend",
-        "studies intraday",
+        "studies intraday picture",
         "dispatch",
         "check",
         "solver fallback attempt explain answer",

@@ -15,12 +15,17 @@ def command(
             "--output", "-o", help="`-` is standard output. Default: the result's name, as .html."
         ),
     ] = None,
+    request: Annotated[
+        Path | None,
+        typer.Option(help="The request that was solved. It adds the picture of the grid."),
+    ] = None,
 ) -> None:
     """Write a result's verdict and charts as one HTML file, which needs no server or network."""
-    from solver_core import Fault, InvalidInputError, Result
+    from solver_core import Fault, InvalidInputError, Result, read_request
     from solver_core.frontend import parse, read_json_file
 
     from ..web.rendering import report
+    from ..web.view.grid import grid_figure
     from . import console
 
     data = read_json_file(result)
@@ -31,10 +36,16 @@ def command(
     output = output or unzipped.with_suffix(".html")
     if output.resolve() == result.resolve():
         raise typer.BadParameter("it would replace the result", param_hint="--output")
+    if request and output.resolve() == request.resolve():
+        raise typer.BadParameter("it would replace the request", param_hint="--output")
     console.check_writable(output)
-    page = report(parse(Result, data)).encode(errors="replace")
+    solved = parse(Result, data)
+    grid = grid_figure(read_request(request), solved) if request else None
+    page = report(solved, grid).encode(errors="replace")
     if str(output) == "-":
         sys.stdout.buffer.write(page)
     else:
         output.write_bytes(page)
         console.stderr.print(f"Wrote {output}", soft_wrap=True)
+    if not request and (solved.line_flows_mw or solved.hvdc_flows_mw):
+        console.stderr.print("With --request, it would also draw the grid.")

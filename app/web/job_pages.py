@@ -1,5 +1,6 @@
 """The page of a job, and its buttons."""
 
+from anyio.to_thread import run_sync
 from fastapi import Request, Response
 
 from ..api.dependencies import Owner, TheService
@@ -7,6 +8,7 @@ from ..jobs import store
 from . import follow_ups
 from .contents import job_contents
 from .daily.approving import on_record
+from .grid_data import figure_if_any
 from .rendering import report
 from .routing import go_to, page, pages
 
@@ -35,7 +37,8 @@ async def find_safest(service: TheService, owner: Owner, job_id: str) -> Respons
 
 
 @router.get("/jobs/{job_id}/report")
-def download_report(service: TheService, owner: Owner, job_id: str) -> Response:
-    html = report(store.solve_result(service.backend, owner, job_id))
+async def download_report(service: TheService, owner: Owner, job_id: str) -> Response:
+    result = await run_sync(store.solve_result, service.backend, owner, job_id)
+    html = await run_sync(report, result, await figure_if_any(service, owner, job_id))
     headers = {"Content-Disposition": f'attachment; filename="report-{job_id}.html"'}
     return Response(html.encode(errors="replace"), 200, headers, "text/html")

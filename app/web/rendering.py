@@ -37,11 +37,17 @@ def render(template: str, **values: Any) -> str:
     return _templates.get_template(template).render(values)
 
 
-def report(result: Result) -> str:
+def report(result: Result, grid: dict[str, Any] | None = None) -> str:
     """The view of a result as one file, which may load nothing and run only its own scripts."""
     scripts = [asset("plotly.js"), asset("charts.js"), asset("print.js")]
+    styles = [asset("style.css")]
+    if grid:
+        scripts += [asset("grid-canvas.js"), asset("grid.js")]
+        styles += [asset("grid.css")]
     policy = (
         f"{_NOTHING_ELSE}; script-src {' '.join(each.policy_source for each in scripts)}; "
-        f"style-src {asset('style.css').policy_source} {_EMPTY_STYLE}; img-src data:"
+        f"style-src {' '.join(each.policy_source for each in styles)} {_EMPTY_STYLE}; "
+        "img-src data:"
     )
-    return render("report.html", view=ResultView(result), scripts=scripts, policy=policy)
+    files = {"scripts": scripts, "styles": styles, "policy": policy}
+    return render("report.html", view=ResultView(result), grid=grid, **files)

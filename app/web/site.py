@@ -3,7 +3,7 @@
 from fastapi import FastAPI, Request, Response
 
 from ..errors import NotFoundError
-from . import assets, compare, home, job_pages, session
+from . import assets, compare, grid_data, home, job_pages, session
 from .daily import day_pages, schedule_pages
 from .routing import page, pages
 
@@ -12,7 +12,7 @@ router = pages()
 
 def install(app: FastAPI) -> None:
     app.include_router(router)
-    for module in (home, job_pages, compare, day_pages, schedule_pages, session):
+    for module in (home, job_pages, grid_data, compare, day_pages, schedule_pages, session):
         app.include_router(module.router)
 
 

@@ -37,6 +37,7 @@ class Dispatcher:
     ) -> None:
         """`banded` has the schedule's non-anticipative bands, and `stores` is as in a course."""
         self._system = system = instance.system
+        self.is_banded = banded is not None
         self._schedule, self._stores, self._quick = schedule, stores, system.quick_starts
         self._widest = with_store_reach(system, with_full_reach(system, schedule))
         self._ramps = Range(*reversed(ramp_limits(system, schedule)))

@@ -19,13 +19,13 @@ from ..case.uncertainty import Errors
 from ..check.forecast_case import admit
 from ..check.given import given_bands, read_given
 from ..check.replay import periods_inside, possible_days
-from ..check.schema import DispatchedDay, DispatchRequest, DispatchResult
+from ..check.schema import DispatchedDay, DispatchRequest, DispatchResult, GivenSchedule
 from ..check.wording import runs_in_words
 from ..grid.system import System
 from ..monitor import Monitor, Progress
 from ..recourse.instance import Instance
 from ..recourse.trial import violations
-from ..result import Cost
+from ..result import Cost, Violation
 from ..schedule import Schedule, switches
 from .day import Course, Dispatcher
 
@@ -40,26 +40,39 @@ def dispatch_schedule(
         return unit.in_mw(_dispatch(unit.restate(given), monitor or Monitor()))
 
 
-def _dispatch(given: DispatchRequest, monitor: Monitor) -> DispatchResult:
-    began, instance, uses = monotonic(), Instance(given.request), given.schedule.storage
-    system, case = instance.system, instance.case
-    admitted = admit(system, given.schedule)
-    share = np.array(given.schedule.secured_share) if given.schedule.secured_share else None
-    schedule = replace(admitted.schedule, share=share)
-    banded = given_bands(system, schedule, given.schedule)
+def dispatcher_for(instance: Instance, admitted: Schedule, given: GivenSchedule) -> Dispatcher:
+    case, share = instance.case, np.array(given.secured_share) if given.secured_share else None
+    schedule = replace(admitted, share=share)
+    banded = given_bands(instance.system, schedule, given)
     stores = [
-        case.table(getattr(uses[s.id], name) for s in case.network.storage)
+        case.table(getattr(given.storage[s.id], name) for s in case.network.storage)
         for name in ("charge_mw", "discharge_mw")
     ]
-    dispatcher = Dispatcher(instance, schedule, banded, np.array([*stores, schedule.level]))
+    return Dispatcher(instance, schedule, banded, np.array([*stores, schedule.level]))
+
+
+def broken_limits(system: System, course: Course) -> list[Violation]:
+    """None, if together they are within the tolerance."""
+    done = course.responses
+    broken = [v for t, each in enumerate(done) for v in violations(system, each, np.array([t]))]
+    tolerated = system.case.period_tolerance_mw * len(done)
+    return broken if sum(violation.mw for violation in broken) > tolerated else []
+
+
+def _dispatch(given: DispatchRequest, monitor: Monitor) -> DispatchResult:
+    began, instance = monotonic(), Instance(given.request)
+    system, case = instance.system, instance.case
+    admitted = admit(system, given.schedule)
+    schedule, share = admitted.schedule, np.array(given.schedule.secured_share)
+    dispatcher = dispatcher_for(instance, schedule, given.schedule)
 
     errors, periods = _padded(given.errors, case.periods)
     days, warnings = possible_days(system, errors)
     if admitted.faults:
         warnings.append("The schedule breaks limits before any error: see schedule_faults.")
-    if instance.is_uncertain and not banded:
+    if instance.is_uncertain and not dispatcher.is_banded:
         warnings.append("The schedule has no non-anticipative bands, so a day in the set may fail.")
-    if share is not None and (partly := runs_in_words(np.flatnonzero(share < 1).tolist())):
+    if partly := runs_in_words(np.flatnonzero(share < 1).tolist()):
         warnings.append(
             f"The schedule secures only a share of the set in {partly}, so errors in the set "
             "may fail there."
@@ -109,13 +122,7 @@ def _tables(system: System, schedule: Schedule, course: Course) -> DispatchedDay
         course.power[:, :periods],
         course.stores[..., :periods],
     )
-    broken = [
-        v
-        for t, done in enumerate(course.responses)
-        for v in violations(system, done, np.array([t]))
-    ]
-    if sum(violation.mw for violation in broken) <= case.period_tolerance_mw * periods:
-        broken = []
+    broken = broken_limits(system, course)
 
     def priced(prices: Floats, table: Floats) -> float:
         return float(np.vdot(prices[:, :periods], table)) * case.hours

@@ -43,7 +43,8 @@ def test_a_key_opens_its_owners_jobs_and_no_others(visit, locked, key):
     assert page.evaluate("document.cookie") == ""
     assert [each["sameSite"] for each in page.context.cookies()] == ["Strict"]
 
-    for path in (f"/jobs/{theirs}", f"/jobs/{theirs}/report", f"/compare?job={mine}&job={theirs}"):
+    of_theirs = [f"/jobs/{theirs}{part}" for part in ("", "/report", "/grid")]
+    for path in (*of_theirs, f"/compare?job={mine}&job={theirs}"):
         assert page.goto(locked.url + path).status == 404
     page.goto(locked.url)
     expect(page.locator("#jobs tbody a")).to_have_text(["mine"])
