@@ -22,14 +22,14 @@ PIVOTS = 100
 GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
-class Layout(NamedTuple):
+class BusPlaces(NamedTuple):
     points: Floats
     """(bus, 2), from 0 to 1 along the longer side."""
     is_given: Bools
     coordinates: Literal["geographic", "drawing"] | None
 
 
-def lay_out(buses: list[Bus], ends: Ints) -> Layout:
+def lay_out(buses: list[Bus], ends: Ints) -> BusPlaces:
     """`ends` is (branch, 2). The same grid always gets the same layout."""
     points, is_given, coordinates = _given(buses)
     edges = _joined(len(buses), np.unique(np.sort(ends, axis=1), axis=0))
@@ -41,23 +41,23 @@ def lay_out(buses: list[Bus], ends: Ints) -> Layout:
         points[is_given] = _apart(points[is_given], length / 4)
         if not is_given.all():
             points = _around_given(points, is_given, edges, length)
-    return Layout(_fitted(points), is_given, coordinates)
+    return BusPlaces(_fitted(points), is_given, coordinates)
 
 
-def _given(buses: list[Bus]) -> Layout:
+def _given(buses: list[Bus]) -> BusPlaces:
     """The kind of coordinates that more buses have. Fewer than two places make no picture."""
     earth = np.array([(bus.longitude_deg, bus.latitude_deg) for bus in buses], dtype=float)
     drawing = np.array([(bus.x, bus.y) for bus in buses], dtype=float)
     on_earth, in_drawing = (~np.isnan(points[:, 0]) for points in (earth, drawing))
-    given = Layout(drawing, in_drawing, "drawing")
+    given = BusPlaces(drawing, in_drawing, "drawing")
     if on_earth.any() and on_earth.sum() >= in_drawing.sum():
         longitude, latitude = np.radians(earth[on_earth]).T
         middle = np.angle(np.exp(1j * longitude).mean())  # which may be on the date line
         east = np.angle(np.exp(1j * (longitude - middle))) * np.cos(latitude.mean())
         earth[on_earth] = np.column_stack([east, latitude])
-        given = Layout(earth, on_earth, "geographic")
+        given = BusPlaces(earth, on_earth, "geographic")
     if len(np.unique(given.points[given.is_given], axis=0)) < 2:
-        return Layout(drawing, np.zeros(len(buses), dtype=bool), None)
+        return BusPlaces(drawing, np.zeros(len(buses), dtype=bool), None)
     return given
 
 
@@ -112,7 +112,7 @@ def _springs(start: Floats, is_fixed: Bools, edges: Ints, length: float) -> Floa
         adaptive_cooling=False,
         seed=0,
     )
-    return np.array([placed[bus] for bus in range(count)]) / scale
+    return np.array([np.divide(placed[bus], scale) for bus in range(count)])
 
 
 def _usual_length(points: Floats, is_given: Bools, edges: Ints) -> float:
@@ -142,7 +142,7 @@ def _apart(points: Floats, step: float) -> Floats:
             near = near[rank[near] < 0]
             rank[near] = np.arange(len(near))
     turns = step * np.sqrt(rank) * np.exp(1j * GOLDEN_ANGLE * rank)
-    return points + np.column_stack([turns.real, turns.imag])
+    return np.asarray(points + np.column_stack([turns.real, turns.imag]))
 
 
 def _lying_flat(points: Floats) -> Floats:

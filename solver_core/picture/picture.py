@@ -122,6 +122,8 @@ def _misfits(request: Request, result: Result) -> Iterator[str]:
         if any(len(row) != periods or not np.isfinite(row).all() for row in table.values()):
             yield f"the result does not have {periods} numbers for each of its {name}"
     for line in network.lines:
+        if result.line_ends.get(line.id) not in (None, (line.from_bus, line.to_bus)):
+            yield f"line {line.id} has other ends"
         if len(loading := result.line_loading.get(line.id, [])) == periods:
             limit = np.array(line.limit_mw if line.limit_mw is not None else np.inf)
             drawn = np.abs(result.line_flows_mw[line.id]) / np.maximum(limit, 1e-6)

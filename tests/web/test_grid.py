@@ -215,6 +215,7 @@ def test_one_bus_has_no_picture():
     ("path", "value", "cause"),
     [
         ("network.lines.BC.id", "CB", "other lines"),
+        ("network.lines.AC.to_bus", "B", "line AC has other ends"),
         ("network.lines.AC.limit_mw", 70, "line AC has another limit"),
         ("network.thermal_units.dear.id", "other", "other"),
     ],

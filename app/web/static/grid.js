@@ -53,7 +53,6 @@
   for (const branch of branches) {
     branch.ends = branch.ends.map((number) => buses[number]);
     branch.ends.forEach((bus) => bus.branches.push(branch));
-    branch.name = `${branch.id} (${branch.ends[0].id} to ${branch.ends[1].id})`;
   }
   const priced = buses.some((bus) => bus.price_per_mwh);
   const largest = branches.reduce((most, { forecast_mw = [] }) => Math.max(most, ...forecast_mw.map(Math.abs)), 0);
@@ -159,7 +158,7 @@
       element("p", element("strong", [over && `${some(over)} over the limit.`, full && `${some(full)} at the limit.`].filter(Boolean).join(" ") || "No line is at its limit.")),
       ...paragraphs([
         now && (change === mw(0) ? "Net load is as forecast." : `Net load is ${change} MW ${now.change_mw > 0 ? "above" : "below"} the forecast.`),
-        now && hardest !== state.period && `The scenario differs most at ${periods[hardest]}.`,
+        now && hardest !== state.period && `Largest difference: ${periods[hardest]}.`,
         scale?.highest > scale?.lowest && `Forecast prices run from ${fixed(scale.lowest, 2)} to ${fixed(scale.highest, 2)}.`,
       ]),
       ...[...broken.slice(0, MOST_BROKEN), ...more].map((text) => element("p", text, { className: "bad" })),

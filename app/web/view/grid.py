@@ -7,6 +7,7 @@ from solver_core.frontend import GridPicture, grid_picture
 from solver_core.result import Violation
 
 from .figures import Json
+from .lines import LineNames
 from .timeline import PageTimeline
 from .words import count
 
@@ -20,6 +21,7 @@ _WORST = (
     "Flows on the hardest day found in the set, redispatched one period at a time. Another day "
     "in the set may load a given line more."
 )
+_PARTLY = "The schedule survives this day, but other days in the set break it."
 _FORESIGHT = (
     "The result counts this day as survived by a redispatch that knows all its errors in advance. "
     "The one drawn here does not know them."
@@ -31,12 +33,15 @@ def grid_figure(request: Request, result: Result) -> Json | None:
     if not (result.line_flows_mw or result.hvdc_flows_mw):
         return None
     timeline, picture = PageTimeline.of(result), grid_picture(request, result)
-    timed = timeline.heading == "Time"
-    labels = [text if timed else f"period {text}" for text in timeline.labels[: picture.periods]]
-    return picture.model_dump(mode="json", include={"buses", "branches"}, exclude_none=True) | {
-        "periods": labels,
+    figure = picture.model_dump(mode="json", include={"buses", "branches"}, exclude_none=True)
+    for branch in figure["branches"]:
+        start, end = (picture.buses[number].id for number in branch["ends"])
+        branch["name"] = LineNames({branch["id"]: (start, end)}).name(branch["id"])
+    names = LineNames({line.id: (line.from_bus, line.to_bus) for line in request.network.lines})
+    return figure | {
+        "periods": [timeline.stretch(period, period) for period in range(picture.periods)],
         "captions": {"forecast": _FORECAST, "worst": _worst_caption(picture, result)},
-        "worst": _worst_by_period(picture, result),
+        "worst": _worst_by_period(picture, names),
         "notes": " ".join(_notes(picture, request, result)),
     }
 
@@ -45,28 +50,24 @@ def _worst_caption(picture: GridPicture, result: Result) -> str:
     prices = " Prices are still the forecast's." * bool(result.prices_per_mwh)
     worst = result.security.worst_scenario
     needs_foresight = picture.worst and picture.worst.violations and worst and worst.passed
-    return _WORST + prices + f" {_FORESIGHT}" * bool(needs_foresight)
+    partly = f" {_PARTLY}" * bool(result.security.shortfalls and worst and worst.passed)
+    return _WORST + prices + partly + f" {_FORESIGHT}" * bool(needs_foresight)
 
 
-def _worst_by_period(picture: GridPicture, result: Result) -> list[Json] | None:
+def _worst_by_period(picture: GridPicture, names: LineNames) -> list[Json] | None:
     """How the scenario differs from the forecast, and what its redispatch leaves broken."""
     if not picture.worst:
         return None
-    ends = {
-        branch.id: " to ".join(picture.buses[end].id for end in branch.ends)
-        for branch in picture.branches
-        if branch.kind == "line"
-    }
     broken = defaultdict(list)
     for violation in sorted(picture.worst.violations, key=lambda each: -each.mw):
-        broken[violation.period].append(_in_words(violation, ends))
+        broken[violation.period].append(_in_words(violation, names))
     return [
         {"change_mw": round(change, 9), "broken": broken[period]}
         for period, change in enumerate(picture.worst.net_load_change_mw)
     ]
 
 
-def _in_words(broken: Violation, ends: dict[str, str]) -> str:
+def _in_words(broken: Violation, names: LineNames) -> str:
     mw, lost = f"{broken.mw:,.4g} MW" if broken.mw < 1 else f"{broken.mw:,.1f} MW", broken.outage
     if broken.kind == "unserved_load":
         return f"{mw} of load is not served. The flows take it to be shed at bus {broken.id}."
@@ -74,8 +75,8 @@ def _in_words(broken: Violation, ends: dict[str, str]) -> str:
         return f"{mw} of output has nowhere to go. The flows take it to bus {broken.id}."
     if broken.kind != "overload":
         return f"Interface {broken.id} is {mw} over its limit."
-    after = f" if {lost} ({ends[lost]}) is lost" if lost in ends else ""
-    return f"{broken.id} ({ends[broken.id]}) is {mw} over its limit{after}."
+    after = f" if {names.name(lost)} is lost" if lost else ""
+    return f"{names.name(broken.id)} is {mw} over its limit{after}."
 
 
 def _notes(picture: GridPicture, request: Request, result: Result) -> list[str]:
@@ -93,7 +94,7 @@ def _notes(picture: GridPicture, request: Request, result: Result) -> list[str]:
         notes.append("This result has no prices.")
     elif where := [words for words, applies in unseen.items() if applies]:
         notes.append(
-            f"Prices can differ with no line full, as a limit may bind {' or '.join(where)}."
+            f"Prices can differ with no line full, as a limit may bind {', or '.join(where)}."
         )
     if result.security.worst_scenario and not picture.worst:
         notes.append("The worst scenario is not shown, as its redispatch failed.")
