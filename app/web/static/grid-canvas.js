@@ -215,11 +215,12 @@ class GridCanvas {
     const taken = roomy ? buses.map(({ at: [x, y] }) => [x - radius, y - radius, x + radius, y + radius]) : [];
     const family = getComputedStyle(canvas).fontFamily;
     Object.assign(pen, { textBaseline: "middle", lineJoin: "round", lineWidth: 3, strokeStyle: "#fff" });
-    const write = (text, [x, y], gap, bold, colour = GridCanvas.INK) => {
+    const write = (text, [x, y], gap, bold, colour = GridCanvas.INK, side = [0, 0]) => {
       pen.font = `${bold ? 700 : 400} ${buses.length > 40 ? 11 : 13}px ${family}`;
       const width = pen.measureText(text).width;
       const corners = [[gap, -gap - 3], [-gap - width, -gap - 3], [gap, gap + 4], [-gap - width, gap + 4]];
       const box = corners
+        .filter(([dx, dy]) => Math.sign(dx) * side[0] + Math.sign(dy) * side[1] > -0.01)
         .map(([dx, dy]) => [x + dx, y + dy - 6, x + dx + width, y + dy + 6])
         .filter(([left, top, right, bottom]) => left > 0 && top > 0 && right < canvas.clientWidth && bottom < canvas.clientHeight)
         .find((own) => !taken.some((other) => [0, 1].every((k) => own[k] < other[k + 2] && other[k] < own[k + 2])));
@@ -236,7 +237,10 @@ class GridCanvas {
       const { path: [a, p, q, b], look } = branch;
       const isLong = roomy && Math.hypot(b[0] - a[0], b[1] - a[1]) > (buses.length > 40 ? 200 : 90);
       if (look.text && (look.alert || isLong || branch === chosen)) {
-        write(look.text, [(p[0] + q[0]) / 2, (p[1] + q[1]) / 2], 8, look.alert, look.alert ? "#8c3400" : "#55626f");
+        // A parallel branch has its label on its own side.
+        const middle = [0, 1].map((k) => (p[k] + q[k]) / 2);
+        const side = middle.map((at, k) => at - (a[k] + b[k]) / 2);
+        write(look.text, middle, 9, look.alert, look.alert ? "#8c3400" : "#55626f", side);
       }
     }
     if (roomy) buses.forEach((bus) => first.includes(bus) || write(short(bus.id), bus.at, radius + 1));

@@ -158,7 +158,7 @@
       element("p", element("strong", [over && `${some(over)} over the limit.`, full && `${some(full)} at the limit.`].filter(Boolean).join(" ") || "No line is at its limit.")),
       ...paragraphs([
         now && (change === mw(0) ? "Net load is as forecast." : `Net load is ${change} MW ${now.change_mw > 0 ? "above" : "below"} the forecast.`),
-        now && hardest !== state.period && `Largest difference: ${periods[hardest]}.`,
+        now && hardest !== state.period && `It differs most at ${periods[hardest]}.`,
         scale?.highest > scale?.lowest && `Forecast prices run from ${fixed(scale.lowest, 2)} to ${fixed(scale.highest, 2)}.`,
       ]),
       ...[...broken.slice(0, MOST_BROKEN), ...more].map((text) => element("p", text, { className: "bad" })),
