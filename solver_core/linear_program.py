@@ -207,6 +207,11 @@ class LinearProgram:
         return "stopped" if status in _STOPPED else None
 
     @property
+    def is_infeasible(self) -> bool:
+        """In the last solve, and not merely dearer than its cutoff."""
+        return bool(self.highs.getModelStatus() == Status.kInfeasible)
+
+    @property
     def iterations(self) -> int:
         """Of the simplex method, in the last solve."""
         return max(int(self.highs.getInfoValue("simplex_iteration_count")[1]), 0)

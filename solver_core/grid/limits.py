@@ -3,6 +3,7 @@
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -59,17 +60,21 @@ class Overloads(NamedTuple):
     def totals(self, cases: int) -> Floats:
         return np.bincount(self.case, self.mw, cases).astype(float)
 
-    def worst(self, most: int, known: Container[tuple[Limit, int]]) -> list[tuple[Limit, int]]:
+    def worst(
+        self, most: int, known: Container[tuple[Limit, int]], beyond_mw: float = 0.0
+    ) -> list[tuple[Limit, int]]:
         """Up to `most` new (limit, case) for each case, with one outage for each element."""
-        chosen: dict[int, dict[int, Limit]] = {}
-        for entry in np.argsort(-self.mw, kind="stable").tolist():
-            case = int(self.case[entry])
-            of_case = chosen.setdefault(case, {})
-            if len(of_case) < most and self.element[entry] not in of_case:
-                limit = self.limit(entry)
-                if (limit, case) not in known:
-                    of_case[limit.element] = limit
-        return [(limit, case) for case, of_case in chosen.items() for limit in of_case.values()]
+        if not (count := np.count_nonzero(self.mw > beyond_mw)):
+            return []
+        order = np.argsort(-self.mw, kind="stable")[:count]
+        groups = (self.case * (self.element.max() + 1) + self.element)[order]
+        chosen: dict[int, list[Limit]] = {}
+        for first in np.sort(np.unique(groups, return_index=True)[1]).tolist():
+            of_case = chosen.setdefault(case := int(self.case[order[first]]), [])
+            if len(of_case) < most:
+                limits = map(self.limit, order[groups == groups[first]])
+                of_case += islice((each for each in limits if (each, case) not in known), 1)
+        return [(limit, case) for case, of_case in chosen.items() for limit in of_case]
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,13 @@
 """How flows move when one line trips."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Bools, Floats, Ints
+from ..stopping import checkpoint
 from .power_flow import Grid
 
 BLOCK = 128
@@ -13,6 +15,7 @@ NEGLIGIBLE_FACTOR = 0.01
 # Where less of a transfer between a line's ends takes other paths, dividing by that share would
 # magnify rounding. The grid is factorised again without the line.
 LEAST_DETOUR = 1e-4
+MARGIN, MARGIN_MW = 1.1, 1.0
 
 
 class Pairs(NamedTuple):
@@ -21,6 +24,10 @@ class Pairs(NamedTuple):
     line: Ints
     outage: Ints
     factor: Floats
+
+    def at_risk(self, largest_flow: Floats, limit: Floats) -> "Pairs":
+        risky = abs(self.factor) * largest_flow[self.outage] > (limit - largest_flow)[self.line]
+        return Pairs(self.line[risky], self.outage[risky], self.factor[risky])
 
 
 class LineOutages:
@@ -35,15 +42,24 @@ class LineOutages:
         self.covered = np.setdiff1d(outages, self.splitting)
         self._detour = np.ones(len(grid.line_ids))
         self._refactorised: dict[int, Floats] = {}
+        self._incomplete = limited.copy()
+        self._shortlist: tuple[Floats, Floats, Pairs | None]
+        self._shortlist = np.zeros(len(limited)), np.full(len(limited), np.inf), None
+        """Flows somewhat above all that it has seen, the lowest limits, and the pairs at risk then."""
+
+    @cached_property
+    def _pairs(self) -> Pairs:
+        """On a large grid they take seconds, so they wait for a search, which can be stopped."""
         found = [Pairs(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
         for first in range(0, len(self.covered), BLOCK):
-            found.append(self._large_factors(self.covered[first : first + BLOCK], limited))
-        self._pairs = _joined(found)
-        self._incomplete = limited.copy()
+            checkpoint()
+            outages = self.covered[first : first + BLOCK]
+            found.append(self._large_factors(outages, self._incomplete))
+        return _joined(found)
 
     def factors(self, lines: Ints, outages: Ints) -> Floats:
         """(line, outage)."""
-        grid = self._grid
+        grid, _ = self._grid, self._pairs  # They bring the detours.
         rows = grid.shift_factors(sp.eye_array(len(grid.line_ids), format="csr")[lines])
         transfer = rows[:, grid.from_bus[outages]] - rows[:, grid.to_bus[outages]]
         factors: Floats = transfer / self._detour[outages]
@@ -58,9 +74,13 @@ class LineOutages:
             near = np.flatnonzero(self._incomplete & (largest_flow + unseen > limit))
             for first in range(0, len(near), BLOCK):
                 self._complete(near[first : first + BLOCK])
-        line, outage, factor = self._pairs
-        risky = largest_flow[line] + abs(factor) * largest_flow[outage] > limit[line]
-        return Pairs(line[risky], outage[risky], factor[risky])
+        flow, rating, shortlist = self._shortlist
+        if shortlist is None or (largest_flow > flow).any() or (limit < rating).any():
+            flow = np.where(largest_flow > flow, MARGIN * largest_flow + MARGIN_MW, flow)
+            rating = np.minimum(rating, limit)
+            shortlist = self._pairs.at_risk(flow, rating)
+            self._shortlist = flow, rating, shortlist
+        return shortlist.at_risk(largest_flow, limit)
 
     def _large_factors(self, outages: Ints, limited: Bools) -> Pairs:
         ends = self._grid.incidence[:, outages].toarray()
@@ -83,7 +103,7 @@ class LineOutages:
             self._pairs.line[others], self._pairs.outage[others], self._pairs.factor[others]
         )
         self._pairs = _joined([kept, Pairs(lines[row], self.covered[column], factors[row, column])])
-        self._incomplete[lines] = False
+        self._incomplete[lines], self._shortlist = False, (*self._shortlist[:2], None)
 
 
 def _joined(parts: list[Pairs]) -> Pairs:

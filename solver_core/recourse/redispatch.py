@@ -11,6 +11,7 @@ from ..grid.limits import Limit, Overloads, PaidOverloads
 from ..grid.system import NO_PRICE, Multipliers, System
 from ..linear_program import LinearProgram, SolverError
 from ..schedule import Schedule, ramp_limits
+from ..stopping import checkpoint
 from .levels import StoreLevels
 
 NEW_LIMITS_AT_ONCE = 10
@@ -131,12 +132,15 @@ class Redispatch:
         while True:
             if self.lp.solve() != "optimal":
                 return None
-            dispatch = self.lp.values[self.columns]
+            dispatch = (values := self.lp.values)[self.columns]
             overloads = system.limits.overloads(
                 dispatch, self.periods, self._paid, unit_lost=self._unit_lost
             )
-            if not self._watch(overloads):
+            # Once it fails, a limit that is broken only a little more would hardly deepen the cut.
+            allowed_mw = 0.0 if self._largest is None else 1.2 * values[self._largest].item()
+            if not self._watch(overloads, allowed_mw):
                 return Response(dispatch, system.balance @ dispatch, overloads)
+            checkpoint()
 
     def multipliers(self) -> list[Multipliers]:
         """The last solve's duals, by period."""
@@ -159,9 +163,9 @@ class Redispatch:
         limits = self.system.limits
         return np.array([limits.rhs(limit, int(self.periods[c]), self._paid) for limit, c in keys])
 
-    def _watch(self, overloads: Overloads) -> bool:
+    def _watch(self, overloads: Overloads, allowed_mw: float) -> bool:
         """Add rows for the worst overloads that have none. False if there are no such."""
-        keys = overloads.worst(NEW_LIMITS_AT_ONCE, known=self._limits)
+        keys = overloads.worst(NEW_LIMITS_AT_ONCE, self._limits, beyond_mw=allowed_mw)
         if not keys:
             return False
         if self._largest is None:

@@ -113,7 +113,18 @@ class Core:
         values[self.columns] = self.lp.values
         return values
 
-    def row_duals(self, row_count: int) -> Floats:
-        duals, own = np.zeros(row_count), self.lp.row_duals
+    def softened(self, may_break: Bools, factor: float) -> LinearProgram:
+        """A warm copy in which those rows can be broken, at a multiple of a usual cost."""
+        lp = self.lp.copy(simplex_dual_edge_weight_strategy=DEVEX, presolve="off")
+        side, rows = np.nonzero(np.isfinite(self._sides) & may_break[self.rows])
+        costs = self._table[0][self._table[0] > 0]
+        price = np.full(len(rows), factor * (np.median(costs) if costs.size else 1.0))
+        lp.set_coefficients(rows, lp.add_columns(price, 0, np.inf), 1.0 - 2 * side)
+        lp.restore(self.lp.basis)
+        return lp
+
+    def row_duals(self, row_count: int, lp: LinearProgram | None = None) -> Floats:
+        """Its own, or those of a copy."""
+        duals, own = np.zeros(row_count), (lp or self.lp).row_duals
         duals[self.rows[: len(own)]] = own
         return duals

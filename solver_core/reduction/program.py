@@ -24,6 +24,8 @@ CORES_KEPT = 3
 RECENT_SOLVES, RECENT_SOLVES_FOR_A_MIP = 2, 10
 # A core starts afresh once its slack rows have this many entries, and half as many as the others.
 CLUTTER = 60_000
+# A penalty that is too high calls for every unit, so it rises only while the cores stay infeasible.
+PENALTY_STEP, MOST_PENALTY = 10.0, 1e4
 
 
 class Checkpoint(NamedTuple):
@@ -58,6 +60,7 @@ class ReducibleProgram:
         self._cores: list[Core] = []
         """The last was used last."""
         self._last: Core | None = None
+        self._penalty = 1.0
         self.objective, self.values = np.inf, np.zeros(0)
 
     def solve(self, table: Floats, cutoff: float) -> Ending:
@@ -68,7 +71,7 @@ class ReducibleProgram:
         core.take(rows, self._wanted(RECENT_SOLVES))
         rows.clock += 1
         while (ending := self._run(core, cutoff)) == "optimal":
-            self.objective, self.values = core.objective, core.values
+            self.objective, self.values, self._penalty = core.objective, core.values, 1.0
             if not self.is_large or not core.take(rows, rows.broken_by(self.values)):
                 break
         return ending
@@ -83,7 +86,7 @@ class ReducibleProgram:
 
         The blocks must have a solution, so None means that it was stopped.
         """
-        duals, (lower, upper) = self.row_duals, self.rows.sides
+        duals, (lower, upper) = self._telling_duals(), self.rows.sides
         side = np.where(duals > 0, lower, upper)
         duals[self._block_rows] = 0
         duals[np.isinf(side)] = side[np.isinf(side)] = 0
@@ -113,6 +116,17 @@ class ReducibleProgram:
     def restore(self, checkpoint: Checkpoint | None) -> None:
         if checkpoint:
             checkpoint.core.lp.restore(checkpoint.basis)
+
+    def _telling_duals(self) -> Floats:
+        """A proof of infeasibility shows one thing that a core lacks. Penalties show them all."""
+        if not self._last or not self._last.lp.is_infeasible:
+            return self.row_duals
+        self._penalty = min(PENALTY_STEP * self._penalty, MOST_PENALTY)
+        soft = self._last.softened(~self.rows.marking(self._block_rows), self._penalty)
+        if self.should_stop:
+            soft.stop_when(self.should_stop)
+        soft.solve()
+        return self._last.row_duals(len(self.rows), soft)
 
     def _run(self, core: Core, cutoff: float) -> Ending:
         ending = core.solve(cutoff)

@@ -29,8 +29,12 @@ def round_up(benders: Benders, relaxed: Point) -> Floats | None:
             lower = upper = _rounded_up(master, point.levels)
             if not benders.separate(point, Effort.EXPLORE)[1] and was_fixed:
                 return point.levels
-        wanted = benders.price().values[master.integers]
-        upper = _rounded_up(master, np.maximum(upper, wanted[: len(upper)]))
+        wanted = benders.price().values[master.integers][: len(upper)]
+        wider = _rounded_up(master, np.maximum(upper, wanted))
+        if np.array_equal(wider, upper):
+            # No unit that is off would help, so the minimums of those that are on are too much.
+            lower = lower & (wanted > INTEGRALITY)
+        upper = wider
         objective = cutoff
     return None
 

@@ -23,7 +23,7 @@ POOL_SIZE = 24
 SOLVES_TO_EXPLORE = 25
 # Its own vertices are few, so the search often ends as a proof, which need not be repeated.
 SOLVES_TO_EXPLORE_A_POLYTOPE = 80
-SOLVES_BEFORE_AFFINE = 300
+SOLVES_BEFORE_AFFINE = 100
 SOLVES_TO_PROVE = 4000
 SETTLED_KEPT = 8
 
