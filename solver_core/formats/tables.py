@@ -84,6 +84,8 @@ def read_rows(draft: Draft, files: Files, name: str, id_column: str) -> Iterator
     for cells in rows:
         row = as_row(draft, name, header, cells)
         row.id = row.text(id_column)
+        if cells is rows[-1] and row.id.casefold() in ("total", "grand total", "sum"):
+            raise row.fault(id_column, "looks like a row of totals; delete it")
         yield row
 
 

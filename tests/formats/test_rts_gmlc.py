@@ -25,6 +25,12 @@ def test_heat_rates_and_a_fuel_price_become_costs():
     assert (coal.ramp_up_mw_per_h, coal.initial_mw, coal.quick_start) == (90, None, True)
 
 
+def test_a_row_of_totals_is_not_taken_for_a_bus():
+    case = rts_gmlc()
+    case["SourceData/bus.csv"] += "Total,,40,2\n"
+    assert "bus.csv.Bus ID (Total): looks like a row of totals" in refusal(case)
+
+
 def test_the_day_and_the_periods_are_chosen():
     forecast = converted(rts_gmlc(), day=date(2020, 1, 2)).request.forecast
     assert (forecast.loads, forecast.start.day) == ({"area 1": [70, 80]}, 2)
