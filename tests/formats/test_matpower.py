@@ -5,7 +5,7 @@ import pytest
 from scipy.sparse import csc_array
 
 from solver_core import InvalidInputError, convert
-from tests.formats.samples import MATPOWER, converted, cost, mat_file, noted, refusal
+from tests.formats.samples import MATPOWER, converted, cost, mat_file, noted, refusal, solved
 
 SECOND_LINE, PEAKER, PEAKER_COST = (
     "0 0  0 0 0 0 1 -360 360",
@@ -47,6 +47,15 @@ def test_the_missing_commitment_data_is_reported():
     assert {"bus.QD", "bus_name"} <= set(noted(conversion, "no_effect"))
 
 
+def test_a_unit_may_stop_unless_it_must_run_as_in_rundcopf():
+    case = edited((PEAKER_COST, "2 0 0 3 0 30 500 0"), ("0.1 0 40", "0.1 0 0"))
+    conversion = converted(case)
+    assert solved(conversion).cost.total == pytest.approx(90 * 10)
+    for unit in conversion.request.network.thermal_units:
+        unit.must_run = True
+    assert solved(conversion).cost.total == pytest.approx(90 * 10 + 500)
+
+
 def test_a_piecewise_cost_is_extended_to_the_limits():
     assert cost(edited((PEAKER_COST, "1 0 0 2 20 600 50 1500"))) == with_transfer(80)
 
@@ -73,9 +82,9 @@ def test_a_dc_line_loses_a_fixed_part_and_a_share():
 
 
 def test_version_1_keeps_results_where_version_2_has_angle_limits():
-    solved = edited((SECOND_LINE, "0 0 0 0 0 0 1 -30 1"))
+    with_results = edited((SECOND_LINE, "0 0 0 0 0 0 1 -30 1"))
     for version in ("mpc.version = '1';", ""):
-        assert cost(solved.replace("mpc.version = '2';", version)) == with_transfer(80)
+        assert cost(with_results.replace("mpc.version = '2';", version)) == with_transfer(80)
 
 
 def test_a_second_reference_bus_fixes_the_angle():

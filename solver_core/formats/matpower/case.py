@@ -183,6 +183,7 @@ def _read_branch(branch: Record) -> None:
 
 def _read_dc_line(link: Record) -> None:
     """The loss is linear in the flow at the from end, so a reversed link gains power."""
+    link.defaulted("BR_STATUS", "the link is modelled, as in MATPOWER after toggle_dcline")
     efficiency = 1 - link.number("LOSS1", 0)
     low, high = link.limit("PMIN"), link.limit("PMAX")
     link.add(
