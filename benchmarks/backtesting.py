@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import fmean
 
 from solver_core import BacktestRequest, BacktestResult, Monitor, Progress, run_backtest
-from solver_core.studies.backtest.checkpoint import Checkpoint
+from solver_core.studies.backtest.checkpoint import BacktestCheckpoint
 from solver_core.studies.backtest.records import label_of
 from solver_core.studies.reports import BacktestReport
 
@@ -38,7 +38,7 @@ def run_resumably(
     wanted.rule_time_limit_s = arguments.rule_time_limit
     path = arguments.folder / f"{name}.checkpoint.json"
     if arguments.again and path.exists():
-        saved = Checkpoint.model_validate_json(path.read_bytes())
+        saved = BacktestCheckpoint.model_validate_json(path.read_bytes())
         for choice in wanted.sets or []:
             saved.chains.pop(label_of(choice), None)
         saved.save(path)

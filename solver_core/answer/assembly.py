@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..arrays import Floats
 from ..benders.run import Incumbent, Run
 from ..commitment.formulation import Formulation
 from ..linear_program import SolverError
@@ -34,6 +35,7 @@ class Assembly:
     def __init__(self, instance: Instance, formulation: Formulation, run: Run) -> None:
         self._instance, self._formulation, self._run = instance, formulation, run
         self._request = instance.case.request
+        self._failing_days: list[Floats] = []
         self._is_classic = instance.objective == "worst_case_cost"
 
     def result(self, incumbent: Incumbent | None, *, final: bool = False) -> Result:
@@ -76,6 +78,7 @@ class Assembly:
             self._instance,
             incumbent.schedule,
             incumbent.hard_days,
+            self._failing_days if result.security.shortfalls else [],
             lambda: run.elapsed_s > deadline_s,
         )
 
@@ -136,7 +139,7 @@ class Assembly:
         share[[used.period for used in result.slack if used.kind != "reserve_shortfall"]] = 0
         if (share < 1).any():
             until_s, known = max(run.elapsed_s, run.deadline_s) + SHORTFALL_GRACE_S, share
-            share, security.shortfalls = secured_share(
+            share, security.shortfalls, self._failing_days = secured_share(
                 self._undisturbed, schedule, known, lambda: run.elapsed_s > until_s
             )
             if security.guarantee != "bands":  # Single periods then prove nothing.

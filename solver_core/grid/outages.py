@@ -45,7 +45,7 @@ class LineOutages:
         self._incomplete = limited.copy()
         self._shortlist: tuple[Floats, Floats, Pairs | None]
         self._shortlist = np.zeros(len(limited)), np.full(len(limited), np.inf), None
-        """Flows somewhat above all that it has seen, the lowest limits, and the pairs at risk then."""
+        """Flows a little above all that it has seen, the lowest limits, and their pairs at risk."""
 
     @cached_property
     def _pairs(self) -> Pairs:

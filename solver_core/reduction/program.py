@@ -68,7 +68,7 @@ class ReducibleProgram:
         self._last = core
         if not core.apply(table):
             return "infeasible"
-        core.take(rows, self._wanted(RECENT_SOLVES))
+        core.take(rows, self._wanted(table, RECENT_SOLVES))
         rows.clock += 1
         while (ending := self._run(core, cutoff)) == "optimal":
             self.objective, self.values, self._penalty = core.objective, core.values, 1.0
@@ -106,7 +106,7 @@ class ReducibleProgram:
         """A relaxation: it lacks the rows that have long been slack."""
         core = Core(WHOLE, None, LinearProgram(**options))
         core.apply(table)
-        core.take(self.rows, self._wanted(RECENT_SOLVES_FOR_A_MIP))
+        core.take(self.rows, self._wanted(table, RECENT_SOLVES_FOR_A_MIP))
         return core.lp
 
     @property
@@ -133,10 +133,14 @@ class ReducibleProgram:
         self.work += (core.lp.iterations + 20) * len(core.rows)
         return ending
 
-    def _wanted(self, solves: int) -> Bools:
+    def _wanted(self, table: Floats, solves: int) -> Bools:
         if not self.is_large:
             return np.ones(len(self.rows), dtype=bool)
-        return self.rows.tight_within(solves) | self.rows.marking(self._block_rows)
+        wanted = self.rows.tight_within(solves) | self.rows.marking(self._block_rows)
+        # Without their rows, these columns could make the LP unbounded.
+        if (is_loose := np.isinf(table[1]) | (np.isinf(table[2]) & (table[0] < 0))).any():
+            wanted |= abs(self.rows.matrix(table.shape[1])) @ is_loose > 0
+        return wanted
 
     def _core_for(self, table: Floats) -> Core:
         """The smallest that is known to hold these bounds, unless a new one is far smaller."""
@@ -153,7 +157,7 @@ class ReducibleProgram:
             return self._whole
         else:
             self._cores.remove(core)
-            core = Core(core.scope, self.should_stop) if self._is_cluttered(core) else core
+            core = Core(core.scope, self.should_stop) if self._is_cluttered(core, table) else core
         self._cores = [*self._cores, core][-CORES_KEPT:]
         return core
 
@@ -163,7 +167,7 @@ class ReducibleProgram:
         implied, needed = propagate(matrix, self.rows.sides[:, rows], given)
         return Scope(given, implied, rows[~needed], open_integers)
 
-    def _is_cluttered(self, core: Core) -> bool:
+    def _is_cluttered(self, core: Core, table: Floats) -> bool:
         lengths = self.rows.lengths[core.rows]
-        slack = lengths[~self._wanted(RECENT_SOLVES)[core.rows]].sum()
+        slack = lengths[~self._wanted(table, RECENT_SOLVES)[core.rows]].sum()
         return bool(slack > max(lengths.sum() / 3, CLUTTER))

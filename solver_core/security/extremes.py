@@ -18,11 +18,13 @@ def assess(
     instance: Instance,
     schedule: Schedule,
     hard_days: Sequence[Floats] = (),
+    failing_days: Sequence[Floats] = (),
     should_stop: Callable[[], bool] = lambda: False,
 ) -> tuple[ScenarioCheck | None, list[ScenarioCheck]]:
     """The hardest scenario in the set, and the three extreme ones. Once stopped, those done.
 
-    `hard_days` lie in the set, and are known to leave no headroom.
+    `hard_days` lie in the set, and are known to leave no headroom. So do `failing_days`, which
+    are known to break a limit.
     """
     system, errors = instance.system, instance.errors
     if not instance.is_uncertain:
@@ -33,6 +35,7 @@ def assess(
     slack = schedule.high[sources.unserved].any() or schedule.high[sources.surplus].any()
     ranking = Ranking(instance, trial.schedule, hard_days)
     days = ranking.days[:MOST_TRIALS] if slack or schedule.overloads.mw else [ranking.hardest()]
+    days = [*failing_days[:MOST_TRIALS], *days]
     checks = [trial.check("hardest", errors.series, day, in_set=True) for day in days]
     worst = max(filter(None, checks), key=lambda check: check.violation_mwh, default=None)
     return worst, extreme_scenarios(instance, trial)

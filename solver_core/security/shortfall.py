@@ -23,8 +23,11 @@ MOST_NAMED = 5
 
 def secured_share(
     instance: Instance, schedule: Schedule, known: Floats, should_stop: Callable[[], bool]
-) -> tuple[Floats, list[Shortfall]]:
-    """Within the bands and with no slack. `known` is proved already, and no share is less."""
+) -> tuple[Floats, list[Shortfall], list[Floats]]:
+    """Within the bands and with no slack. `known` is proved already, and no share is less.
+
+    It also returns days of the set that the schedule fails, the worst first.
+    """
     schedule, checker = (
         without_slack(instance.system, schedule),
         PeriodChecker(instance, should_stop),
@@ -43,7 +46,10 @@ def secured_share(
             excess = [cut.shortfall_mw / max(cut.exposure_mw, 1e-12) for cut in finding.cuts]
             share[period] -= max(excess, default=1.0)
     short = np.flatnonzero(secured < 1).tolist()
-    return secured, [_shortfall(instance, schedule, t, deepest.get(t)) for t in short]
+    shortfalls = [_shortfall(instance, schedule, t, deepest.get(t)) for t in short]
+    worst_first = sorted(shortfalls, key=lambda each: -each.short_mw)
+    days = (deepest[each.period].errors for each in worst_first if each.period in deepest)
+    return secured, shortfalls, [day for day in days if day is not None]
 
 
 def _shortfall(instance: Instance, schedule: Schedule, period: int, cut: Cut | None) -> Shortfall:

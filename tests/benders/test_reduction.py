@@ -75,6 +75,18 @@ def test_any_run_of_solves_and_new_rows_agrees_with_the_whole(always_large, seed
     assert endings == {"optimal", "infeasible"}
 
 
+def test_a_row_that_has_long_been_slack_still_holds_a_free_column(always_large):
+    # Minimise z ≥ 100·(1 − on), and later maximise z ≤ 70.
+    lp = ReducibleProgram(
+        sp.csr_array([[100.0, 1]]), np.array([[100], [np.inf]]), np.array([False]), np.array([0])
+    )
+    lp.rows.add(sp.csr_array([[0, 1.0]]), -np.inf, 70)
+    for _ in range(20):
+        assert lp.solve(np.array([[0, 1], [0, -np.inf], [1, np.inf]]), np.inf) == "optimal"
+    assert lp.solve(np.array([[0, -1], [1, -np.inf], [1, np.inf]]), np.inf) == "optimal"
+    assert lp.objective == pytest.approx(-70)
+
+
 def test_the_solver_agrees_with_the_extensive_form_on_cores_too(always_large):
     run_seeds(Trial, 10, {"feasible": 4, "certified": 2})
     run_seeds(ReactingTrial, 3, {"feasible": 2})

@@ -68,3 +68,9 @@ def test_its_dispatch_survives_the_share_that_is_secured():
     errors = {"loads": {"A": [[5, 20], [-5, -20], [0, 26]]}}
     days = dispatch_schedule({"request": data, "schedule": solve(data), "errors": errors}).days
     assert [day.violation_mwh for day in days] == near([0, 0, 6])
+
+
+def test_the_worst_scenario_is_one_that_the_schedule_fails():
+    units, errors = [unit("only", 10, **reach(50))], box(loads={"B": [20, 20]})
+    result = safest(units, {"B": [50, 30]}, lines=[line("AB", 60)], uncertainty=errors)
+    assert result.security.worst_scenario.violation_mwh == near(50 + 20 - 60)

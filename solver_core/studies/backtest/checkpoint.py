@@ -11,14 +11,14 @@ from .plan import BacktestPlan
 from .schema import Chain
 
 
-class Checkpoint(Output):
+class BacktestCheckpoint(Output):
     fingerprint: str
     """Of all that a chain's days depend on. Sets, rules and later days may be added."""
     chains: dict[str, Chain] = {}
     """By the policy's label."""
 
     @classmethod
-    def load(cls, path: Path, plan: BacktestPlan) -> "Checkpoint":
+    def load(cls, path: Path, plan: BacktestPlan) -> "BacktestCheckpoint":
         shared = {"request", "history", "window_days"}
         given = plan.wanted.model_dump_json(include=shared, exclude_defaults=True)
         fingerprint = sha256(f"{plan.days.start} {given}".encode()).hexdigest()

@@ -7,7 +7,7 @@ from time import monotonic
 from ...case.uncertainty import SetChoice
 from ...monitor import Monitor, Progress
 from ..parallel import each_done, usable_cores
-from .checkpoint import Checkpoint
+from .checkpoint import BacktestCheckpoint
 from .loop import ClosedLoop
 from .records import label_of
 from .schema import BacktestRequest, BacktestResult, Chain
@@ -28,7 +28,7 @@ def run_backtest(
     monitor, started, loop = monitor or Monitor(), monotonic(), ClosedLoop(backtest)
     policies, total = loop.plan.policies, len(loop.plan.days)
     labels = [label_of(policy) for policy in policies]
-    saved = Checkpoint.load(Path(checkpoint), loop.plan) if checkpoint else None
+    saved = BacktestCheckpoint.load(Path(checkpoint), loop.plan) if checkpoint else None
     chains = [saved.chains.get(label, Chain()) if saved else Chain() for label in labels]
     waiting = {position for position, chain in enumerate(chains) if len(chain.days) < total}
 
