@@ -14,6 +14,7 @@ from scuc_client import Client
 from solver_core import BacktestRequest, StudyRequest
 from solver_core.export import _QUANTITIES, _RARE
 from solver_core.history.layout import Layout
+from tests.test_layers import LAYERS
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -116,3 +117,19 @@ def test_the_source_files_that_are_named_exist():
     folders = ("app", "benchmarks", "scuc_client", "solver_core", "tests")
     sources = [file.as_posix() for folder in folders for file in (ROOT / folder).rglob("*.py")]
     assert [name for name in names if not any(s.endswith(f"/{name}") for s in sources)] == []
+
+
+def test_the_phases_of_a_solve():
+    files = (ROOT / "solver_core").rglob("*.py")
+    source = "".join(f.read_text(encoding="utf-8") for f in files if f.parent.name != "check")
+    named = r'(?:in_phase\(|phase = |phase: str = |Repair\(\w+, )"(.+?)"'
+    assert listed("method", "Phase") == set(re.findall(named, source))
+
+
+@pytest.mark.parametrize("package", LAYERS)
+def test_the_layers(package):
+    section = page("architecture").split(f"## Inside `{package}`")[1].split("\n## ")[0]
+    told = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\| (`.*?) \|", section, re.MULTILINE)))
+    depth = {name: row for row, names in enumerate(LAYERS[package][1:]) for name in names.split()}
+    assert set(told) == set(depth)
+    assert told == sorted(told, key=depth.get)
