@@ -46,6 +46,12 @@ def test_being_in_the_set_promises_later_hours_only_with_a_proof_by_bands(securi
     assert ("is proved" in headline.rest) == (tone == "good")
 
 
+def test_a_farm_without_actuals_is_not_shown_as_safe():
+    day = stretch([3])
+    day.result.renewable_dispatch_mw = {"wind": [5, 5], "unmeasured": [5, 5]}
+    assert RunningDay([day]).headline.tone == "caution"
+
+
 def test_a_re_solve_counts_its_periods_from_the_start_of_the_day():
     shed = {"kind": "unserved_load", "id": "A", "period": 1, "mw": 8}
     # The morning's dispatch ran on past the re-solve, where it no longer counts.

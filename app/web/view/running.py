@@ -57,6 +57,16 @@ class ApprovedStretch:
         return self.known == self.approval.periods
 
     @property
+    def lacks_actuals(self) -> bool:
+        """For a series that errs. A result does not name its loads, so any one will do."""
+        if not self.errors:
+            return True
+        security = self.result.security
+        farms = self.result.renewable_dispatch_mw.keys() - {*security.certain_renewables}
+        has_loads = self.errors.loads or security.certain_loads
+        return bool(farms - self.errors.renewables.keys()) or not has_loads
+
+    @property
     def left_in(self) -> int | None:
         """The first of its periods in force that no day in the set explains."""
         period = self.dispatched.left_set_in_period if self.dispatched else None
@@ -127,6 +137,9 @@ class RunningDay:
             return Headline("Outside the set", "caution", f"{leaving}, but {rest}.{ahead}")
         rest += f". Before the day was solved again, {leaving}" if left else ""
         security = last.result.security
+        if last.lacks_actuals:
+            doubt = "Some farms or loads have no actuals, so the day may be worse than it looks."
+            return Headline("Inside the set", "caution", f"{rest}. {doubt}")
         if last.is_over:
             return Headline("Inside the set", "good", f"{rest}.")
         if (
