@@ -98,7 +98,7 @@ def test_a_walk_through_the_loop(visit, site, http):
     assert download.value.suggested_filename.endswith(f"{DAY}-approved.csv")
 
     # Net load comes 7 MW above its forecast, as on every past day, and at 02:00 by 27.
-    page.get_by_role("link", name="Upload actuals").click()
+    next_step("Dispatch on the actuals")
     choose("Actuals", day_csv(DAY, hours=3, actual=(21, [103, 103, 123])).replace("wind", "Hill 1"))
     press("Dispatch")
     expect(page.locator("#running .verdict")).to_contain_text("left the set at 02:00")
@@ -113,7 +113,7 @@ def test_a_walk_through_the_loop(visit, site, http):
     )
     assert not overflows(page)
 
-    tab_to(page, page.get_by_role("link", name="Solve the rest", exact=True))
+    tab_to(page, page.get_by_role("link", name="Solve the rest again"))
     page.keyboard.press("Enter")
     row = page.get_by_role("group", name="Change 1")
     row.get_by_label("Unit or line").fill("bass")
@@ -249,3 +249,10 @@ def test_a_faulty_change_is_refused_beside_its_row(http, cells, fault):
     found = complaints(take(http, "rows", "solve", DAY, files, **fields))
     assert list(found) == ["change3"]
     assert fault in found["change3"]
+
+
+def test_a_forecast_that_lacks_a_farm_is_refused_beside_its_files(http):
+    set_up(http, "names")
+    rows = [row for row in day_csv(DAY, forecast=(25, 100)).split() if "wind" not in row]
+    found = complaints(take(http, "names", "solve", files={"forecast": "\n".join(rows)}))
+    assert re.search("no forecast for 'wind'. Give each series under its name", found["forecast"])

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Literal, TypeAlias
 
 from scuc_client.models import Approval, Job
-from solver_core import DispatchResult, Errors, Result
+from solver_core import DispatchResult, Errors
 from solver_core.frontend import horizon_of
 
 from ...errors import NotFoundError
@@ -106,7 +106,7 @@ class OperatingDay:
     def _step_once_approved(self, last: ApprovedStretch) -> NextStep | None:
         if max(self.system.history_dates, default=date.min) >= self.date:
             return None
-        phase = self._phase(last.result)
+        phase = self._phase()
         if last.is_over or phase == "past":
             reason = "is over, and the history lacks it"
             has_dates = self.system.history_dates
@@ -122,11 +122,12 @@ class OperatingDay:
         reason = "is under way" if last.dispatched else "is approved, and has no actuals yet"
         return self._step("dispatch", "Dispatch on the actuals", reason)
 
-    def _phase(self, result: Result) -> Literal["past", "present", "future"]:
-        """By the clock. The example's days are always under way."""
-        horizon = horizon_of(result)
-        start, end = horizon.time_of(0), horizon.time_of(horizon.binding_periods)
-        if self.system.is_example or not (start and end):
+    def _phase(self) -> Literal["past", "present", "future"]:
+        """By the clock. A day that was over before its approval is being played through."""
+        first, last = self.stretches[0], self.stretches[-1]
+        start = horizon_of(first.result).time_of(0)
+        end = horizon_of(last.result).time_of(last.approval.periods)
+        if not (start and end) or end < first.approval.approved_at:
             return "present"
         return "future" if now() < start else "present" if now() < end else "past"
 

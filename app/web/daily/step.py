@@ -30,6 +30,9 @@ EXAMPLE_FILES: dict[str, Callable[[ExampleDays, date], str]] = {
 }
 # Ahead of what-ifs and backtests that wait in the same queue.
 DURING_THE_DAY = 50
+# Series are paired once, when the history is stored.
+_PAIRING_ADVICE = re.compile(r"(Pair them|Add its file, pair it) with --rename.*")
+_NAMING_ADVICE = "Give each series under its name in the history's files, or its id in the network."
 
 
 @cache
@@ -109,6 +112,8 @@ class DayStep(FormSubmission, ABC):
         try:
             yield
         except InvalidInputError as error:
+            for fault in error.faults:
+                fault.cause = _PAIRING_ADVICE.sub(_NAMING_ADVICE, fault.cause)
             self._refusal.add(error.faults, field, options)
             raise FormFaultError from None
 
