@@ -60,7 +60,7 @@ def day_contents(backend: Backend, owner: str, day: OperatingDay) -> dict[str, A
     made = approvals.list_approvals(
         backend, owner, MOST_APPROVALS, None, system=system.name, operating_day=day.date
     )
-    contents = {
+    contents: dict[str, Any] = {
         "day": day,
         "step": day.next_step or _step_after(backend, owner, day),
         "neighbours": [(f"{d:%A}", system.address(d)) for d in (day.date - DAY, day.date + DAY)],

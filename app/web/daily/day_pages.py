@@ -67,8 +67,11 @@ def setup_page(request: Request, _: Owner, system: System = None) -> Response:
 
 @router.post("/days/setup")
 async def set_up(request: Request, service: TheService, owner: Owner) -> Response:
-    take = partial(service.offload, setting_up.set_up, owner)
-    return await answer_form(request, take, partial(setting_up.setup_form, None))
+    return await answer_form(
+        request,
+        lambda entries: service.offload(setting_up.set_up, owner, entries),
+        partial(setting_up.setup_form, None),
+    )
 
 
 @router.get("/days/{day}")
@@ -111,7 +114,7 @@ async def take_step(
     run = service.at_once if kind.is_urgent else service.offload
     return await answer_form(
         request,
-        partial(run, _take_step, owner, system, day, kind),
+        lambda entries: run(_take_step, owner, system, day, kind, entries),
         partial(_step_form, service.backend, owner, system, day, kind),
     )
 

@@ -67,7 +67,7 @@ async def start_backtest(
 ) -> Response:
     return await answer_form(
         request,
-        partial(service.offload, backtesting.start_backtest, owner, job_id),
+        lambda entries: service.offload(backtesting.start_backtest, owner, job_id, entries),
         partial(backtesting.backtest_form, service.backend, owner, job_id),
     )
 

@@ -75,7 +75,7 @@ class SolveStep(DayStep):
             label = f"Keep the last solve's {count(len(kept), 'change')} to units and lines"
             fields.append(Field("keep_changes", label, type="checkbox"))
         chosen: dict[str, Any] = DEFAULT_SET | (orders.uncertainty or {})
-        options = dict(Request.model_construct().options)
+        options = dict(Request.model_fields["options"].get_default(call_default_factory=True))
         options |= _with_daily_defaults(orders.options, robust=bool(history))
         solver = list(OPTIONS)
         if options["objective"] == _CLASSIC:

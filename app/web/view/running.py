@@ -256,9 +256,13 @@ class RunningDay:
         high: list[float | None] = []
         for each in self._stretches:
             margins = each.result.margins if each.result.uncertainty else None
-            for t in range(each.approval.periods):
-                low.append(margins and margins.net_load_low_mw[t] - margins.net_load_mw[t])
-                high.append(margins and margins.net_load_high_mw[t] - margins.net_load_mw[t])
+            periods = range(each.approval.periods)
+            if margins:
+                low += [margins.net_load_low_mw[t] - margins.net_load_mw[t] for t in periods]
+                high += [margins.net_load_high_mw[t] - margins.net_load_mw[t] for t in periods]
+            else:
+                low += [None] * len(periods)
+                high += [None] * len(periods)
         return low, high
 
     def _tightest_ahead(self) -> Fact | None:
