@@ -30,6 +30,7 @@ SETS: dict[str, dict[str, Any]] = {
     "calibrated": {"kind": "calibrated", "confidence": 0.95},
     "joint": {"kind": "polyhedral", "confidence": 0.95, "coverage": "joint"},
     "polyhedral": {"kind": "polyhedral", "confidence": 0.9},
+    "ellipsoidal": {"kind": "ellipsoidal", "confidence": 0.9},
     "budget": {"kind": "budget", "confidence": 0.9},
 }
 

@@ -86,7 +86,7 @@ def tables(large_days: int) -> dict[str, list[BenchmarkRow]]:
     ]
     example, farms = (
         Entrant("example", "own", 0.001),
-        Entrant("generated/30 farms", "polyhedral", 0.01),
+        Entrant("generated/30 farms", "budget", 0.01),
     )
     replayed = [example, *small[::5], *year[::3], *large[:2], reserve, pglib[0]]
     second_days = [replace(each, day=1) for each in (small[5], *year[::3], *large)]
@@ -101,7 +101,10 @@ def tables(large_days: int) -> dict[str, list[BenchmarkRow]]:
                     Entrant("ieee118", "joint", 0.001),
                 )
             ),
-            _row(farms, {"budget set": replace(farms, variant="budget")}),
+            *(
+                _row(replace(farms, variant=kind), {"budget set": farms})
+                for kind in ("polyhedral", "ellipsoidal")
+            ),
             _row(example),
             *(_row(replace(example, gap=0.01, tool=tool)) for tool in ("study", "backtest")),
         ],

@@ -91,9 +91,8 @@ class Search:
             self._round_up(point)
         if point and self._instance.has_bands:
             point = self._sifting.converge(self._relaxed, Effort.EXPLORE)
-        self._run.bound_relaxation = (
-            [row for row, _ in self._master.binding_rows()] if point else []
-        )
+        if point:
+            self._run.bound_relaxation = [row for row, _ in self._master.binding_rows()]
         return point
 
     def _round_up(self, relaxed: Point) -> None:

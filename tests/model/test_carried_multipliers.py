@@ -2,7 +2,9 @@
 
 import pytest
 
-from solver_core import InvalidInputError, remaining_request, solve
+from solver_core import InvalidInputError, Monitor, remaining_request, solve
+from solver_core.studies.backtest import scheduling
+from tests.backtest.days import backtest, run
 from tests.builders import box, edit, line, reach, request, unit
 from tests.model.solving import near
 
@@ -88,3 +90,21 @@ def test_a_re_solve_takes_the_multipliers_of_the_periods_that_remain():
     assert {t for each in schedule.multipliers.cuts for t in each.periods} == {0, 1}
     rest = remaining_request({"request": data, "schedule": schedule, "start": 1})
     assert [each.periods for each in rest.warm_multipliers.cuts] == [[0]]
+
+
+def test_a_backtest_carries_a_sets_multipliers_through_its_checkpoint(tmp_path, monkeypatch):
+    data, given, seen = backtest([20, -20, 20, -20], [70] * 4, days=2), [], []
+    data["request"], history = day((1,)), data["history"]
+    for table in (history["loads"], history["forecasts"]["loads"]):
+        table["B"] = table.pop("A")
+
+    def watched(request, monitor):
+        given.extend([request.warm_multipliers] * bool(request.uncertainty))
+        return solve(request, monitor)
+
+    monkeypatch.setattr(scheduling, "solve", watched)
+    one_day = Monitor(on_progress=seen.append, should_stop=lambda: seen[-1].iteration == 1)
+    for monitor in (one_day, None):
+        run(data, monitor, checkpoint=tmp_path / "saved.json")
+    first, second = given
+    assert (first, [each.periods for each in second.cuts]) == (None, [[0]])
