@@ -15,6 +15,7 @@ from .work import count_simplex
 
 Status = highspy.HighsModelStatus
 Ending = Literal["optimal", "infeasible", "stopped"]
+DEVEX, STEEPEST_EDGE = 1, 2
 
 # Nothing is unbounded here, and reaching `objective_bound` leaves nothing below it.
 _INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound)
@@ -31,6 +32,17 @@ class Basis(NamedTuple):
     statuses: Any
     columns: int
     rows: int
+
+
+class Matrices(NamedTuple):
+    """Minimise cost·x, with lower ≤ x ≤ upper and row_lower ≤ rows·x ≤ row_upper."""
+
+    rows: sp.csr_array
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    row_lower: Floats
+    row_upper: Floats
 
 
 def spare_cores() -> int:

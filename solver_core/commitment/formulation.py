@@ -46,6 +46,8 @@ class FirstStage(NamedTuple):
     share: Expression
     """(period,): of the set, to be secured."""
     reversed_links: Expression
+    spinning: Expression
+    """(unit, period)."""
     reserve_rows: dict[int, Row]
 
 
@@ -120,7 +122,8 @@ def formulate(system: System, *, scenarios: bool, share: Floats | None) -> Formu
     else:
         secured = Expression.fixed(share)
     tables = dispatch, low, high, balance_rows, standby, stores.level, secured
-    stage = FirstStage(model, status, ramps, *tables, flexible.reversed_links, reserves.rows)
+    held = reserves.spinning, reserves.rows
+    stage = FirstStage(model, status, ramps, *tables, flexible.reversed_links, *held)
     costs = energy, renewable_cost, flexible.load_cost, flexible.link_cost, wear
     return Formulation(stage, reserves, regulates, stores, *costs)
 
@@ -160,4 +163,4 @@ def formulate_bands(system: System, schedule: Schedule) -> FirstStage:
     is_reversed = schedule.reversed_links
     is_reversed = np.zeros((0, system.case.periods)) if is_reversed is None else is_reversed
     tables = dispatch, low, high, no_rows, standby, fixed(level), whole, fixed(is_reversed)
-    return FirstStage(model, status, ramps, *tables, {})
+    return FirstStage(model, status, ramps, *tables, fixed(np.zeros_like(schedule.on)), {})

@@ -10,6 +10,7 @@ from ..algebra import ABSENT, Expression, Relation, entries
 from ..arrays import Bools, Floats, Ints
 from ..grid.system import System
 from ..linear_program import Ending, LinearProgram
+from ..reduction.first_order import PrimalDual
 from ..reduction.program import ReducibleProgram, Relaxation
 from ..reduction.rows import FEASIBILITY
 from .formulation import FirstStage
@@ -30,6 +31,20 @@ class Bounds(NamedTuple):
     def at(cls, levels: Floats) -> "Bounds":
         return cls(levels.round(), levels.round())
 
+    def within(self, other: "Bounds") -> "Bounds":
+        return Bounds(np.maximum(self.lower, other.lower), np.minimum(self.upper, other.upper))
+
+    def spanning(self, other: "Bounds") -> "Bounds":
+        return Bounds(np.minimum(self.lower, other.lower), np.maximum(self.upper, other.upper))
+
+
+class Limited(NamedTuple):
+    """Narrower bounds on one column."""
+
+    column: int
+    lower: float
+    upper: float
+
 
 class Setting(NamedTuple):
     """How one solve departs from the master as it was stated. Nothing carries over to the next."""
@@ -40,6 +55,7 @@ class Setting(NamedTuple):
     """Added to the objective."""
     pinned: tuple[Ints, Floats] | None = None
     """Columns, and the values that they are fixed at."""
+    limits: tuple[Limited, ...] = ()
 
 
 class Master:
@@ -49,6 +65,8 @@ class Master:
         self.system, self.first_stage = system, first_stage
         self._restricted: list[tuple[Restriction, Ints, Floats]] = []
         self._in_force: frozenset[Restriction] = frozenset()
+        self._tightening: dict[int, float] = {}
+        """The lower side of each row that only tightens the relaxation."""
         self._meanings = dict(first_stage.reserve_rows)
 
         stated = first_stage.model.finish().matrices
@@ -83,6 +101,11 @@ class Master:
     def row_count(self) -> int:
         return len(self.lp.rows)
 
+    @property
+    def column_bounds(self) -> Floats:
+        """(2, column), as stated."""
+        return self._stated[1:]
+
     def variable(
         self, name: str, lower: Floats | float, upper: Floats, *, where: Bools | bool = True
     ) -> Expression:
@@ -111,14 +134,7 @@ class Master:
     def add(self, rows: Sequence[Row]) -> None:
         if not rows:
             return
-        sums = [row.expression.sum() for row in rows]
-        coefficients = np.concatenate([each.coefficients for each in sums])
-        columns = np.concatenate([each.columns for each in sums])
-        starts = np.cumsum([0, *(len(each.columns) for each in sums)])
-        matrix = sp.csr_array((coefficients, columns, starts), (len(rows), self.column_count))
-        lower = np.array([-float(each.constant) for each in sums])
-        upper = np.where([row.equality for row in rows], lower, np.inf)
-        added = self.lp.rows.add(matrix, lower, upper)
+        added = self._add_rows([row.expression for row in rows], [row.equality for row in rows])
         self._meanings.update(zip(added.tolist(), rows, strict=True))
         for restriction in filter(None, {row.restriction for row in rows}):
             its = np.array([row.restriction == restriction for row in rows])
@@ -128,12 +144,26 @@ class Master:
         """Those from this row on that a day of errors demanded, for a set that no longer has it."""
         cuts = [n for n, row in self._meanings.items() if n >= first_row and row.errors is not None]
         self.lp.rows.sides[:, cuts] = UNBOUNDED
+        # A tightening row may have been rounded from one of those.
+        self._tightening |= {row: -np.inf for row in self._tightening if row >= first_row}
+
+    def tighten(self, cuts: Sequence[Expression]) -> None:
+        """Rows `cut ≥ 0` that whole commitments meet anyway.
+
+        They are left out once every commitment is fixed, where they could only blur the prices.
+        """
+        added = self._add_rows(cuts, [False] * len(cuts))
+        self._tightening.update(zip(added.tolist(), self.lp.rows.sides[0, added], strict=True))
 
     def solve(self, setting: Setting, cutoff: float) -> Ending:
         return self.lp.solve(self._apply(setting), cutoff)
 
     def price(self, setting: Setting) -> Relaxation | None:
         return self.lp.price(self._apply(setting))
+
+    def rough(self) -> PrimalDual:
+        """The first-order method, on the relaxation under no restriction."""
+        return self.lp.rough(self._apply(Setting()))
 
     def as_mip(self, setting: Setting, **options: float | str) -> LinearProgram:
         """A copy with whole commitments, for another thread to solve."""
@@ -182,6 +212,15 @@ class Master:
         binding = (row for row in np.flatnonzero(duals).tolist() if row in self._meanings)
         return [(self._meanings[row], float(duals[row])) for row in binding]
 
+    def _add_rows(self, expressions: Sequence[Expression], is_equality: list[bool]) -> Ints:
+        sums = [expression.sum() for expression in expressions]
+        coefficients = np.concatenate([each.coefficients for each in sums])
+        columns = np.concatenate([each.columns for each in sums])
+        starts = np.cumsum([0, *(len(each.columns) for each in sums)])
+        matrix = sp.csr_array((coefficients, columns, starts), (len(sums), self.column_count))
+        lower = np.array([-float(each.constant) for each in sums])
+        return self.lp.rows.add(matrix, lower, np.where(is_equality, lower, np.inf))
+
     def _restrict(self, restriction: Restriction, rows: Ints) -> None:
         self._restricted.append((restriction, rows, self.lp.rows.sides[:, rows]))
         if restriction not in self._in_force:
@@ -198,6 +237,11 @@ class Master:
             table[1:, self._closed_legs(setting.integers)] = 0
         if setting.pinned:
             table[1:, setting.pinned[0]] = setting.pinned[1]
+        for column, lower, upper in setting.limits:
+            table[1:, column] = max(table[1, column], lower), min(table[2, column], upper)
+        is_settled = setting.integers and np.array_equal(*setting.integers)
+        floors = -np.inf if is_settled else list(self._tightening.values())
+        self.lp.rows.sides[0, list(self._tightening)] = floors
         switched, self._in_force = setting.restrictions ^ self._in_force, setting.restrictions
         for restriction, rows, sides in self._restricted if switched else ():
             if restriction in switched:

@@ -7,10 +7,13 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Bools, Floats, Ints
-from ..linear_program import Ending, LinearProgram
+from ..linear_program import DEVEX, STEEPEST_EDGE, Ending, LinearProgram, Matrices
+from .crash import crash_basis
+from .first_order import PrimalDual
 from .rows import FEASIBILITY, RowPool
 
-DEVEX, STEEPEST_EDGE = 1, 2
+# The larger a core, the more a poor price costs: the prices settle to this over its rows.
+SETTLING_ROWS = 150.0
 
 
 class Scope(NamedTuple):
@@ -41,7 +44,8 @@ class Core:
         self.lp = lp or LinearProgram(simplex_dual_edge_weight_strategy=weights, presolve="off")
         if should_stop:
             self.lp.stop_when(should_stop)
-        self.scope = scope
+        self.scope, self._should_stop = scope, should_stop or (lambda: False)
+        self.is_cold = True
         self.columns: Ints = np.zeros(0, np.int64)
         self.rows: Ints = np.zeros(0, np.int64)
         self._fixed: Floats = np.zeros(0)
@@ -96,7 +100,18 @@ class Core:
         self._constants = np.append(self._constants, constants)
         return True
 
+    def crash(self, pool: RowPool, in_block: Bools, cutoff: float) -> None:
+        """Find it a first basis."""
+        matrix = sp.csr_array(pool.matrix(len(self._fixed))[self.rows][:, self.columns])
+        program = Matrices(matrix, *self._table, *self._sides)
+        rough = PrimalDual(program, in_block := in_block[self.rows], self._offset)
+        rough.settle(SETTLING_ROWS / len(self.rows), cutoff, self._should_stop)
+        if basis := crash_basis(program, ~in_block, rough.duals, self._should_stop):
+            self.lp.restore(basis)
+            self.lp.configure(simplex_dual_edge_weight_strategy=DEVEX)
+
     def solve(self, cutoff: float) -> Ending:
+        self.is_cold = False
         self.lp.configure(objective_bound=cutoff - self._offset)
         ending = self.lp.solve()
         # Steepest-edge weights would be computed anew after each change of rows.

@@ -11,8 +11,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Bools, Floats, Ints
-from ..linear_program import Basis, Ending, LinearProgram
+from ..linear_program import Basis, Ending, LinearProgram, Matrices
 from .core import WHOLE, Core, Scope
+from .first_order import PrimalDual
 from .presolve import propagate
 from .rows import FEASIBILITY, RowPool
 
@@ -21,6 +22,8 @@ FEW_ROWS = 4000
 # A new core is made if it would leave open less than this share of the integers.
 WORTH_A_CORE = 0.4
 CORES_KEPT = 3
+# With fewer rows, a core is solved cold in under a second.
+ROWS_FOR_A_CRASH = 20_000
 RECENT_SOLVES, RECENT_SOLVES_FOR_A_MIP = 2, 10
 # A core starts afresh once its slack rows have this many entries, and half as many as the others.
 CLUTTER = 60_000
@@ -69,6 +72,8 @@ class ReducibleProgram:
         if not core.apply(table):
             return "infeasible"
         core.take(rows, self._wanted(table, RECENT_SOLVES))
+        if core.is_cold and len(core.rows) >= ROWS_FOR_A_CRASH:
+            core.crash(rows, rows.marking(self._block_rows), cutoff)
         rows.clock += 1
         while (ending := self._run(core, cutoff)) == "optimal":
             self.objective, self.values, self._penalty = core.objective, core.values, 1.0
@@ -101,6 +106,10 @@ class ReducibleProgram:
         if self._run(blocks, np.inf) != "optimal":
             return None
         return Relaxation(blocks.objective + duals @ side if is_bounded else -np.inf, blocks.values)
+
+    def rough(self, table: Floats) -> PrimalDual:
+        program = Matrices(self.rows.matrix(table.shape[1]), *table, *self.rows.sides.copy())
+        return PrimalDual(program, self.rows.marking(self._block_rows))
 
     def copy(self, table: Floats, **options: float | str) -> LinearProgram:
         """A relaxation: it lacks the rows that have long been slack."""

@@ -8,6 +8,7 @@ import heapq
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,13 +18,16 @@ from ..commitment.master import Bounds, Setting
 from ..reduction.program import Checkpoint
 from ..security.finding import Effort
 from .dive import dive
+from .fleets import Fleets
 from .fractions import Stretch, initial_pseudocosts, open_stretches
 from .repair import Repair
 from .side_search import SideSearch
+from .tightening import tighten
 
 TRIAL_BRANCHES = 2
 SHARE_OF_WORK_DIVING = 0.4
 MOST_BASES_KEPT = 500
+NEARLY_ALL = 0.999
 # Rationing leaves a gap that only telling commitments apart one by one can close.
 MOST_WHOLE_BRANCHES = 300
 
@@ -42,12 +46,18 @@ def branch(benders: Benders, repair: Repair, side: SideSearch) -> None:
             tree.step(side.poll)
 
 
+class Decision(NamedTuple):
+    position: int
+    """Among the integers, and after those among the fleets' counts."""
+    lower: float
+    upper: float
+
+
 @dataclass(order=True)
 class Node:
     objective: float
     number: int
-    decisions: tuple[tuple[int, int], ...] = field(compare=False)
-    """(position among the integers, value)."""
+    decisions: tuple[Decision, ...] = field(compare=False)
     stretches: list[Stretch] = field(compare=False)
     basis: Checkpoint | None = field(compare=False)
 
@@ -59,18 +69,22 @@ class BranchAndCut:
         self._benders, self._repair = benders, repair
         self._master, self._run = benders.master, benders.run
         self._numbers, self._random = itertools.count(), np.random.default_rng(0)
-        self._prior = initial_pseudocosts(self._master)
+        self._fleets = Fleets(self._master)
+        self._prior = self._fleets.with_pseudocosts(initial_pseudocosts(self._master))
         # Pseudocosts: what branching down and up has raised the bound by, for each owner.
         self._gains, self._trials = np.zeros((2, 2, len(self._prior)))
         self._open: list[Node] = []
-        self._closed_bound = np.inf
-        self._started_s, self._diving_s = self._run.work_s, 0.0
+        self._closed_bound = self._pruned_bound = np.inf
         self._whole_branches = 0
+        if root := benders.solve_master(Setting(self._master.free), self._run.upper_bound):
+            tighten(benders, root)
         self._keep(self._solved(()))
+        self._started_s, self._diving_s = self._run.work_s, 0.0
 
     @property
     def bound(self) -> float:
-        return min(self._closed_bound, self._open[0].objective if self._open else np.inf)
+        least_open = self._open[0].objective if self._open else np.inf
+        return min(self._closed_bound, self._pruned_bound, least_open)
 
     @property
     def is_spent(self) -> bool:
@@ -83,10 +97,7 @@ class BranchAndCut:
         if not node.stretches:
             self._check(node)
             return
-        if (
-            self._diving_s < SHARE_OF_WORK_DIVING * (self._run.work_s - self._started_s)
-            and node.decisions
-        ):
+        if self._diving_s <= SHARE_OF_WORK_DIVING * (self._run.work_s - self._started_s):
             self._dive(node, between_steps)
         trials = [self._branch(node, stretch) for stretch in self._candidates(node)]
         for child in max(trials, key=lambda children: self._score(node, children)):
@@ -97,25 +108,28 @@ class BranchAndCut:
         if node.objective < np.inf:
             heapq.heappush(self._open, node)
 
-    def _enter(self, decisions: tuple[tuple[int, int], ...], basis: Checkpoint | None) -> Bounds:
+    def _enter(self, decisions: tuple[Decision, ...], basis: Checkpoint | None) -> Setting:
         lower, upper = (bound.copy() for bound in self._master.free)
-        for position, value in decisions:
-            lower[position] = upper[position] = value
+        limits = [self._fleets.limit(*each) for each in decisions if each.position >= len(lower)]
+        for position, least, most in decisions:
+            if position < len(lower):
+                lower[position], upper[position] = max(least, 0), min(most, 1)
         if basis:
             self._master.lp.restore(basis)
-        return Bounds(lower, upper)
+        return Setting(Bounds(lower, upper), limits=tuple(limits))
 
-    def _solved(
-        self, decisions: tuple[tuple[int, int], ...], basis: Checkpoint | None = None
-    ) -> Node:
-        setting, best = Setting(self._enter(decisions, basis)), self._run.upper_bound
-        if point := self._benders.solve_master(setting, best):
+    def _solved(self, decisions: tuple[Decision, ...], basis: Checkpoint | None = None) -> Node:
+        # A node that reaches this has done its part in closing the gap.
+        run = self._run
+        slack = NEARLY_ALL * run.options.relative_gap * abs(run.upper_bound) if run.best else 0.0
+        enough = run.upper_bound - slack
+        if point := self._benders.solve_master(self._enter(decisions, basis), enough):
             return self._node(decisions, point)
-        self._close(best)
+        self._pruned_bound = min(self._pruned_bound, enough)
         return Node(np.inf, 0, decisions, [], None)
 
-    def _node(self, decisions: tuple[tuple[int, int], ...], point: Point) -> Node:
-        stretches = open_stretches(self._master, point.levels)
+    def _node(self, decisions: tuple[Decision, ...], point: Point) -> Node:
+        stretches = open_stretches(self._master, point.levels, self._fleets.counts(point.levels))
         basis = self._master.lp.basis if len(self._open) < MOST_BASES_KEPT else None
         # Among equal bounds the newest node goes first, which leads to a schedule.
         return Node(point.objective, -next(self._numbers), decisions, stretches, basis)
@@ -125,11 +139,12 @@ class BranchAndCut:
 
     def _check(self, node: Node) -> None:
         """A node with whole commitments is closed only once no check cuts it off."""
-        run, bounds = self._run, self._enter(node.decisions, node.basis)
-        if not (point := self._benders.converge(Effort.PROVE, Setting(bounds), run.upper_bound)):
+        run, setting = self._run, self._enter(node.decisions, node.basis)
+        if not (point := self._benders.converge(Effort.PROVE, setting, run.upper_bound)):
             return self._close(run.upper_bound)
         if (checked := self._node(node.decisions, point)).stretches:
             return self._keep(checked)
+        bounds = setting.integers or self._master.free
         priced, free = self._repair(point.levels), np.flatnonzero(bounds.lower < bounds.upper)
         if not (
             priced and priced.is_rationed and run.is_within(0, point.objective, priced.optimum)
@@ -143,16 +158,23 @@ class BranchAndCut:
             return self._close(point.objective)
         self._close(run.upper_bound)
         for value in (0, 1) if free.size else ():
-            self._keep(self._solved((*node.decisions, (int(free[0]), value)), checked.basis))
+            self._keep(
+                self._solved((*node.decisions, Decision(int(free[0]), value, value)), checked.basis)
+            )
         return None
 
     def _dive(self, node: Node, between_steps: Callable[[], None]) -> None:
         benders, run, began_s = self._repair.newest, self._run, self._run.work_s
         with run.in_phase("dive"):
-            bounds = self._enter(node.decisions, node.basis)
-            if point := benders.converge(Effort.RECHECK, Setting(bounds), run.upper_bound):
+            setting = self._enter(node.decisions, node.basis)
+            if point := benders.converge(Effort.RECHECK, setting, run.upper_bound):
                 found = dive(
-                    benders, point, bounds, random=self._random, between_steps=between_steps
+                    benders,
+                    point,
+                    setting.integers,
+                    limits=setting.limits,
+                    random=self._random,
+                    between_steps=between_steps,
                 )
                 if found is not None:
                     self._repair(found)
@@ -164,15 +186,19 @@ class BranchAndCut:
         guess = (self._gains + 0.3 * per_prior[:, None] * self._prior) / (self._trials + 0.3)
 
         def promise(stretch: Stretch) -> float:
-            return float(np.prod(guess[:, stretch.owner] * _pivot(stretch)[1]))
+            return float(np.prod(guess[:, stretch.owner] * _pivot(stretch)[2]))
 
         best, *others = sorted(node.stretches, key=promise, reverse=True)[:TRIAL_BRANCHES]
         return [best, *(other for other in others if not self._trials[0, other.owner])]
 
     def _branch(self, node: Node, stretch: Stretch) -> list[Node]:
-        position, moves = _pivot(stretch)
+        position, level, moves = _pivot(stretch)
+        ways = (
+            Decision(position, -np.inf, np.floor(level)),
+            Decision(position, np.ceil(level), np.inf),
+        )
         ceiling = min(self._run.upper_bound, node.objective + 0.02 * abs(node.objective))
-        children = [self._solved((*node.decisions, (position, v)), node.basis) for v in (0, 1)]
+        children = [self._solved((*node.decisions, way), node.basis) for way in ways]
         for way, child in enumerate(children):
             gain = max(min(child.objective, ceiling) - node.objective, 0)
             self._gains[way, stretch.owner] += gain / max(moves[way], 0.05)
@@ -184,9 +210,14 @@ class BranchAndCut:
         return float(np.prod([max(child.objective - node.objective, 1e-6) for child in children]))
 
 
-def _pivot(stretch: Stretch) -> tuple[int, Floats]:
+def _pivot(stretch: Stretch) -> tuple[int, float, Floats]:
     """The middle of a stretch, and how far the stretch moves if that goes off or on."""
-    mass = np.minimum(stretch.levels, 1 - stretch.levels).cumsum()
+    parts = stretch.levels % 1
+    mass = np.minimum(parts, 1 - parts).cumsum()
     middle = np.searchsorted(mass, mass[-1] / 2)
-    level = stretch.levels[middle]
-    return int(stretch.entries[middle]), np.array([level, 1 - level]) * len(mass)
+    part = parts[middle]
+    return (
+        int(stretch.entries[middle]),
+        stretch.levels[middle],
+        np.array([part, 1 - part]) * len(mass),
+    )

@@ -1,19 +1,25 @@
 """A schedule from a fractional point, by settling the weightiest open decision at each step."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..arrays import Floats
 from ..benders.loop import Benders, Point
-from ..commitment.master import INTEGRALITY, Bounds, Setting
+from ..commitment.master import INTEGRALITY, Bounds, Limited, Master, Setting
 from ..security.finding import Effort
 from .fractions import Stretch, initial_pseudocosts, open_stretches
+from .sifting import around
 
 # Below this level, switching off is tried before switching on.
 MOSTLY_OFF = 0.25
 NEARLY_ON = 0.9
 MOST_DEAD_ENDS = 4
+ROWS_FOR_A_NARROW_DIVE, NEARBY_PERIODS = 10_000, 2
+# A step that adds this share to the cost is tried again with every commitment open.
+LARGE_LOSS = 0.015
 
 
 def dive(
@@ -21,6 +27,7 @@ def dive(
     point: Point,
     within: Bounds | None = None,
     *,
+    limits: tuple[Limited, ...] = (),
     random: np.random.Generator | None = None,
     between_steps: Callable[[], None] = lambda: None,
 ) -> Floats | None:
@@ -31,34 +38,80 @@ def dive(
     master = benders.master
     within, weights = within or master.free, initial_pseudocosts(master)
     weights *= random.lognormal(0, 0.7, len(weights)) if random else 1
-    bounds, dead_ends = within, 0
-    effort: Effort | None = None
+    bounds, steps, dead_ends = within, _Steps(benders, limits, _near(master, point)), 0
     while dead_ends < MOST_DEAD_ENDS:
         between_steps()
         levels = point.levels
         stretches = sorted(open_stretches(master, levels), key=lambda s: -_weight(s, weights))
-        if stretches:
-            if random is None:
-                is_on = (levels > 1 - INTEGRALITY) & ~master.is_standby
-                bounds = Bounds(np.where(is_on, 1, bounds.lower), bounds.upper)
-            deeper, bounds = _settle(benders, point, bounds, stretches, effort)
-        elif effort == Effort.PROVE:
-            return levels.round()
-        else:
-            effort = Effort.RECHECK if effort is None else Effort.PROVE
-            deeper = _solve(benders, bounds, effort)
+        if not stretches:
+            if steps.effort == Effort.PROVE:
+                return levels.round()
+            steps.effort = Effort.RECHECK if steps.effort is None else Effort.PROVE
+        elif random is None:
+            is_on = (levels > 1 - INTEGRALITY) & ~master.is_standby
+            bounds = Bounds(np.where(is_on, 1, bounds.lower), bounds.upper)
+        deeper, bounds = steps.take(point, bounds, stretches)
         if not deeper and benders.run.best:
             break
         # New cuts can overturn earlier decisions. Undo those to switch off, and then the rest.
         for looser in (Bounds(bounds.lower, within.upper), within):
             if not deeper:
                 dead_ends, bounds = dead_ends + 1, looser
-                effort = effort or Effort.RECHECK
-                deeper = _solve(benders, bounds, effort)
+                steps.effort = steps.effort or Effort.RECHECK
+                deeper = steps.solve(None, bounds)
         if not deeper:
             break
         point = deeper
     return None
+
+
+@dataclass
+class _Steps:
+    """The solves of one dive."""
+
+    benders: Benders
+    limits: tuple[Limited, ...]
+    nearby: Bounds | None
+    effort: Effort | None = None
+
+    def take(
+        self, point: Point, bounds: Bounds, stretches: list[Stretch]
+    ) -> tuple[Point | None, Bounds]:
+        """With no stretch left to settle, the point is only checked."""
+
+        def step(region: Bounds | None) -> tuple[Point | None, Bounds]:
+            solve = partial(self.solve, region)
+            if stretches:
+                return _settle(self.benders, solve, point, bounds, stretches)
+            return solve(bounds), bounds
+
+        deeper, decided = step(self.nearby)
+        loss = (deeper.objective if deeper else self.benders.run.upper_bound) - point.objective
+        if self.nearby and loss > LARGE_LOSS * abs(point.objective):
+            # What it takes may be a unit that the relaxation had no use for.
+            deeper, decided = step(None)
+            further = _near(self.benders.master, deeper) if deeper else None
+            self.nearby = self.nearby.spanning(further) if further else None
+        return deeper, decided
+
+    def solve(self, region: Bounds | None, bounds: Bounds, cutoff: float = np.inf) -> Point | None:
+        setting = Setting(bounds.within(region) if region else bounds, limits=self.limits)
+        return self.benders.converge(
+            self.effort, setting, min(cutoff, self.benders.run.upper_bound)
+        )
+
+
+def _near(master: Master, point: Point) -> Bounds | None:
+    """Where to try a step first, if the master is so large that this is far quicker.
+
+    Units that may run for a single period stay free to, as they fill what rounding leaves.
+    """
+    units = master.system.case.units
+    if master.row_count < ROWS_FOR_A_NARROW_DIVE or not master.first_stage.balance_rows.size:
+        return None
+    lower, upper = around(master, point.levels, periods=NEARBY_PERIODS)
+    upper[: units.max_mw.size].reshape(units.max_mw.shape)[units.min_up == 1] = 1
+    return Bounds(lower, upper)
 
 
 def _weight(stretch: Stretch, weights: Floats) -> float:
@@ -67,7 +120,11 @@ def _weight(stretch: Stretch, weights: Floats) -> float:
 
 
 def _settle(
-    benders: Benders, point: Point, bounds: Bounds, stretches: list[Stretch], effort: Effort | None
+    benders: Benders,
+    solve: Callable[[Bounds, float], Point | None],
+    point: Point,
+    bounds: Bounds,
+    stretches: list[Stretch],
 ) -> tuple[Point | None, Bounds]:
     """Round the first stretch the likelier way. If that is dear, try the other way too."""
     first = stretches[0]
@@ -84,17 +141,11 @@ def _settle(
         everything = Bounds(
             np.where(is_standby & (point.levels > 1e-9), 1, bounds.lower), bounds.upper
         )
-        if found := _solve(benders, everything, effort, point.objective + dear):
+        if found := solve(everything, point.objective + dear):
             return found, everything
 
-    found = _solve(benders, likelier, effort)
+    found = solve(likelier, np.inf)
     if found and found.objective <= point.objective + dear:
         return found, likelier
-    rival = _solve(benders, other, effort, found.objective if found else np.inf)
+    rival = solve(other, found.objective if found else np.inf)
     return (rival, other) if rival else (found, likelier)
-
-
-def _solve(
-    benders: Benders, bounds: Bounds, effort: Effort | None, cutoff: float = np.inf
-) -> Point | None:
-    return benders.converge(effort, Setting(bounds), min(cutoff, benders.run.upper_bound))

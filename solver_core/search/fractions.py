@@ -17,9 +17,13 @@ class Stretch(NamedTuple):
     levels: Floats
 
 
-def open_stretches(master: Master, levels: Floats) -> list[Stretch]:
-    periods = master.system.case.periods
-    fractional = np.flatnonzero(master.is_fractional(levels))
+def open_stretches(master: Master, levels: Floats, counts: Floats | None = None) -> list[Stretch]:
+    """The fleets' `counts` come after the levels, and are open only while some level is."""
+    periods, is_open = master.system.case.periods, master.is_fractional(levels)
+    if counts is not None and is_open.any():
+        is_open = np.append(is_open, abs(counts - counts.round()) > 0.01)
+        levels = np.append(levels, counts)
+    fractional = np.flatnonzero(is_open)
     breaks = np.flatnonzero((np.diff(fractional) > 1) | (fractional[1:] % periods == 0)) + 1
     groups = np.split(fractional, breaks) if fractional.size else []
     return [Stretch(int(entries[0]) // periods, entries, levels[entries]) for entries in groups]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..benders.loop import Benders, Point
-from ..case.units import Units
+from ..case.units import Units, before
 from ..commitment.master import INTEGRALITY, Master, Setting
 from ..security.finding import Effort
 from .sifting import LONGEST_STEP
@@ -42,7 +42,15 @@ def round_up(benders: Benders, relaxed: Point) -> Floats | None:
 def _rounded_up(master: Master, levels: Floats) -> Bools:
     units = master.system.case.units
     on = levels[: units.max_mw.size].reshape(units.max_mw.shape) > INTEGRALITY
+    on = _without_brief_runs(units, on)
     return (_without_brief_stops(units, on) & (units.may_be_on > 0)).ravel()
+
+
+def _without_brief_runs(units: Units, on: Bools) -> Bools:
+    periods = np.arange(on.shape[1])
+    starts = on & (before(on * 1.0, units.initial_on) == 0)
+    last_start = np.maximum.accumulate(np.where(starts, periods, -np.inf), axis=1)
+    return np.asarray(on | (periods - last_start < units.up_window))
 
 
 def _without_brief_stops(units: Units, on: Bools) -> Bools:

@@ -20,13 +20,17 @@ from .branch_and_cut import branch
 from .dive import dive
 from .neighbourhoods import Neighbourhoods
 from .repair import Repair
+from .rough_start import rough_start
 from .rounding import round_up
 from .side_search import SideSearch
 from .sifting import Sifting
+from .tightening import tighten
 
 # The share of the gap that the bands must cause before the trees are kept waiting for it.
 LARGE_SHARE = 0.3
 ROUNDS_A_STRIDE = 8
+# A smaller master is cut only if its first dive leaves the gap open.
+ROWS_FOR_EARLY_CUTS = 20_000
 FEW_INTEGERS = 100
 
 
@@ -79,9 +83,7 @@ class Search:
         """The first lower bound: the linear relaxation, with its lines and then with its cuts."""
         network = self._relaxed.network
         self._master.add(network.forecast.rows_for(self._instance.carried.flow_limits))
-        point = self._relaxed.converge(None)
-        if point and self._instance.is_uncertain and self._instance.objective == "forecast_cost":
-            self._run.deterministic_bound = point.objective
+        point = self._relax_forecast()
         if point and self._instance.is_uncertain and (checker := self._periods.checker):
             self._master.add([network.cut_row(cut) for cut in checker.reserve_cuts(point.schedule)])
         if point and (checker := self._periods.checker):
@@ -94,6 +96,17 @@ class Search:
         if point:
             self._run.bound_relaxation = [row for row, _ in self._master.binding_rows()]
         return point
+
+    def _relax_forecast(self) -> Point | None:
+        relaxed, instance = self._relaxed, self._instance
+        if rough := rough_start(relaxed, self._repair):
+            self._sifting.core = rough.core
+        point = self._sifting.converge(relaxed, None) if rough else relaxed.converge(None)
+        if point and instance.is_uncertain and instance.objective == "forecast_cost":
+            self._run.deterministic_bound = rough.bound if rough else point.objective
+        if not point or rough or instance.has_bands or self._master.row_count < ROWS_FOR_EARLY_CUTS:
+            return point
+        return relaxed.converge(None) if tighten(relaxed, point) else None
 
     def _round_up(self, relaxed: Point) -> None:
         with self._run.in_phase("first schedule"):

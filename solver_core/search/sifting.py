@@ -24,12 +24,12 @@ SHARE_OF_GAP = 0.02
 WORTH_SHRINKING = 0.6
 
 
-def around(master: Master, *levels: Floats) -> Bounds:
-    """Fixes the commitments on which all `levels` agree, in their period and the two beside it."""
+def around(master: Master, *levels: Floats, periods: int = 1) -> Bounds:
+    """Fixes the commitments on which all `levels` agree, for so many periods either way."""
     commitments = master.system.case.units.max_mw
     tables = np.array([each[: commitments.size].reshape(commitments.shape) for each in levels])
-    least = minimum_filter1d(tables.min(axis=0), 3, mode="nearest").ravel()
-    most = maximum_filter1d(tables.max(axis=0), 3, mode="nearest").ravel()
+    least = minimum_filter1d(tables.min(axis=0), 2 * periods + 1, mode="nearest").ravel()
+    most = maximum_filter1d(tables.max(axis=0), 2 * periods + 1, mode="nearest").ravel()
     return master.committing(least > 1 - INTEGRALITY, most > INTEGRALITY)
 
 
@@ -90,7 +90,7 @@ class Sifting:
         if point and 2 * (point.objective - priced.bound) < point.objective - self._objective:
             return point, False
         wanted = around(master, *self._recent)
-        self.core = Bounds(np.minimum(core[0], wanted[0]), np.maximum(core[1], wanted[1]))
+        self.core = core.spanning(wanted)
         has_grown = _open(self.core) > _open(core)
         if point:
             return point, not has_grown
