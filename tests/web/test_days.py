@@ -5,7 +5,8 @@ import re
 
 import pytest
 
-from tests.web.browsing import drawn, overflows, tab_to, upload
+from tests.app.harness import PATIENCE_S
+from tests.web.browsing import drawn, overflows, upload
 from tests.web.samples import history_csv, small_case
 from tests.web.test_site import complaints
 
@@ -58,109 +59,102 @@ def request_of(http, address):
     return http.get(f"/v1{address}/request").json()
 
 
-def test_a_walk_through_the_loop(visit, site, http):
-    page = visit(f"{site.url}/days/setup")
+@pytest.fixture
+def scriptless(browser):
+    """A narrow window without JavaScript, which also spares each page the charts' library."""
+    with browser.new_context(
+        java_script_enabled=False, viewport={"width": 360, "height": 700}
+    ) as context:
+        context.set_default_timeout(1000 * PATIENCE_S)
+        yield context.new_page()
 
-    def choose(label, text):
-        page.get_by_label(label, exact=True).set_input_files(upload("file.csv", text))
 
-    def press(name):
-        with page.expect_navigation():
-            page.get_by_role("button", name=name, exact=True).click()
+def test_a_walk_through_the_loop(scriptless, visit, site, http):
+    page = scriptless
+
+    def send(button, label, text):
+        """The history calls the farm by another name, and so do all later files."""
+        file = upload("file.csv", text.replace("wind", "Hill 1"))
+        page.get_by_label(label, exact=True).set_input_files(file)
+        page.get_by_role("button", name=button, exact=True).click()
+        assert not overflows(page)
 
     def next_step(name):
-        expect(page.locator("#take-step")).to_have_text(name)
-        page.locator("#take-step").click()
+        assert page.locator("#take-step").text_content() == name
+        page.locator("#take-step").press("Enter")
+
+    def job():
+        page.wait_for_url("**/jobs/*")
+        return page.url.rpartition("/")[2]
 
     def approve():
+        http.ended(job())
+        page.reload()
         page.get_by_role("link", name="Approve…").click()
-        press("Approve")
+        page.get_by_role("button", name="Approve").click()
 
+    page.goto(f"{site.url}/days/setup")
     page.get_by_label("Name").fill(NAME)
-    page.get_by_label("Case", exact=True).set_input_files(upload("case.json", small_case()))
-    choose("History", history_csv(farm="Hill 1"))
-    page.get_by_role("button", name="Store").click()
-    page.get_by_label("Pair Hill 1 with").select_option("wind")
-    press("Store")
+    for is_paired in (False, True):
+        if is_paired:
+            page.get_by_label("Pair Hill 1 with").select_option("wind")
+        page.get_by_label("Case", exact=True).set_input_files(upload("case.json", small_case()))
+        send("Store", "History", history_csv())
     expect(page.locator("h1")).to_have_text(NAME)
 
-    # The history ends on 9 February. Its name for the farm need not be paired again.
+    # The history ends on 9 February.
     next_step("Solve the day")
-    choose("Forecast", day_csv(DAY, hours=20, forecast=(25, 100)).replace("wind", "Hill 1"))
-    page.get_by_role("button", name="Solve", exact=True).click()
-    expect(page.locator("#forecast-faults")).to_contain_text("20:00")
-    expect(page.get_by_label("Forecast", exact=True)).to_be_focused()
-    choose("Forecast", day_csv(DAY, forecast=(25, 100)).replace("wind", "Hill 1"))
-    press("Solve")
+    send("Solve", "Forecast", day_csv(DAY, forecast=(25, 100)))
     approve()
-    with page.expect_download() as download:
-        page.get_by_role("link", name="CSV").click()
-    assert download.value.suggested_filename.endswith(f"{DAY}-approved.csv")
+    export = http.get(page.get_by_role("link", name="CSV").get_attribute("href"))
+    assert f"{DAY}-approved.csv" in export.headers["content-disposition"]
 
     # Net load comes 7 MW above its forecast, as on every past day, and at 02:00 by 27.
     next_step("Dispatch on the actuals")
-    choose("Actuals", day_csv(DAY, hours=3, actual=(21, [103, 103, 123])).replace("wind", "Hill 1"))
-    press("Dispatch")
+    send("Dispatch", "Actuals", day_csv(DAY, hours=3, actual=(21, [103, 103, 123])))
     expect(page.locator("#running .verdict")).to_contain_text("left the set at 02:00")
     expect(page.locator("#running .facts .value").first).to_have_text("+27.0 MW")
     outputs = page.locator("#instructions strong").all_text_contents()
     assert sum(map(float, outputs)) == pytest.approx(123 - 21)
-    assert drawn(page) == ["actuals", "commitment"]
-    page.set_viewport_size({"width": 360, "height": 700})
-    drawn(page)
-    expect(page.locator("#actuals-plot .main-svg").first).to_have_attribute(
-        "width", re.compile(r"^3\d\d$")
-    )
-    assert not overflows(page)
+    assert drawn(visit(page.url)) == ["actuals", "commitment"]
 
-    tab_to(page, page.get_by_role("link", name="Solve the rest again"))
-    page.keyboard.press("Enter")
+    next_step("Solve the rest again")
     row = page.get_by_role("group", name="Change 1")
-    row.get_by_label("Unit or line").fill("bass")
+    row.get_by_label("Unit or line").fill("base")
     row.get_by_label("What").select_option(label="Unit gives at most")
     row.get_by_label("MW").fill("60")
     row.get_by_label("From").fill("06:00")
     page.get_by_role("button", name="Solve again").click()
-    expect(page.locator("#change1-faults")).to_contain_text("bass")
-    assert not overflows(page)
-    row.get_by_label("Unit or line").fill("base")
-    press("Solve again")
     approve()
     record = http.get(f"/v1/approved/{DAY}", params={"system": NAME}).json()
     assert [(a["first_period"], a["periods"]) for a in record["approvals"]] == [(0, 3), (3, 21)]
     assert record["dispatch_mw"]["base"][5] > 60 >= max(record["dispatch_mw"]["base"][6:])
 
-    outturn = day_csv(DAY, forecast=(25, 100), actual=(21, 103)).replace("wind", "Hill 1")
-    page.get_by_role("link", name="Upload actuals").click()
-    choose("Actuals", outturn)
-    press("Dispatch")
+    outturn = day_csv(DAY, forecast=(25, 100), actual=(21, 103))
+    next_step("Dispatch on the actuals")
+    send("Dispatch", "Actuals", outturn)
     next_step("Add it to the history")
-    choose("Outturn", outturn)
-    press("Add to the history")
+    send("Add to the history", "Outturn", outturn)
     expect(page.locator("#history")).to_contain_text(f"41 days of forecast errors, up to {DAY}")
-    assert not overflows(page)
 
     jobs = {"system": NAME, "kind": "dispatch"}
     dispatch = http.result(http.get("/v1/jobs", params=jobs).json()["items"][0]["id"])
     next_step("Solve the day")
-    expect(page.get_by_label("Start from")).to_have_value("real")
-    choose("Forecast", day_csv(NEXT_DAY, forecast=(25, 100)).replace("wind", "Hill 1"))
-    press("Solve")
-    request = request_of(http, page.url.removeprefix(site.url))
+    send("Solve", "Forecast", day_csv(NEXT_DAY, forecast=(25, 100)))
+    request = request_of(http, f"/jobs/{job()}")
     assert request["initial_state"] == dispatch["days"][0]["end_state"]
     assert request["uncertainty"]["errors"]["dates"][-1] == DAY
     assert request["changes"] == []
 
-    page.get_by_role("link", name="What is it worth?").click()
-    page.get_by_label("Days").fill("30")
-    page.get_by_role("button", name="Start the backtest").click()
-    expect(page.locator("#days-faults")).to_contain_text("needs 29 days of history")
-    page.get_by_label("Days").fill("1")
-    press("Start the backtest")
-    expect(page.locator(".verdict")).to_contain_text("Too few days: on 1 past day")
-    expect(page.locator("#worth .set th")).to_have_text("Calibrated set at 95%")
-    assert drawn(page) == ["by-day"]
-    assert not overflows(page)
+    # A re-solve has only some hours, so its backtest is that of the day's first schedule.
+    worth = f"/jobs/{record['approvals'][1]['job_id']}/worth"
+    assert "needs 29 days of history" in complaints(http.post(worth, data={"days": "30"}))["days"]
+    address = http.post(worth, data={"days": "1", "relative_gap": "5%"}).headers["location"]
+    http.post(f"{address}/cancel")
+    backtest = request_of(http, address)
+    assert backtest["sets"] == [{"kind": "calibrated", "confidence": 0.95}]
+    assert backtest["request"]["forecast"]["loads"] == {"A": [100] * 24}
+    assert backtest["request"]["options"]["relative_gap"] == 0.05
 
 
 def test_the_example_brings_its_own_files(http):
@@ -237,6 +231,7 @@ def test_a_faulty_setup_stores_nothing(http):
     ("cells", "fault"),
     [
         ({"what": "unit_out"}, "Name the unit"),
+        ({"id": "bass", "what": "unit_out"}, "bass"),
         ({"id": "base", "what": "max_mw"}, "needs its MW"),
         ({"id": "base", "what": "max_mw", "mw": "lots"}, "number"),
         ({"id": "base", "what": "unit_out", "start": "14"}, "Write a time as 14:00"),

@@ -1,15 +1,16 @@
 """A backtest of what one solve asked for, started from its page. This runs in a parser process."""
 
 import json
+from contextlib import suppress
 from typing import Any
 
 from scuc_client.models import Job
 from solver_core import InvalidInputError, Request
 
-from ...errors import ConflictError
+from ...errors import ConflictError, NotFoundError
 from ...intake.submission import submit
 from ...intake.tools import days_of
-from ...jobs import store
+from ...jobs import approvals, store
 from ...storage.backend import Backend
 from ..form import Entries, Field, Refusal
 from ..view.words import confidence, count
@@ -104,6 +105,15 @@ def _solve(backend: Backend, owner: str, job_id: str) -> tuple[Job, Request]:
     if job.kind != "solve":
         raise ConflictError(f"The job is a {job.kind}, and a backtest starts from a solve.")
     request = Request.model_validate_json(store.request_json(backend, owner, job_id))
+    if request.previous:
+        # A re-solve's history is cut to the hours that remain, and those make no run of days.
+        first = None
+        with suppress(NotFoundError):
+            day = job.operating_day
+            first = approvals.in_force(backend, owner, job.system, day)[0].job_id if day else None
+        if not first or first == job_id:
+            raise ConflictError("This job solves a day again. Start from a solve of a whole day.")
+        return _solve(backend, owner, first)
     if not (request.uncertainty and request.uncertainty.errors.forecasts):
         raise ConflictError(
             "A backtest needs a history that has its forecasts, and this solve was given none."
@@ -112,7 +122,7 @@ def _solve(backend: Backend, owner: str, job_id: str) -> tuple[Job, Request]:
 
 
 def _as_long_as_the_history(forecast: dict[str, Any], errors: dict[str, Any]) -> dict[str, Any]:
-    """The solve may be of a look-ahead, a day of 23 hours, or the rest of a day."""
+    """The solve may be of a day with a look-ahead, or of 23 hours."""
     groups = ("renewables", "loads")
     past = {group: errors["forecasts"].get(group, {}) for group in groups}
     periods = max(len(days[0]) for group in groups for days in errors.get(group, {}).values())
