@@ -10,6 +10,7 @@ from ..algebra import ABSENT, Expression, Relation, entries
 from ..arrays import Bools, Floats, Ints
 from ..grid.system import System
 from ..linear_program import Ending, LinearProgram
+from ..reduction.ahead import SolveAhead
 from ..reduction.first_order import PrimalDual
 from ..reduction.program import ReducibleProgram, Relaxation
 from ..reduction.rows import FEASIBILITY
@@ -157,6 +158,9 @@ class Master:
 
     def solve(self, setting: Setting, cutoff: float) -> Ending:
         return self.lp.solve(self._apply(setting), cutoff)
+
+    def solve_ahead(self, setting: Setting, cutoff: float = np.inf) -> SolveAhead:
+        return self.lp.solve_ahead(self._apply(setting), cutoff)
 
     def price(self, setting: Setting) -> Relaxation | None:
         return self.lp.price(self._apply(setting))

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Bools, Floats, Ints
-from ..linear_program import DEVEX, STEEPEST_EDGE, Ending, LinearProgram, Matrices
+from ..linear_program import DEVEX, STEEPEST_EDGE, Basis, Ending, LinearProgram, Matrices
 from .crash import crash_basis
 from .first_order import PrimalDual
 from .rows import FEASIBILITY, RowPool
@@ -107,8 +107,20 @@ class Core:
         rough = PrimalDual(program, in_block := in_block[self.rows], self._offset)
         rough.settle(SETTLING_ROWS / len(self.rows), cutoff, self._should_stop)
         if basis := crash_basis(program, ~in_block, rough.duals, self._should_stop):
-            self.lp.restore(basis)
-            self.lp.configure(simplex_dual_edge_weight_strategy=DEVEX)
+            self.start_from(basis)
+
+    def start_from(self, basis: Basis) -> None:
+        self.is_cold = False
+        self.lp.restore(basis)
+        self.lp.configure(simplex_dual_edge_weight_strategy=DEVEX)
+
+    def twin(self, cutoff: float = np.inf) -> LinearProgram:
+        """A copy with its basis."""
+        weights = STEEPEST_EDGE if self.is_cold else DEVEX
+        lp = self.lp.copy(simplex_dual_edge_weight_strategy=weights, presolve="off")
+        lp.configure(objective_bound=cutoff - self._offset)
+        lp.restore(self.lp.basis)
+        return lp
 
     def solve(self, cutoff: float) -> Ending:
         self.is_cold = False
@@ -130,12 +142,11 @@ class Core:
 
     def softened(self, may_break: Bools, factor: float) -> LinearProgram:
         """A warm copy in which those rows can be broken, at a multiple of a usual cost."""
-        lp = self.lp.copy(simplex_dual_edge_weight_strategy=DEVEX, presolve="off")
+        lp = self.twin()
         side, rows = np.nonzero(np.isfinite(self._sides) & may_break[self.rows])
         costs = self._table[0][self._table[0] > 0]
         price = np.full(len(rows), factor * (np.median(costs) if costs.size else 1.0))
         lp.set_coefficients(rows, lp.add_columns(price, 0, np.inf), 1.0 - 2 * side)
-        lp.restore(self.lp.basis)
         return lp
 
     def row_duals(self, row_count: int, lp: LinearProgram | None = None) -> Floats:

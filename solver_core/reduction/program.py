@@ -12,6 +12,7 @@ import scipy.sparse as sp
 
 from ..arrays import Bools, Floats, Ints
 from ..linear_program import Basis, Ending, LinearProgram, Matrices
+from .ahead import SolveAhead
 from .core import WHOLE, Core, Scope
 from .first_order import PrimalDual
 from .presolve import propagate
@@ -22,6 +23,7 @@ FEW_ROWS = 4000
 # A new core is made if it would leave open less than this share of the integers.
 WORTH_A_CORE = 0.4
 CORES_KEPT = 3
+DENSE_SHARE = 0.4
 # With fewer rows, a core is solved cold in under a second.
 ROWS_FOR_A_CRASH = 20_000
 RECENT_SOLVES, RECENT_SOLVES_FOR_A_MIP = 2, 10
@@ -80,6 +82,19 @@ class ReducibleProgram:
             if not self.is_large or not core.take(rows, rows.broken_by(self.values)):
                 break
         return ending
+
+    def solve_ahead(self, table: Floats, cutoff: float) -> SolveAhead:
+        core = self._core_for(table)
+        core.apply(table)
+        core.take(self.rows, self._wanted(table, RECENT_SOLVES))
+        return SolveAhead(core, cutoff, self.should_stop or (lambda: False))
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether the linking rows that matter now weigh much beside the blocks."""
+        linking = self.rows.tight_within(RECENT_SOLVES) & ~self.rows.marking(self._block_rows)
+        entries = self.rows.lengths[linking].sum()
+        return self.is_large and bool(entries > DENSE_SHARE * self._block_matrix.nnz)
 
     @property
     def row_duals(self) -> Floats:

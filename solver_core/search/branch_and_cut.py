@@ -33,11 +33,11 @@ MOST_WHOLE_BRANCHES = 300
 
 
 def branch(benders: Benders, repair: Repair, side: SideSearch) -> None:
-    """Solve the master's MIP as far as the gap asks, with HiGHS's search on the other core."""
+    """Solve the master's MIP as far as the gap asks, with the other core's help."""
     run = benders.run
     with run.in_phase("branching"):
         side.lead()
-        tree = BranchAndCut(benders, repair)
+        tree = BranchAndCut(benders, repair, has_both_cores=side.is_idle)
         while True:
             benders.claim_bound(tree.bound)
             side.poll()
@@ -46,7 +46,7 @@ def branch(benders: Benders, repair: Repair, side: SideSearch) -> None:
             tree.step(side.poll)
 
 
-class Decision(NamedTuple):
+class Branch(NamedTuple):
     position: int
     """Among the integers, and after those among the fleets' counts."""
     lower: float
@@ -57,7 +57,7 @@ class Decision(NamedTuple):
 class Node:
     objective: float
     number: int
-    decisions: tuple[Decision, ...] = field(compare=False)
+    decisions: tuple[Branch, ...] = field(compare=False)
     stretches: list[Stretch] = field(compare=False)
     basis: Checkpoint | None = field(compare=False)
 
@@ -65,8 +65,8 @@ class Node:
 class BranchAndCut:
     """Best bound first, with a dive from the best node every so often."""
 
-    def __init__(self, benders: Benders, repair: Repair) -> None:
-        self._benders, self._repair = benders, repair
+    def __init__(self, benders: Benders, repair: Repair, *, has_both_cores: bool) -> None:
+        self._benders, self._repair, self._has_both_cores = benders, repair, has_both_cores
         self._master, self._run = benders.master, benders.run
         self._numbers, self._random = itertools.count(), np.random.default_rng(0)
         self._fleets = Fleets(self._master)
@@ -97,7 +97,9 @@ class BranchAndCut:
         if not node.stretches:
             self._check(node)
             return
-        if self._diving_s <= SHARE_OF_WORK_DIVING * (self._run.work_s - self._started_s):
+        # Where nodes are so dear, a second dive from the root is not worth its cost.
+        is_new = node.decisions or not (self._has_both_cores and self._run.best)
+        if is_new and self._diving_s <= SHARE_OF_WORK_DIVING * (self._run.work_s - self._started_s):
             self._dive(node, between_steps)
         trials = [self._branch(node, stretch) for stretch in self._candidates(node)]
         for child in max(trials, key=lambda children: self._score(node, children)):
@@ -108,7 +110,7 @@ class BranchAndCut:
         if node.objective < np.inf:
             heapq.heappush(self._open, node)
 
-    def _enter(self, decisions: tuple[Decision, ...], basis: Checkpoint | None) -> Setting:
+    def _enter(self, decisions: tuple[Branch, ...], basis: Checkpoint | None) -> Setting:
         lower, upper = (bound.copy() for bound in self._master.free)
         limits = [self._fleets.limit(*each) for each in decisions if each.position >= len(lower)]
         for position, least, most in decisions:
@@ -118,17 +120,31 @@ class BranchAndCut:
             self._master.lp.restore(basis)
         return Setting(Bounds(lower, upper), limits=tuple(limits))
 
-    def _solved(self, decisions: tuple[Decision, ...], basis: Checkpoint | None = None) -> Node:
-        # A node that reaches this has done its part in closing the gap.
+    @property
+    def _enough(self) -> float:
+        """A node that reaches this has done its part in closing the gap."""
         run = self._run
         slack = NEARLY_ALL * run.options.relative_gap * abs(run.upper_bound) if run.best else 0.0
-        enough = run.upper_bound - slack
+        return run.upper_bound - slack
+
+    def _children(self, node: Node, down: Branch, up: Branch) -> list[Node]:
+        first, second = (*node.decisions, down), (*node.decisions, up)
+        if not self._has_both_cores:
+            return [self._solved(first, node.basis), self._solved(second, node.basis)]
+        setting = self._benders.restricted(self._enter(second, node.basis))
+        with self._master.solve_ahead(setting, self._enough) as ahead:
+            child = self._solved(first, node.basis)
+            ahead.adopt()
+        return [child, self._solved(second)]
+
+    def _solved(self, decisions: tuple[Branch, ...], basis: Checkpoint | None = None) -> Node:
+        enough = self._enough
         if point := self._benders.solve_master(self._enter(decisions, basis), enough):
             return self._node(decisions, point)
         self._pruned_bound = min(self._pruned_bound, enough)
         return Node(np.inf, 0, decisions, [], None)
 
-    def _node(self, decisions: tuple[Decision, ...], point: Point) -> Node:
+    def _node(self, decisions: tuple[Branch, ...], point: Point) -> Node:
         stretches = open_stretches(self._master, point.levels, self._fleets.counts(point.levels))
         basis = self._master.lp.basis if len(self._open) < MOST_BASES_KEPT else None
         # Among equal bounds the newest node goes first, which leads to a schedule.
@@ -159,7 +175,7 @@ class BranchAndCut:
         self._close(run.upper_bound)
         for value in (0, 1) if free.size else ():
             self._keep(
-                self._solved((*node.decisions, Decision(int(free[0]), value, value)), checked.basis)
+                self._solved((*node.decisions, Branch(int(free[0]), value, value)), checked.basis)
             )
         return None
 
@@ -194,11 +210,11 @@ class BranchAndCut:
     def _branch(self, node: Node, stretch: Stretch) -> list[Node]:
         position, level, moves = _pivot(stretch)
         ways = (
-            Decision(position, -np.inf, np.floor(level)),
-            Decision(position, np.ceil(level), np.inf),
+            Branch(position, -np.inf, np.floor(level)),
+            Branch(position, np.ceil(level), np.inf),
         )
         ceiling = min(self._run.upper_bound, node.objective + 0.02 * abs(node.objective))
-        children = [self._solved((*node.decisions, way), node.basis) for way in ways]
+        children = self._children(node, *ways)
         for way, child in enumerate(children):
             gain = max(min(child.objective, ceiling) - node.objective, 0)
             self._gains[way, stretch.owner] += gain / max(moves[way], 0.05)

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable
+from contextlib import ExitStack
 
 import numpy as np
 
@@ -57,6 +58,13 @@ class Search:
         with run.in_phase("relaxation"):
             if not (relaxed := self._relax()):
                 return
+        with ExitStack() as helpers:
+            self._solve_from(relaxed, helpers)
+
+    def _solve_from(self, relaxed: Point, helpers: ExitStack) -> None:
+        run, master, root = self._run, self._master, None
+        if self._sifting.core and master.lp.is_dense and not run.finished:
+            root = helpers.enter_context(master.solve_ahead(self._bounding.restricted(Setting())))
         with run.in_phase("bands"):
             if self._bounding.separator.restrictions:
                 self._sifting.converge(self._bounding, None)
@@ -73,6 +81,8 @@ class Search:
             self._dive_at_will()
             run.lose_patience()
             if not self._bands_are_dear(relaxed, banded):
+                if root and not run.finished:
+                    root.adopt()
                 branch(self._bounding, self._repair, side)
         if self._accepts_foresight and not run.finished:
             self._search_whole_days()
@@ -92,10 +102,15 @@ class Search:
         if point and point.objective and self._instance.has_bands and self._master.lp.is_large:
             self._round_up(point)
         if point and self._instance.has_bands:
-            point = self._sifting.converge(self._relaxed, Effort.EXPLORE)
+            point = self._sifting.converge(self._relaxed, self._effort)
         if point:
             self._run.bound_relaxation = [row for row, _ in self._master.binding_rows()]
         return point
+
+    @property
+    def _effort(self) -> Effort:
+        """A schedule's proof has already met the hard scenarios."""
+        return Effort.RECHECK if self._run.best else Effort.EXPLORE
 
     def _relax_forecast(self) -> Point | None:
         relaxed, instance = self._relaxed, self._instance
@@ -121,9 +136,8 @@ class Search:
         if not reacts and "ramp_safe" not in restrictions:
             return relaxed
         # A dive that knew nothing of the rules' cuts would commit the wrong units.
-        return self._sifting.converge(
-            self._banded, Effort.PROVE if checker and checker.needs_rules else Effort.EXPLORE
-        )
+        effort = Effort.PROVE if checker and checker.needs_rules else self._effort
+        return self._sifting.converge(self._banded, effort)
 
     def _warm_start(self) -> Bounds | None:
         case, master = self._instance.case, self._master

@@ -39,6 +39,8 @@ class SideSearch:
         """One that `leads` begins with the whole master, which HiGHS soon closes if it is small."""
         self._benders, self._run, self._master = benders, benders.run, benders.master
         self._repair, self._nearby = repair, nearby
+        self.is_idle = self._master.lp.is_dense
+        """With many dense cuts HiGHS spends too long at the root, so the tree gets the core."""
         self.bound = -np.inf
         """For the master under the restrictions of `benders`."""
         self._is_done = False
@@ -86,7 +88,7 @@ class SideSearch:
                 tree.abandon()
                 self._tree, self._head_start_s = None, self._head_start_s - tree.work_s
         self._run.stop_if_due()
-        if not self._tree and not self._is_done:
+        if not (self._tree or self._is_done or self.is_idle):
             self._tree, self._started_s = self._next_tree(), self._run.work_s
 
     def _share_best(self, tree: BackgroundMip) -> None:
