@@ -59,6 +59,7 @@ def commitment(result: Result, timeline: PageTimeline) -> Commitment:
     if stopped:
         caption += f" Not drawn: {len(stopped):,} that stop at {timeline.edge(0)} and stay off."
     if not switching + waiting:
+        caption += f" Drawn: {len(on):,} on throughout."
         chart = _chart(result, timeline, on, "commitment", "Commitment", caption)
         return Commitment(chart, None, off, stopped)
     return Commitment(

@@ -54,8 +54,13 @@ def by_period(result: Result, timeline: PageTimeline) -> Chart | None:
         return None
     kinds = [kind for kind in BREACHES if any(kind == each for each, _ in totals)]
     rows = [(BREACHES[k], [totals.get((k, t), 0) for t in range(len(timeline))]) for k in kinds]
-    traces = [bars(*row, _COLOURS[kind]) for row, kind in zip(rows, kinds, strict=True)]
+    # A surplus and a shortage come in opposite scenarios, so they must not pile up.
+    traces = [
+        bars(name, [-mw if kind == "surplus" else mw for mw in values], _COLOURS[kind])
+        for (name, values), kind in zip(rows, kinds, strict=True)
+    ]
     caption = "A schedule would exist if limits could be broken by this much"
     caption += ", each in its own worst scenario." if blames_the_set(result) else "."
+    caption += " A surplus points down." * ("surplus" in kinds)
     fields = over_time(timeline, traces, "MW", height=200)
     return Chart(id="conflicts", title="What is missing", caption=caption, rows=rows, **fields)

@@ -67,7 +67,7 @@ def prices(result: Result, timeline: PageTimeline) -> Chart | None:
         id="prices",
         title="Prices",
         caption="The cost of one more MWh of load, with the commitment fixed. "
-        f"Highest: {high[peak]:z,.2f} at {dearest[peak]}, {timeline.name(peak)}.",
+        f"Highest: {high[peak]:z,.2f} at bus {dearest[peak]}, {timeline.name(peak)}.",
         rows=[
             ("Lowest", low),
             ("At bus", cheapest),

@@ -39,6 +39,6 @@ class ResultView:
 
         self.scenario = None
         if result.explanation and (errors := result.explanation.scenario):
-            self.scenario = search.scenario(errors, timeline, "The scenario that cannot be met")
+            self.scenario = search.scenario(errors, timeline, "One scenario behind the conflicts")
         elif worst := result.security.worst_scenario:
             self.scenario = search.scenario(worst.scenario, timeline, "Worst scenario found")
