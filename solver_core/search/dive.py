@@ -51,8 +51,7 @@ def dive(
             is_on = (levels > 1 - INTEGRALITY) & ~master.is_standby
             bounds = Bounds(np.where(is_on, 1, bounds.lower), bounds.upper)
         deeper, bounds = steps.take(point, bounds, stretches)
-        is_overturned = steps.effort is not None and random is None
-        if not deeper and benders.run.best and not is_overturned:
+        if not deeper and benders.run.best and random:
             break
         # New cuts can overturn earlier decisions. Undo those to switch off, and then the rest.
         for looser in (Bounds(bounds.lower, within.upper), within):

@@ -64,6 +64,8 @@ class Search:
     def _solve_from(self, relaxed: Point, helpers: ExitStack) -> None:
         run, master, root = self._run, self._master, None
         if self._sifting.core and master.lp.is_dense and not run.finished:
+            with run.in_phase("relaxation"):
+                relaxed = self._tighten_core(relaxed)
             root = helpers.enter_context(master.solve_ahead(self._bounding.restricted(Setting())))
         with run.in_phase("bands"):
             if self._bounding.separator.restrictions:
@@ -129,6 +131,16 @@ class Search:
                 self._repair(levels)
                 self._sifting.suggest(relaxed.levels, levels)
 
+    def _tighten_core(self, point: Point) -> Point:
+        """Knapsack cuts hold everywhere, and a small core finds them for a fraction of the cost."""
+        relaxed, sifting = self._relaxed, self._sifting
+        sifting.narrow(point)
+        nearby = relaxed.solve_master(Setting(sifting.core), self._run.upper_bound)
+        if not nearby or not (tighter := tighten(relaxed, nearby, sifting.core)):
+            return point
+        relaxed.price()
+        return tighter
+
     def _restrict(self, relaxed: Point) -> Point | None:
         checker = self._periods.checker
         system, restrictions = self._instance.system, self._banded.separator.restrictions
@@ -136,6 +148,9 @@ class Search:
         if not reacts and "ramp_safe" not in restrictions:
             return relaxed
         # A dive that knew nothing of the rules' cuts would commit the wrong units.
+        core = self._sifting.core
+        if core and self._run.best and (point := self._banded.solve_master(Setting(core))):
+            return point
         effort = Effort.PROVE if checker and checker.needs_rules else self._effort
         return self._sifting.converge(self._banded, effort)
 

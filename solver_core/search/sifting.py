@@ -16,10 +16,12 @@ from ..security.finding import Effort
 
 # Until the master has done this much work, it is quick enough whole.
 WORK_BEFORE_SIFTING = 6e7
-LEVELS_KEPT = 4
+LEVELS_KEPT, NEARBY_PERIODS = 4, 2
 # A core that costs this much more than the last has prices enough to show what it lacks.
 LONGEST_STEP = 0.03
 SHARE_OF_GAP = 0.02
+# A round of cuts must gain this many times that for another to follow.
+LEAST_GAIN = 3
 # A new core starts cold, so the open commitments must fall to this share to be worth one.
 WORTH_SHRINKING = 0.6
 
@@ -61,12 +63,18 @@ class Sifting:
                 return None
             gain, self._objective = abs(point.objective - self._objective), point.objective
             point, added = benders.separate(point, effort)
-            tails_off = self.core and last.size and gain < tolerance * abs(point.objective)
+            tails_off = (
+                self.core and last.size and gain < LEAST_GAIN * tolerance * abs(point.objective)
+            )
             if is_optimal and (not added or tails_off or np.array_equal(point.values, last)):
                 return point
             if added:
                 self._shrink()
             last = point.values
+
+    def narrow(self, point: Point) -> None:
+        """To what a dive from there needs."""
+        self.core = around(self._master, point.levels, periods=NEARBY_PERIODS)
 
     def _shrink(self) -> None:
         if self._master.lp.is_large and self._master.lp.work > WORK_BEFORE_SIFTING:
