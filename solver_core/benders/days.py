@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from ..commitment.scenario_block import ScenarioBlock
-from ..commitment.statement import PROVABLE, Restriction
+from ..commitment.statement import Restriction
 from ..grid.system import System
 from ..recourse.cut import Cut
 from ..security.days import DayChecker
@@ -32,8 +32,8 @@ class DaySeparator:
         """The day's LP holds the stores' levels, but not their modes, nor a unit's loss."""
         has_modes = (system.stores.reacts & system.stores.needs_modes).any()
         if has_modes or system.losable_units.size:
-            return self.under(*PROVABLE)
-        return self.under(*{*PROVABLE} - {"level_safe"})
+            return self.under(*self.periods.provable)
+        return self.under(*self.periods.provable - {"level_safe"})
 
     def separate(self, point: Point, effort: Effort) -> Point:
         master = self.periods.network.master

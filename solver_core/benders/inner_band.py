@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..commitment.statement import PROVABLE, Restriction, Row
+from ..commitment.statement import Restriction, Row
 from ..recourse.cut import Cut
 from ..recourse.instance import Instance
 from ..schedule import with_ramp_safe_reach
@@ -33,9 +33,10 @@ class InnerBandSeparator:
     ) -> None:
         self._system, self._network = instance.system, periods.network
         self._own: Restriction = "moving_band" if totals else "fixed_band"
-        self.restrictions = frozenset[Restriction]([self._own, *PROVABLE])
-        self._periods = periods.under(*PROVABLE)
-        self._checker = PeriodChecker(instance, should_stop, unit_losses=False)
+        splits = periods.checker.splits if periods.checker else None
+        self.restrictions = frozenset[Restriction]([self._own, *periods.provable])
+        self._periods = periods.under(*periods.provable)
+        self._checker = PeriodChecker(instance, should_stop, unit_losses=False, splits=splits)
 
         master, units = periods.network.master, instance.system.sources.units
         stage = master.first_stage

@@ -21,6 +21,12 @@ class PeriodSeparator:
     def under(self, *restrictions: Restriction) -> "PeriodSeparator":
         return replace(self, restrictions=frozenset(restrictions))
 
+    @property
+    def provable(self) -> frozenset[Restriction]:
+        """What its proofs rely on. While the set may be split, no one rule need exist."""
+        splits = self.checker and not self.checker.splits.is_spent
+        return frozenset(PROVABLE) - ({"affine"} if splits else set())
+
     def widen(self, point: Point) -> Point:
         """The master's bands are no wider than its cuts ask, and wider ones pass more."""
         widened = with_ramp_safe_reach if "ramp_safe" in self.restrictions else with_full_reach

@@ -141,6 +141,9 @@ class Master:
             its = np.array([row.restriction == restriction for row in rows])
             self._restrict(restriction, added[its])
 
+    def has_rows_of(self, restriction: Restriction) -> bool:
+        return any(kind == restriction for kind, *_ in self._restricted)
+
     def withdraw_cuts(self, first_row: int) -> None:
         """Those from this row on that a day of errors demanded, for a set that no longer has it."""
         cuts = [n for n, row in self._meanings.items() if n >= first_row and row.errors is not None]

@@ -33,6 +33,8 @@ ROUNDS_A_STRIDE = 8
 # A smaller master is cut only if its first dive leaves the gap open.
 ROWS_FOR_EARLY_CUTS = 20_000
 FEW_INTEGERS = 100
+# Piecewise rules get this much counted work, or as much as the search has done before them.
+LEAST_SPLITTING_S = 10.0
 
 
 class Search:
@@ -49,6 +51,7 @@ class Search:
         self._banded = relaxed.using(periods.under(*requested, *ramp_safe, *PROVABLE))
         self._repair = Repair(self._banded)
         self._sifting = Sifting(self._master)
+        self._has_split = False
         self._accepts_foresight = instance.is_uncertain and not requested
 
     def solve(self, *, start_is_secure: bool = False) -> None:
@@ -81,12 +84,20 @@ class Search:
                 with run.in_phase("dive"):
                     self._dive(banded, self._sifting.core, between_steps=side.poll)
             self._dive_at_will()
+            if self._split_the_set(only_if_dear=True):
+                banded = self._sifting.converge(self._banded, Effort.RECHECK)
             run.lose_patience()
             if not self._bands_are_dear(relaxed, banded):
                 if root and not run.finished:
                     root.adopt()
                 branch(self._bounding, self._repair, side)
-        if self._accepts_foresight and not run.finished:
+        self._lift_restrictions(banded, nearby)
+
+    def _lift_restrictions(self, banded: Point | None, nearby: Neighbourhoods | None) -> None:
+        """For a gap that the trees leave open, or that the bands would keep them from closing."""
+        if self._split_the_set(only_if_dear=False):
+            self._branch(self._bounding, nearby)
+        if self._accepts_foresight and not self._run.finished:
             self._search_whole_days()
         elif banded:
             self._branch(self._banded, nearby)
@@ -183,6 +194,32 @@ class Search:
         levels = dive(self._repair.newest, point, within, between_steps=between_steps)
         if levels is not None:
             self._repair(levels)
+
+    def _split_the_set(self, *, only_if_dear: bool) -> bool:
+        """Whether piecewise rules now take the place of the cuts that single rules asked for."""
+        run, master, checker = self._run, self._master, self._periods.checker
+        if run.finished or self._has_split or not checker or not master.has_rows_of("affine"):
+            return False
+        restrictions, basis = self._banded.separator.restrictions - {"affine"}, master.lp.basis
+        pieces = self._relaxed.using(self._periods.under(*restrictions))
+        with run.in_phase("splitting"):
+            if run.best and only_if_dear:
+                on = Setting(Bounds.at(run.best.values[master.integers]))
+                worthwhile = run.options.relative_gap / 2 * abs(run.cutoff)
+                if not pieces.solve_master(on, run.cutoff - worthwhile):
+                    master.lp.restore(basis)
+                    return False
+            self._has_split, checker.splits.seconds = True, max(LEAST_SPLITTING_S, run.work_s)
+            self._repair.provers.append(pieces)
+            if run.best:
+                self._repair(run.best.values[master.integers])
+            elif point := pieces.converge(Effort.RECHECK):
+                self._dive(point)
+        if checker.splits.is_spent:
+            self._repair.provers.remove(pieces)
+            return False
+        self._banded = pieces
+        return True
 
     def _dive_at_will(self) -> None:
         """For when the room to absorb turbines that are not needed is dear, or is not there."""

@@ -10,6 +10,7 @@ from ..recourse.instance import Instance
 from ..recourse.problem import Recourse
 from ..recourse.window import Window
 from ..schedule import Schedule, called_states, losses_to_check, with_started
+from .affine.pieces import Allowance, PiecewiseProof
 from .affine.proof import AffineProof
 from .dual_pool import DualPool
 from .finding import Effort, Finding, cuts_of
@@ -32,8 +33,15 @@ class PeriodChecker:
     """Holds what is learnt about each period, so that later checks are quicker."""
 
     def __init__(
-        self, instance: Instance, should_stop: Callable[[], bool], *, unit_losses: bool = True
+        self,
+        instance: Instance,
+        should_stop: Callable[[], bool],
+        *,
+        unit_losses: bool = True,
+        splits: Allowance | None = None,
     ) -> None:
+        self.splits = splits or Allowance(0.0)
+        """While it lasts, the set is split where one rule fails, which is dear but exact."""
         self._instance, self._should_stop, self._unit_losses = instance, should_stop, unit_losses
         self._provers: dict[tuple[int, bool], _PeriodProver] = {}
         self._duals = DualPool(instance.system)
@@ -142,7 +150,7 @@ class PeriodChecker:
         if key not in self._provers:
             system, window = self._instance.system, self._instance.periods[period]
             recourse = Recourse(system, window, unit_lost=key[1], for_cuts=True)
-            self._provers[key] = _PeriodProver(recourse, self._should_stop)
+            self._provers[key] = _PeriodProver(recourse, self._should_stop, self.splits)
         self._provers[key].recourse.hold(schedule, lost)
         return self._provers[key]
 
@@ -163,8 +171,11 @@ def _joined(period: int, parts: Iterable[Finding]) -> Finding:
 
 
 class _PeriodProver:
-    def __init__(self, recourse: Recourse, should_stop: Callable[[], bool]) -> None:
-        self.recourse, self._should_stop = recourse, should_stop
+    def __init__(
+        self, recourse: Recourse, should_stop: Callable[[], bool], splits: Allowance
+    ) -> None:
+        self.recourse, self._should_stop, self._splits = recourse, should_stop, splits
+        self._pieces: PiecewiseProof | None = None
         self._pool = ScenarioPool(recourse, should_stop, size=POOL_SIZE)
         self._affine: AffineProof | None = None
         self._seeded_for: Window | None = None
@@ -175,7 +186,7 @@ class _PeriodProver:
         # Bands that move with the errors have other extremes each time, and take no second rule.
         moves = self.recourse.schedule.participation is not None
         if is_rescaled := self._seeded_for is not self.recourse.window:
-            self._seeded_for, self._affine = self.recourse.window, None
+            self._seeded_for, self._affine, self._pieces = self.recourse.window, None, None
             self._pool.forget()
         if moves or is_rescaled:
             self._pool.learn(self.recourse.reserve_cuts())
@@ -201,6 +212,10 @@ class _PeriodProver:
         affine = self._affine.prove()
         if affine.proved:
             return affine
+        if not self._splits.is_spent:
+            self._pieces = self._pieces or PiecewiseProof(self.recourse, self._should_stop)
+            if (exact := self._pieces.prove(self._splits)).proved or exact.cuts:
+                return exact
         for point in self._affine.critical_points[:MOST_CUTS]:
             self._pool.remember(point)
         if cuts := self._pool.recheck(MOST_CUTS):

@@ -8,6 +8,7 @@ from benchmarks.synthetic import Size, synthetic_request
 from solver_core import parse_request, solve
 from solver_core.case.indexed import Case
 from solver_core.grid.system import System
+from solver_core.recourse import instance
 from solver_core.recourse.instance import Instance
 from solver_core.security import periods
 from solver_core.security.affine.regions import CurtailedSet
@@ -15,6 +16,7 @@ from solver_core.uncertainty import whitened
 from solver_core.uncertainty.fit import fit_set
 from tests.builders import box, farm, reach, request, unit
 from tests.oracle.extensive_form import ExtensiveForm
+from tests.oracle.many_series import ring_case
 from tests.oracle.random_cases import random_request
 from tests.oracle.vertices import vertices
 
@@ -53,7 +55,7 @@ def test_spare_wind_is_curtailed_where_the_units_cannot_fall():
     assert result.cost.total == pytest.approx(1000)
 
 
-@pytest.mark.parametrize("kind", ["budget", "polyhedral", "ellipsoidal"])
+@pytest.mark.parametrize("kind", ["budget", "ellipsoidal"])
 def test_many_series_are_certified_and_survive_the_sets_extremes(kind, monkeypatch):
     monkeypatch.setattr(whitened, "FEW_ENTRIES", 20)
     case = synthetic_request(Size(buses=72, farms=18, zones=3, days=60, periods=3, kind=kind))
@@ -84,3 +86,23 @@ def test_each_error_can_be_curtailed_into_the_curtailed_set(kind):
             np.zeros(6), normals, region.quick_bounds(normals) + 1e-5, bounds=less_wind
         )
         assert inside.success
+
+
+@pytest.mark.parametrize("seed", [30, 45])
+def test_pieces_close_the_gap_that_one_rule_leaves(seed):
+    """One rule costs 31% too much on the first seed, and proves no schedule on the second."""
+    whole, result = ring_case(seed), solve(ring_case(seed, pieces=4))
+    assert (result.outcome, result.security.verdict) == ("optimal", "certified")
+    assert {check.method for check in result.security.periods} == {"affine"}
+    optimum = ExtensiveForm(whole, vertices(whole)).solve()
+    assert result.cost.total == pytest.approx(optimum, abs=0.05)
+
+
+@pytest.mark.usefixtures("without_vertices")
+def test_what_pieces_certify_of_a_correlated_set_is_the_optimum(monkeypatch):
+    monkeypatch.setattr(instance, "FEW_DIMENSIONS", 0)
+    case = ring_case(5, kind="polyhedral")
+    result, corners = solve(case), vertices(case)
+    assert (result.outcome, "splitting" in result.timings_s) == ("optimal", True)
+    assert ExtensiveForm(case, corners, held=result).solve() <= 2e-3
+    assert result.cost.total == pytest.approx(ExtensiveForm(case, corners).solve(), abs=0.05)

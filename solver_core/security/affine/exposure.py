@@ -21,10 +21,17 @@ class AffineRule(NamedTuple):
     slope: Floats
 
 
-class Breach(NamedTuple):
-    """A limit, or the floor of the farm with this source number, and where it is broken most."""
+class Edge(NamedTuple):
+    """The most (+1) or the least (−1) that a source may give."""
 
-    what: Limit | int
+    source: int
+    sign: int
+
+
+class Breach(NamedTuple):
+    """What a rule breaks, and where it does so most."""
+
+    what: Limit | Edge
     point: Floats
     bound_mw: float
     normal: Floats | None = None
@@ -65,27 +72,14 @@ def limit_breaches(
 
     breaches: list[Breach] = []
     for _, limit, normal, rhs_mw in sorted(suspects, key=lambda suspect: -suspect[0]):
-        if breach := _breach(region, limit, normal, rhs_mw):
+        if breach := breach_of(region, limit, normal, rhs_mw):
             if len(breaches) == MOST_BREACHES:
                 return [*breaches, breach._replace(bound_mw=np.inf)], checks
             breaches.append(breach)
     return breaches, checks
 
 
-def floor_breaches(recourse: Recourse, region: Region, rule: AffineRule) -> list[Breach]:
-    """The farms that some error takes below the least that they must give."""
-    sources, series = recourse.system.sources, recourse.window.series
-    least_share = recourse.system.case.series.least_share
-    farms = series[series < recourse.system.case.series.farms]
-    rows, share = sources.series.start + farms, least_share[farms, recourse.period]
-    normals = share[:, None] * np.eye(len(farms), len(series)) - rule.slope[rows]
-    rhs = rule.constant[rows] - share * recourse.system.case.series.forecast[farms, recourse.period]
-    suspects = np.flatnonzero(region.quick_bounds(normals) > rhs + 1e-7)
-    found = (_breach(region, int(rows[farm]), normals[farm], rhs[farm]) for farm in suspects)
-    return list(filter(None, found))
-
-
-def _breach(region: Region, what: Limit | int, normal: Floats, rhs_mw: float) -> Breach | None:
+def breach_of(region: Region, what: Limit | Edge, normal: Floats, rhs_mw: float) -> Breach | None:
     point, bound = region.support(normal)
     if bound <= rhs_mw + 1e-7:
         return None

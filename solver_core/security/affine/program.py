@@ -12,30 +12,35 @@ from ...grid.system import Multipliers
 from ...linear_program import LinearProgram
 from ...recourse.cut import Cut
 from ...recourse.problem import Recourse
-from .exposure import AffineRule, Breach
+from .exposure import AffineRule, Breach, Edge, breach_of
 from .regions import Region
 
 # A rule's cut never enters a bound, so it may ask for a little more, which ends the rounds sooner.
 MOST_OVERSHOOT_MW = 2.0
+# On a piece, the most that one feature may move a source, in widths of its band.
+MOST_SWING = 20.0
 
 
 class RuleProgram:
     """dispatch = own error + rest + Σ θ·(rise − fall). Each θ is a feature scaled to [0, 1].
 
-    The features are each island's net error, and the flow that the errors put on `featured`.
+    The features are each island's net error, and the errors' part in each of `featured`: the flow
+    that they put on a limit, or a farm's own error.
     """
 
     def __init__(
         self,
         recourse: Recourse,
         region: Region,
-        featured: list[Limit],
+        featured: list[Limit | Edge],
         should_stop: Callable[[], bool],
     ) -> None:
         system = recourse.system
         self._recourse, self._own = recourse, system.sources.series.start + recourse.window.series
         count, islands = system.sources.count, system.grid.islands
-        features = np.vstack([system.balance, system.limits.factors(featured)])[:, self._own]
+        self.features = features = np.vstack(
+            [system.balance[:, self._own], self.exposure(featured)]
+        )
         least = np.array([-region.tightened(-feature)[1] for feature in features])
         span = np.array([region.tightened(feature)[1] for feature in features]) - least
         used = span > 1e-7
@@ -64,7 +69,7 @@ class RuleProgram:
 
         self.samples: list[Breach] = []
         self._first_sample_row = lp.row_count
-        self._slack: dict[Limit | int, int] = {}
+        self._slack: dict[Limit | Edge, int] = {}
         self.hold()
 
     def hold(self) -> None:
@@ -101,22 +106,52 @@ class RuleProgram:
         self.lp.add_dense_rows(np.array(values), np.array(columns), -np.inf, rhs)
         self.samples += samples
 
-    def _factors(self, what: Limit | int) -> Floats:
+    def exposure(self, held: list[Limit | Edge]) -> Floats:
+        """(held, uncertain series): what the errors do to each before any source reacts."""
+        rows = [self._factors(what)[self._own] for what in held]
+        return np.array(rows).reshape(len(held), len(self._own))
+
+    def _factors(self, what: Limit | Edge) -> Floats:
         system = self._recourse.system
         if isinstance(what, Limit):
             return system.limits.row(what).factors
-        return np.where(np.arange(system.sources.count) == what, -1.0, 0.0)
+        return np.where(np.arange(system.sources.count) == what.source, float(what.sign), 0.0)
 
     def _rhs(self, sample: Breach) -> float:
         what, point, *_ = sample
         recourse, system = self._recourse, self._recourse.system
         if isinstance(what, Limit):
             rhs = system.limits.rhs(what, recourse.period, recourse.schedule.overloads)
-        else:
-            farm = what - system.sources.series.start
-            available = recourse.window.actual(point)[farm, 0]
-            rhs = -available * system.case.series.least_share[farm, recourse.period]
-        return float(rhs - self._factors(what)[self._own] @ point)
+            return float(rhs - self._factors(what)[self._own] @ point)
+        level, slope = self._edge(what)
+        return float(
+            what.sign * level + (what.sign * slope - self._factors(what)[self._own]) @ point
+        )
+
+    def edges(self) -> list[Edge]:
+        """Those that only samples hold: the floors of the uncertain farms."""
+        farms = self._own[self._own < self._recourse.system.sources.farms.stop]
+        return [Edge(source, -1) for source in farms.tolist()]
+
+    def _edge(self, edge: Edge) -> tuple[float, Floats]:
+        """Where it lies with no error, and how it moves with the errors."""
+        system, period = self._recourse.system, self._recourse.period
+        if (series := edge.source - system.sources.series.start) < 0:
+            return (self._high if edge.sign > 0 else self._low)[edge.source], 0.0 * self._own
+        share = 1.0 if edge.sign > 0 else system.case.series.least_share[series, period]
+        return share * self._high[edge.source], share * (self._own == edge.source)
+
+    def edge_breaches(self, region: Region, rule: AffineRule) -> list[Breach]:
+        if not (edges := self.edges()):
+            return []
+        (sources, signs), ends = np.array(edges).T, [self._edge(edge) for edge in edges]
+        levels, slopes = map(np.array, zip(*ends, strict=True))
+        normals = signs[:, None] * (rule.slope[sources] - slopes)
+        rhs = signs * (levels - rule.constant[sources])
+        suspects = np.flatnonzero(region.quick_bounds(normals) > rhs + 1e-7)
+        return list(
+            filter(None, (breach_of(region, edges[k], normals[k], rhs[k]) for k in suspects))
+        )
 
     def rule(self) -> tuple[AffineRule, float]:
         """The last solve's rule, and the MW by which it may leave the bands."""
@@ -134,12 +169,14 @@ class RuleProgram:
         duals = -self.lp.row_duals[self._first_sample_row :]
         return [(self.samples[row], duals[row]) for row in np.argsort(-duals) if duals[row] > 1e-9]
 
-    def limit_weights(self) -> dict[Limit, float]:
-        weights: dict[Limit, float] = {}
+    def weights(self) -> dict[Limit | Edge, float]:
+        weights: dict[Limit | Edge, float] = {}
         for (what, *_), dual in self.binding_samples():
-            if isinstance(what, Limit):
-                weights[what] = weights.get(what, 0.0) + dual
+            weights[what] = weights.get(what, 0.0) + dual
         return weights
+
+    def limit_weights(self) -> dict[Limit, float]:
+        return {what: dual for what, dual in self.weights().items() if isinstance(what, Limit)}
 
     def cuts(self, most: int) -> list[Cut]:
         """One from the last solve, and more from forgiving the worst breach each time."""
@@ -179,3 +216,25 @@ class RuleProgram:
         exposure = reach + (with_none - share * reach - constant) / max(share, 1e-6)
         cut = replace(cut, share=share, exposure_mw=exposure)
         return replace(cut, constant=constant, lost_unit=recourse.lost_unit, shortfall_mw=violation)
+
+
+class PieceProgram(RuleProgram):
+    """Samples hold the bands too, so that they need not allow for features that never meet.
+
+    That frees the rule, and takes more rounds. It gives no cuts.
+    """
+
+    def hold(self) -> None:
+        super().hold()
+        lp, reach = self.lp, MOST_SWING * (self._high - self._low)
+        lp.bound_columns(self._rest, self._low - reach, self._high + reach)
+        for moves in (self._rise, self._fall):
+            lp.bound_columns(moves, 0, np.tile(reach, len(moves)))
+        lp.bound_rows(np.append(self._high_rows, self._low_rows), -np.inf, np.inf)
+
+    def rule(self) -> tuple[AffineRule, float]:
+        return super().rule()[0], 0.0
+
+    def edges(self) -> list[Edge]:
+        movable = np.flatnonzero(self._high > self._low).tolist()
+        return [Edge(source, sign) for source in movable for sign in (1, -1)]

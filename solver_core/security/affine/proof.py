@@ -14,11 +14,12 @@ from ...grid.limits import Limit
 from ...linear_program import SolverError
 from ...recourse.problem import Recourse
 from ..finding import Finding
-from .exposure import AffineRule, Breach, floor_breaches, limit_breaches
-from .program import RuleProgram
+from .exposure import AffineRule, Breach, Edge, limit_breaches
+from .program import PieceProgram, RuleProgram
 from .regions import CurtailedSet, Region, WholeSet
 
 MOST_LIMIT_FEATURES = 1
+MOST_PIECE_FEATURES = 8
 MOST_ROUNDS = 200
 MOST_CUTS = 4
 # After this many, estimates are too loose to be of use, and each breach gets an exact support.
@@ -37,12 +38,12 @@ class AffineProof:
             regions.append(curtailed)
             if window.errors.is_dear:
                 regions = [curtailed] if curtailed.holds_calm else regions[::-1]
-        self._rules = [_RuleSearch(recourse, region, should_stop) for region in regions]
+        self._rules = [RuleSearch(recourse, region, should_stop) for region in regions]
 
     @property
     def critical_points(self) -> list[Floats]:
         """The errors that held the last rule back: good places to look for a true cut."""
-        return self._rules[0].critical_points
+        return [sample.point for sample in self._rules[0].binding]
 
     def prove(self) -> Finding:
         """A proof, or a cut that the bands must meet for a rule to exist."""
@@ -58,15 +59,42 @@ class AffineProof:
         return finding
 
 
-class _RuleSearch:
-    def __init__(self, recourse: Recourse, region: Region, should_stop: Callable[[], bool]) -> None:
+class RuleSearch:
+    """For one region. On a piece of the set the rule is freer, and gives no cuts."""
+
+    def __init__(
+        self,
+        recourse: Recourse,
+        region: Region,
+        should_stop: Callable[[], bool],
+        *,
+        is_piece: bool = False,
+    ) -> None:
+        self._is_piece = is_piece
         self._recourse, self._region, self._should_stop = recourse, region, should_stop
-        self._featured: list[Limit] = []
-        self.critical_points: list[Floats] = []
+        self.featured: list[Limit | Edge] = []
+        self.binding: list[Breach] = []
+        """The samples that held the last rule back, dearest first."""
 
     @cached_property
     def _program(self) -> RuleProgram:
-        return RuleProgram(self._recourse, self._region, self._featured, self._should_stop)
+        program = PieceProgram if self._is_piece else RuleProgram
+        return program(self._recourse, self._region, self.featured, self._should_stop)
+
+    @property
+    def samples(self) -> list[Breach]:
+        return self._program.samples
+
+    @property
+    def ways(self) -> Floats:
+        """Its features, and the errors' part in what held it back."""
+        held = self._program.exposure([sample.what for sample in self.binding])
+        return np.vstack([self._program.features, held])
+
+    def start_from(self, featured: list[Limit | Edge], samples: list[Breach]) -> None:
+        self.featured = list(featured)
+        self.__dict__.pop("_program", None)
+        self._program.require(samples)
 
     def prove(self) -> Finding:
         recourse, probed, tightenings = self._recourse, False, 0
@@ -83,13 +111,13 @@ class _RuleSearch:
                 self._tighten()
                 tightenings += 1
                 continue
-            if fails and probed:
-                self.critical_points = [sample.point for sample, _ in program.binding_samples()]
-                return Finding(recourse.period, program.cuts(MOST_CUTS))
+            if fails and (probed or self._is_piece):
+                self.binding = [sample for sample, _ in program.binding_samples()]
+                return Finding(recourse.period, [] if self._is_piece else program.cuts(MOST_CUTS))
             probed = fails
             rule, outside_mw = program.rule()
             breaches, checks = limit_breaches(recourse, self._region, rule)
-            breaches += floor_breaches(recourse, self._region, rule)
+            breaches += program.edge_breaches(self._region, rule)
             if tightenings >= MOST_TIGHTENINGS:
                 breaches = [each for each in map(self._exact, breaches) if each.bound_mw > 1e-7]
             bound = sum(breach.bound_mw for breach in breaches) + outside_mw + self._imbalance(rule)
@@ -114,35 +142,34 @@ class _RuleSearch:
         return float(np.maximum(constant + bounds(slope), bounds(-slope) - constant).clip(0).sum())
 
     def _add_feature(self) -> bool:
-        """Let the rule react to the limit whose exposure costs the most, if it may still grow."""
-        recourse, old = self._recourse, self._program
-        weights = {k: w for k, w in old.limit_weights().items() if k not in self._featured}
-        if not weights or len(self._featured) >= MOST_LIMIT_FEATURES:
+        """Let the rule react to what exposes it most, if that is new and the rule may grow."""
+        old, most = self._program, MOST_PIECE_FEATURES if self._is_piece else MOST_LIMIT_FEATURES
+        if len(self.featured) >= most:
             return False
-        system = recourse.system
-        exposure = system.limits.factors(list(weights))[:, system.sources.series]
-        exposure = exposure[:, recourse.window.series]
+        weights = {k: w for k, w in old.weights().items() if self._is_piece or isinstance(k, Limit)}
+        exposure = old.exposure(list(weights))
+        unseen = exposure - exposure @ np.linalg.pinv(old.features) @ old.features
         swing = self._region.quick_bounds(exposure) + self._region.quick_bounds(-exposure)
-        self._featured.append(list(weights)[np.argmax(swing * list(weights.values()))])
-        self._start_again([sample for sample, _ in old.binding_samples()])
+        worth = swing * list(weights.values()) * (abs(unseen).max(axis=1) > 1e-6)
+        if not (worth > 1e-9).any():
+            return False
+        self.featured.append(list(weights)[worth.argmax()])
+        binding = [sample for sample, _ in old.binding_samples()]
+        self.start_from(self.featured, old.samples if self._is_piece else binding)
         return True
 
     def _rests_on_estimates(self) -> bool:
-        return any(sample.normal is not None for sample in self._program.samples)
+        return any(sample.normal is not None for sample in self.samples)
 
     def _tighten(self) -> None:
         """A cut must not ask for points outside the set. Those that bind are moved into it."""
         program = self._program
         binding = [sample for sample, _ in program.binding_samples() if sample.normal is not None]
         exact = [sample for sample in program.samples if sample.normal is None]
-        self._start_again(exact + [self._exact(sample) for sample in binding])
+        self.start_from(self.featured, exact + [self._exact(sample) for sample in binding])
 
     def _exact(self, breach: Breach) -> Breach:
         if breach.normal is None:
             return breach
         point, bound = self._region.tightened(breach.normal)
         return Breach(breach.what, point, breach.bound_mw - breach.normal @ breach.point + bound)
-
-    def _start_again(self, samples: list[Breach]) -> None:
-        del self._program
-        self._program.require(samples)
