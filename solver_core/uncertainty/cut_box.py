@@ -23,8 +23,12 @@ class CutBox:
         program.add_rows(self.rows, np.full(len(self.heights), -np.inf), self.heights)
         return program
 
+    @property
+    def _normals(self) -> Floats:
+        return np.asarray(self.rows.toarray() if isinstance(self.rows, sp.csr_array) else self.rows)
+
     def cut(self, normal: Floats, height: float) -> "CutBox":
-        return CutBox(self.box, np.vstack([self.rows, normal]), np.append(self.heights, height))
+        return CutBox(self.box, np.vstack([self._normals, normal]), np.append(self.heights, height))
 
     def support(self, direction: Floats) -> Support:
         point, duals = self._program.maximise(direction)
@@ -38,7 +42,7 @@ class CutBox:
         low, high = self.box.low, self.box.high
         corners = np.where(directions > 0, high, low)
         relief = np.zeros(len(directions))
-        for normal, height in zip(self.rows, self.heights, strict=True):
+        for normal, height in zip(self._normals, self.heights, strict=True):
             excess = corners @ normal - height
             if (cut := np.flatnonzero(excess > 0)).size:
                 loss = _cheapest_retreat(directions[cut], normal, high - low, excess[cut])

@@ -137,7 +137,9 @@ class RuleProgram:
         """Where it lies with no error, and how it moves with the errors."""
         system, period = self._recourse.system, self._recourse.period
         if (series := edge.source - system.sources.series.start) < 0:
-            return (self._high if edge.sign > 0 else self._low)[edge.source], 0.0 * self._own
+            return (self._high if edge.sign > 0 else self._low)[edge.source], np.zeros(
+                len(self._own)
+            )
         share = 1.0 if edge.sign > 0 else system.case.series.least_share[series, period]
         return share * self._high[edge.source], share * (self._own == edge.source)
 
@@ -211,7 +213,7 @@ class RuleProgram:
         system, window, share = recourse.system, recourse.window, recourse.window.share
         prices = system.source_prices(multipliers)[system.sources.series, None]
         value = system.case.series.dual_value(prices, window.periods)[:, 0]
-        with_none = value @ system.case.series.forecast[:, recourse.period]
+        with_none = float(value @ system.case.series.forecast[:, recourse.period])
         reach = window.whole.quick_bounds(-value[None, window.series]).item()
         exposure = reach + (with_none - share * reach - constant) / max(share, 1e-6)
         cut = replace(cut, share=share, exposure_mw=exposure)

@@ -172,4 +172,5 @@ class RuleSearch:
         if breach.normal is None:
             return breach
         point, bound = self._region.tightened(breach.normal)
-        return Breach(breach.what, point, breach.bound_mw - breach.normal @ breach.point + bound)
+        estimate = float(breach.normal @ breach.point)
+        return Breach(breach.what, point, breach.bound_mw - estimate + bound)
