@@ -67,12 +67,23 @@ def command(
 
 
 def print_check(result: "CheckResult", screen: "Console") -> None:
-    from solver_core.frontend import describe_violation
+    from solver_core.frontend import Forecast, describe_violation
+
+    from ..web.view.caveats import proof_caveats
+    from ..web.view.lines import BY_ID
+    from ..web.view.timeline import PageTimeline
 
     security = result.security
     verdict = security.verdict.replace("_", " ").capitalize()
-    screen.print(verdict, style=f"bold {STYLES[security.verdict]}")
+    is_certified = security.verdict == "certified"
+    by_number = PageTimeline(Forecast.model_construct(loads={}), len(security.periods))
+    exceptions = list(proof_caveats(security, by_number, BY_ID)) if is_certified else []
+    if exceptions:
+        screen.print(f"{verdict}, with exceptions", style="bold yellow")
+    else:
+        screen.print(verdict, style=f"bold {STYLES[security.verdict]}")
     screen.print(security.proof)
+    print_list(screen, "Exceptions", exceptions)
     print_list(screen, "Faults in the forecast case", result.schedule_faults)
     if result.commitment:
         title = "What the new dispatch lacks"

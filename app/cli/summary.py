@@ -61,8 +61,7 @@ def _verdict(result: Result) -> Iterator[tuple[str, str | Text]]:
         yield "Security", Text.assemble(verdict, f": {meaning}")
         if exceptions:
             yield "Exceptions", Text("\n".join(exceptions), style="yellow")
-        if scope := outage_scope(result.security):
-            yield "Outages", scope
+        yield "Outages", outage_scope(result.security)
         if result.security.proof:
             yield "Proof", result.security.proof
     if fitted := result.uncertainty:

@@ -177,17 +177,10 @@ class Limits:
         below = -all_flows - self._rating[-1, unit_lost][:, periods]
         excess = np.array([above, below])
         side, element, case = np.nonzero(excess > NOISE_MW)
-        found = (
-            element,
-            1 - 2 * side,
-            np.full(len(case), NO_OUTAGE),
-            case,
-            excess[side, element, case],
-        )
+        signs, outage, mw = 1 - 2 * side, np.full(len(case), NO_OUTAGE), excess[side, element, case]
         if self.outages.covered.size and not unit_lost:
-            later = self._after_outages(flows, periods)
-            found = tuple(map(np.concatenate, zip(found, later, strict=True)))
-        element, signs, outage, case, mw = found
+            intact, later = (element, signs, outage, case, mw), self._after_outages(flows, periods)
+            element, signs, outage, case, mw = map(np.concatenate, zip(intact, later, strict=True))
         if paid.mw:
             accounts = map(self.account, element.tolist(), outage.tolist())
             mw -= np.fromiter(map(paid.of, accounts, periods[case]), float, len(mw))

@@ -146,7 +146,7 @@ class Core:
         side, rows = np.nonzero(np.isfinite(self._sides) & may_break[self.rows])
         costs = self._table[0][self._table[0] > 0]
         price = np.full(len(rows), factor * (np.median(costs) if costs.size else 1.0))
-        lp.set_coefficients(rows, lp.add_columns(price, 0, np.inf), 1.0 - 2 * side)
+        lp.set_coefficients(rows, lp.add_columns(price, 0, np.inf), np.where(side, -1.0, 1.0))
         return lp
 
     def row_duals(self, row_count: int, lp: LinearProgram | None = None) -> Floats:

@@ -9,6 +9,7 @@ import pytest
 from rich.console import Console
 
 import solver_core
+from _scuc_app.cli.check import print_check
 from _scuc_app.cli.summary import print_result
 from _scuc_app.web.plain import plain
 from _scuc_app.web.rendering import report
@@ -74,6 +75,10 @@ def test_a_check_has_the_same_exceptions(radial):
     page = assess(checked, PageTimeline.of(solved), LineNames.of(solved))
     assert page.headline.tone == "caution"
     assert page.headline.caveats[1:] == ResultView(solved).headline.caveats[1:3]
+    print_check(checked, console := Console(width=400, record=True, markup=False))
+    text = console.export_text()
+    assert text.startswith("Certified, with exceptions")
+    assert page.headline.caveats[1] in text
 
 
 @pytest.mark.parametrize(

@@ -62,7 +62,10 @@ def proof_caveats(
 def outage_scope(security: Security) -> str:
     """The request chose these, so they are no exception. A reader still needs to know."""
     if security.line_outages is None or security.unit_outages is None:
-        return ""
+        return (
+            "This result comes from an earlier release. It does not say which outages were "
+            "checked, or which series had no past errors and were taken as certain."
+        )
     counts = {"line": security.line_outages, "unit": security.unit_outages}
     if not (checked := [count(number, noun) for noun, number in counts.items() if number]):
         return "No outage of a line or a unit was checked."
