@@ -1,12 +1,14 @@
 """Rounds of knapsack cuts on the linear relaxation, for as long as they pay."""
 
+import numpy as np
+
 from ..benders.loop import Benders, Point
 from ..commitment.knapsacks import KnapsackCuts
 from ..commitment.master import Bounds, Setting
 
 MOST_ROUNDS = 10
-# What two rounds must close of the gap that is left, which is taken to be no more than `USUAL_GAP`.
-WORTHWHILE_SHARE, USUAL_GAP = 0.03, 0.01
+# What a round must close of the gap that is left, which is taken to be no more than `USUAL_GAP`.
+WORTHWHILE_SHARE, USUAL_GAP = 0.018, 0.01
 
 
 def tighten(benders: Benders, point: Point, core: Bounds | None = None) -> Point | None:
@@ -20,6 +22,6 @@ def tighten(benders: Benders, point: Point, core: Bounds | None = None) -> Point
         point = tighter
         bounds.append(point.objective)
         gap = min(run.upper_bound - point.objective, USUAL_GAP * abs(point.objective))
-        if len(bounds) > 2 and bounds[-1] - bounds[-3] < WORTHWHILE_SHARE * gap:
+        if np.diff(bounds[-3:]).mean() < WORTHWHILE_SHARE * gap:
             break
     return point
