@@ -106,7 +106,8 @@ class Core:
         program = Matrices(matrix, *self._table, *self._sides)
         rough = PrimalDual(program, in_block := in_block[self.rows], self._offset)
         rough.settle(SETTLING_ROWS / len(self.rows), cutoff, self._should_stop)
-        if basis := crash_basis(program, ~in_block, rough.duals, self._should_stop):
+        cutoff -= self._offset
+        if basis := crash_basis(program, ~in_block, rough.duals, cutoff, self._should_stop):
             self.start_from(basis)
 
     def start_from(self, basis: Basis) -> None:

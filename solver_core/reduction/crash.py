@@ -16,7 +16,11 @@ LEAST_PRICED_LENGTH = 10
 
 
 def crash_basis(
-    program: Matrices, may_link: Bools, duals: Floats, should_stop: Callable[[], bool]
+    program: Matrices,
+    may_link: Bools,
+    duals: Floats,
+    cutoff: float,
+    should_stop: Callable[[], bool],
 ) -> Basis | None:
     """A basis at or near the optimum. Poor `duals` only make it slower to find.
 
@@ -41,6 +45,7 @@ def crash_basis(
     if lp.solve() != "optimal":
         return None
     lp.bound_rows(rows, floor[rows], floor[rows])
+    lp.configure(objective_bound=float(cutoff - duals[rows] @ floor[rows]))
     if lp.solve() == "stopped" or not (found := lp.basis.statuses).valid:
         return None
 

@@ -23,7 +23,7 @@ SETTLING = 1.0, 0.25
 TIGHTEST_GAP, LOOSEST_GAP = 0.001, 0.005
 # A level this near to a whole number is taken for it.
 CLEAR = 0.02
-# The first schedule has on whatever is on by more than this.
+# The first schedule has on whatever is on by more than this, or else at all.
 SOMEWHAT_ON = 0.15
 
 
@@ -47,15 +47,16 @@ def rough_start(relaxed: Benders, repair: Repair) -> RoughStart | None:
 
     def offer_rounded(point: Point) -> None:
         with run.in_phase("first schedule"):
-            if (levels := round_up(banded, point)) is not None:
+            if (levels := round_up(banded, point, widens=False)) is not None:
                 repair(levels)
 
     for share in SETTLING:
         rough.settle(share * gap, np.inf, should_stop)
         relaxed.claim_bound(rough.bound)
         point = banded.point(rough.bound, rough.values)
-        if not run.best:
-            offer_rounded(replace(point, levels=1.0 * (point.levels > SOMEWHAT_ON)))
+        for least in SOMEWHAT_ON, CLEAR:
+            if not run.best:
+                offer_rounded(replace(point, levels=1.0 * (point.levels > least)))
         is_clear = abs(point.levels - point.levels.round()) < CLEAR
         core = around(master, np.where(is_clear, point.levels.round(), point.levels))
         if exact := banded.converge(Effort.EXPLORE, Setting(core), run.cutoff):

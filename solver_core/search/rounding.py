@@ -16,7 +16,7 @@ from .sifting import LONGEST_STEP
 MOST_WIDENINGS = 12
 
 
-def round_up(benders: Benders, relaxed: Point) -> Floats | None:
+def round_up(benders: Benders, relaxed: Point, *, widens: bool = True) -> Floats | None:
     """Commitments in which a quick search finds no fault."""
     master, objective = benders.master, relaxed.objective
     lower = upper = _rounded_up(master, relaxed.levels)
@@ -29,6 +29,8 @@ def round_up(benders: Benders, relaxed: Point) -> Floats | None:
             lower = upper = _rounded_up(master, point.levels)
             if not benders.separate(point, Effort.EXPLORE)[1] and was_fixed:
                 return point.levels
+        if not widens:
+            break
         wanted = benders.price().values[master.integers][: len(upper)]
         wider = _rounded_up(master, np.maximum(upper, wanted))
         if np.array_equal(wider, upper):
