@@ -82,8 +82,8 @@ class KnapsackCuts:
         for period in periods:
             balance = stage.dispatch[:, period].dot(master.system.balance.sum(axis=0)).sum()
             rows = dearest.get(period, [])[:ROWS_A_PERIOD]
-            for row in (balance, -balance, *rows, *(row + balance for row in rows)):
-                yield row, period
+            for summed in (balance, -balance, *rows, *(each + balance for each in rows)):
+                yield summed, period
 
     def _knapsack(self, row: Expression, period: int, values: Floats) -> Knapsack:
         lower, upper = self._master.column_bounds
@@ -125,7 +125,9 @@ class KnapsackCuts:
         is_kept = (level - least < most - level) & (least > -np.inf)
         beyond = Expression(weight[is_kept], rest[is_kept], np.array(-least[is_kept].sum()))
         switches = np.where(ceiling.coefficients != 0, ceiling.columns, ABSENT)
-        return Knapsack(gives, switches, beyond, -float(np.where(is_kept, least, most).sum()))
+        return Knapsack(
+            gives, switches, beyond, -float(least[is_kept].sum() + most[~is_kept].sum())
+        )
 
 
 def _rounded(knapsack: Knapsack, values: Floats) -> Expression | None:
@@ -168,7 +170,7 @@ def _rounded(knapsack: Knapsack, values: Floats) -> Expression | None:
     counts = _count(steps, divisor, remainder)
     weights = np.hstack([counts[:, 1:2] - counts[:, :1], counts[:, 2:] - counts[:, 1:2]])
     cut = Expression(weights * (switches != ABSENT), switches, counts[:, 0]).sum()
-    return cut + beyond * (1 / (divisor * remainder)) - np.ceil(left / divisor)
+    return cut + beyond * float(1 / (divisor * remainder)) - float(np.ceil(left / divisor))
 
 
 def _count(mw: Floats, divisor: Floats, remainder: Floats) -> Floats:

@@ -73,9 +73,9 @@ class PrimalDual:
         """
         program = self._program
         # A bound above the dearest point of the box shows that the program is infeasible.
-        cutoff = min(cutoff, self._constant - _least(-program.cost, program.lower, program.upper))
+        dearest = self._constant - _least(-program.cost, program.lower, program.upper)
         last = self._iterations + MOST_ITERATIONS
-        while self._iterations < last and self.bound <= cutoff:
+        while self._iterations < last and self.bound <= cutoff and self.bound <= dearest:
             for _ in range(STRIDE // ITERATIONS_A_CHECK):
                 if should_stop():
                     return
@@ -87,7 +87,7 @@ class PrimalDual:
             self._progress.append(progress)
             earlier = self._progress[(len(self._progress) - 1) // 2]
             # The bound alone can rest on a plateau.
-            objective = self._constant + program.cost @ self.values
+            objective = self._constant + float(program.cost @ self.values)
             if max(abs(progress - earlier), abs(progress - objective)) <= gain * abs(progress):
                 return
 

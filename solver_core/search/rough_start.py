@@ -56,7 +56,7 @@ def rough_start(relaxed: Benders, repair: Repair) -> RoughStart | None:
         point = banded.point(rough.bound, rough.values)
         for least in SOMEWHAT_ON, CLEAR:
             if not run.best:
-                offer_rounded(replace(point, levels=1.0 * (point.levels > least)))
+                offer_rounded(replace(point, levels=(point.levels > least).astype(float)))
         is_clear = abs(point.levels - point.levels.round()) < CLEAR
         core = around(master, np.where(is_clear, point.levels.round(), point.levels))
         if exact := banded.converge(Effort.EXPLORE, Setting(core), run.cutoff):

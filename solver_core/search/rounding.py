@@ -50,7 +50,7 @@ def _rounded_up(master: Master, levels: Floats) -> Bools:
 
 def _without_brief_runs(units: Units, on: Bools) -> Bools:
     periods = np.arange(on.shape[1])
-    starts = on & (before(on * 1.0, units.initial_on) == 0)
+    starts = on & (before(on.astype(float), units.initial_on) == 0)
     last_start = np.maximum.accumulate(np.where(starts, periods, -np.inf), axis=1)
     return np.asarray(on | (periods - last_start < units.up_window))
 
