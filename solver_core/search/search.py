@@ -34,7 +34,9 @@ ROUNDS_A_STRIDE = 8
 ROWS_FOR_EARLY_CUTS = 20_000
 FEW_INTEGERS = 100
 # Piecewise rules get this much counted work, or as much as the search has done before them.
-LEAST_SPLITTING_S = 10.0
+LEAST_SPLITTING_S = 5.0
+# They come before the trees only if single rules cost this many times the gap that was asked for.
+GAPS_WORTH_SPLITTING = 2
 
 
 class Search:
@@ -205,7 +207,7 @@ class Search:
         with run.in_phase("splitting"):
             if run.best and only_if_dear:
                 on = Setting(Bounds.at(run.best.values[master.integers]))
-                worthwhile = run.options.relative_gap / 2 * abs(run.cutoff)
+                worthwhile = GAPS_WORTH_SPLITTING * run.options.relative_gap * abs(run.cutoff)
                 if not pieces.solve_master(on, run.cutoff - worthwhile):
                     master.lp.restore(basis)
                     return False

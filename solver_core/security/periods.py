@@ -12,11 +12,12 @@ from ..recourse.window import Window
 from ..schedule import Schedule, called_states, losses_to_check, with_started
 from .affine.pieces import Allowance, PiecewiseProof
 from .affine.proof import AffineProof
+from .affine.regions import CurtailedSet
 from .dual_pool import DualPool
 from .finding import Effort, Finding, cuts_of
 from .scenario_pool import ScenarioPool
 from .starts import StartsAtWill
-from .vertices import prove_by_vertices
+from .vertices import prove_by_vertices, prove_in_calm
 
 FEW_SERIES = 8
 MOST_CUTS = 4
@@ -203,9 +204,17 @@ class _PeriodProver:
     def _by_vertices(self, most_solves: int) -> Finding:
         return prove_by_vertices(self.recourse, most_solves, MOST_CUTS, self._should_stop)
 
+    def _is_calm(self) -> bool:
+        """Whether a large set lets all wind fail at once, and so leaves few series to matter."""
+        window, sign = self.recourse.window, self.recourse.system.case.series.net_load_sign
+        if window.errors.is_dear and (~window.harmless).sum() <= FEW_SERIES // 2:
+            return CurtailedSet(window, sign[window.series]).holds_calm
+        return False
+
     def _prove(self) -> Finding:
-        if self._has_few_series:
-            exact = self._by_vertices(SOLVES_BEFORE_AFFINE)
+        if self._has_few_series or self._is_calm():
+            walk = prove_by_vertices if self._has_few_series else prove_in_calm
+            exact = walk(self.recourse, SOLVES_BEFORE_AFFINE, MOST_CUTS, self._should_stop)
             if exact.proved or exact.cuts:
                 return exact
         self._affine = self._affine or AffineProof(self.recourse, self._should_stop)

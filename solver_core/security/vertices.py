@@ -38,6 +38,32 @@ def prove_by_vertices(
     return finding
 
 
+def prove_in_calm(
+    recourse: Recourse, most_solves: int, most_cuts: int, should_stop: Callable[[], bool]
+) -> Finding:
+    """With every farm that can be curtailed at its lowest, which covers any other wind.
+
+    It is exact where the set holds that calm, however many the farms.
+    """
+    window, proof = recourse.window, _VertexProof(recourse)
+    polyhedron = OuterApproximation(
+        window.lower, np.where(window.harmless, window.lower, window.upper)
+    )
+
+    def visit(vertex: Floats) -> list[Plane] | None:
+        if (planes := proof.visit(vertex)) is None:
+            return None
+        normals = (normal * ~window.harmless for normal, _ in planes)
+        return [(normal, window.support(normal).bound) for normal in normals]
+
+    def is_over() -> bool:
+        return proof.solves >= most_solves or len(proof.finding.cuts) >= most_cuts or should_stop()
+
+    if polyhedron.walk(visit, is_over, proof.screen) and not proof.finding.cuts:
+        proof.finding.method = "vertices"
+    return proof.finding
+
+
 def _around_set(recourse: Recourse, harmless: Bools) -> OuterApproximation:
     """The set itself where it has few faces, and otherwise a box that is open upwards."""
     window = recourse.window

@@ -106,3 +106,20 @@ def test_what_pieces_certify_of_a_correlated_set_is_the_optimum(monkeypatch):
     assert (result.outcome, "splitting" in result.timings_s) == ("optimal", True)
     assert ExtensiveForm(case, corners, held=result).solve() <= 2e-3
     assert result.cost.total == pytest.approx(ExtensiveForm(case, corners).solve(), abs=0.05)
+
+
+def test_a_large_set_that_holds_a_calm_is_proved_exactly(monkeypatch):
+    monkeypatch.setattr(whitened, "FEW_ENTRIES", 20)
+    case = synthetic_request(Size(48, farms=18, zones=2, days=60, periods=2, kind="polyhedral"))
+    case.uncertainty.radius, case.options.relative_gap = 2, 0
+    for name, days in case.uncertainty.errors.renewables.items():
+        case.uncertainty.errors.renewables[name] = (20 * np.array(days)).tolist()
+    result = solve(case)
+    assert {check.method for check in result.security.periods} == {"vertices"}
+
+    calm = case.model_copy(deep=True)
+    calm.uncertainty.errors.renewables = {}
+    wind = {("renewables", name): -np.array(mw) for name, mw in case.forecast.renewables.items()}
+    days = [wind | loads for loads in vertices(calm)]
+    assert ExtensiveForm(case, days, held=result).solve() <= 2e-3
+    assert result.cost.total == pytest.approx(ExtensiveForm(case, days).solve(), rel=1e-5)
