@@ -180,7 +180,7 @@ class Master:
 
     def lacked_rows_for(self, values: Floats, setting: Setting) -> bool:
         """Whether a MIP's solution breaks a known row. The next copy then has that row."""
-        if not self.lp.is_large or len(values) < self.column_count:
+        if len(values) < self.column_count:
             return False
         self._apply(setting)
         return bool(self.lp.rows.broken_by(values, tolerance=MIP_FEASIBILITY).any())

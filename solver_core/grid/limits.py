@@ -179,8 +179,9 @@ class Limits:
         side, element, case = np.nonzero(excess > NOISE_MW)
         signs, outage, mw = 1 - 2 * side, np.full(len(case), NO_OUTAGE), excess[side, element, case]
         if self.outages.covered.size and not unit_lost:
-            intact, later = (element, signs, outage, case, mw), self._after_outages(flows, periods)
-            element, signs, outage, case, mw = map(np.concatenate, zip(intact, later, strict=True))
+            *later, later_mw = self._after_outages(flows, periods)
+            element, signs, outage, case = np.hstack([[element, signs, outage, case], later])
+            mw = np.append(mw, later_mw)
         if paid.mw:
             accounts = map(self.account, element.tolist(), outage.tolist())
             mw -= np.fromiter(map(paid.of, accounts, periods[case]), float, len(mw))

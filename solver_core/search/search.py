@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Callable
-from contextlib import ExitStack
 
 import numpy as np
 
@@ -21,17 +20,12 @@ from .branch_and_cut import branch
 from .dive import dive
 from .neighbourhoods import Neighbourhoods
 from .repair import Repair
-from .rough_start import rough_start
-from .rounding import round_up
+from .root import Root
 from .side_search import SideSearch
-from .sifting import Sifting
-from .tightening import tighten
 
 # The share of the gap that the bands must cause before the trees are kept waiting for it.
 LARGE_SHARE = 0.3
 ROUNDS_A_STRIDE = 8
-# A smaller master is cut only if its first dive leaves the gap open.
-ROWS_FOR_EARLY_CUTS = 20_000
 FEW_INTEGERS = 100
 # Piecewise rules get this much counted work, or as much as the search has done before them.
 LEAST_SPLITTING_S = 5.0
@@ -52,30 +46,24 @@ class Search:
         ramp_safe: list[Restriction] = ["ramp_safe"] * instance.is_uncertain
         self._banded = relaxed.using(periods.under(*requested, *ramp_safe, *PROVABLE))
         self._repair = Repair(self._banded)
-        self._sifting = Sifting(self._master)
+        self._root = Root(instance, relaxed, periods.checker, self._repair)
         self._has_split = False
         self._accepts_foresight = instance.is_uncertain and not requested
 
     def solve(self, *, start_is_secure: bool = False) -> None:
-        run = self._run
+        run, root = self._run, self._root
         if start_is_secure and (start := self._warm_start()):
             self._repair(start.lower)
         with run.in_phase("relaxation"):
-            if not (relaxed := self._relax()):
+            if not (relaxed := root.relax()):
                 return
-        with ExitStack() as helpers:
-            self._solve_from(relaxed, helpers)
+        with root.warming(self._bounding):
+            with run.in_phase("bands"):
+                banded = root.restrict(relaxed, self._bounding, self._banded)
+            self._search_from(relaxed, banded)
 
-    def _solve_from(self, relaxed: Point, helpers: ExitStack) -> None:
-        run, master, root = self._run, self._master, None
-        if self._sifting.core and master.lp.is_dense and not run.finished:
-            with run.in_phase("relaxation"):
-                relaxed = self._tighten_core(relaxed)
-            root = helpers.enter_context(master.solve_ahead(self._bounding.restricted(Setting())))
-        with run.in_phase("bands"):
-            if self._bounding.separator.restrictions:
-                self._sifting.converge(self._bounding, None)
-            banded = self._restrict(relaxed)
+    def _search_from(self, relaxed: Point, banded: Point | None) -> None:
+        run, root = self._run, self._root
         if banded:
             self._try_warm_start()
 
@@ -84,14 +72,13 @@ class Search:
         with SideSearch(self._bounding, self._repair, nearby, leads=is_small) as side:
             if banded:
                 with run.in_phase("dive"):
-                    self._dive(banded, self._sifting.core, between_steps=side.poll)
+                    self._dive(banded, root.sifting.core, between_steps=side.poll)
             self._dive_at_will()
             if self._split_the_set(only_if_dear=True):
-                banded = self._sifting.converge(self._banded, Effort.RECHECK)
+                banded = root.sifting.converge(self._banded, Effort.RECHECK)
             run.lose_patience()
             if not self._bands_are_dear(relaxed, banded):
-                if root and not run.finished:
-                    root.adopt()
+                root.wait_until_warm()
                 branch(self._bounding, self._repair, side)
         self._lift_restrictions(banded, nearby)
 
@@ -103,69 +90,6 @@ class Search:
             self._search_whole_days()
         elif banded:
             self._branch(self._banded, nearby)
-
-    def _relax(self) -> Point | None:
-        """The first lower bound: the linear relaxation, with its lines and then with its cuts."""
-        network = self._relaxed.network
-        self._master.add(network.forecast.rows_for(self._instance.carried.flow_limits))
-        point = self._relax_forecast()
-        if point and self._instance.is_uncertain and (checker := self._periods.checker):
-            self._master.add([network.cut_row(cut) for cut in checker.reserve_cuts(point.schedule)])
-        if point and (checker := self._periods.checker):
-            self._master.add([network.cut_row(cut) for cut in checker.carried_cuts(point.schedule)])
-        # Rounding goes in steps of a share of the cost, so it gets nowhere from a cost of nothing.
-        if point and point.objective and self._instance.has_bands and self._master.lp.is_large:
-            self._round_up(point)
-        if point and self._instance.has_bands:
-            point = self._sifting.converge(self._relaxed, self._effort)
-        if point:
-            self._run.bound_relaxation = [row for row, _ in self._master.binding_rows()]
-        return point
-
-    @property
-    def _effort(self) -> Effort:
-        """A schedule's proof has already met the hard scenarios."""
-        return Effort.RECHECK if self._run.best else Effort.EXPLORE
-
-    def _relax_forecast(self) -> Point | None:
-        relaxed, instance = self._relaxed, self._instance
-        if rough := rough_start(relaxed, self._repair):
-            self._sifting.core = rough.core
-        point = self._sifting.converge(relaxed, None) if rough else relaxed.converge(None)
-        if point and instance.is_uncertain and instance.objective == "forecast_cost":
-            self._run.deterministic_bound = rough.bound if rough else point.objective
-        if not point or rough or instance.has_bands or self._master.row_count < ROWS_FOR_EARLY_CUTS:
-            return point
-        return relaxed.converge(None) if tighten(relaxed, point) else None
-
-    def _round_up(self, relaxed: Point) -> None:
-        with self._run.in_phase("first schedule"):
-            if not self._run.best and (levels := round_up(self._banded, relaxed)) is not None:
-                self._repair(levels)
-                self._sifting.suggest(relaxed.levels, levels)
-
-    def _tighten_core(self, point: Point) -> Point:
-        """Knapsack cuts hold everywhere, and a small core finds them for a fraction of the cost."""
-        relaxed, sifting = self._relaxed, self._sifting
-        sifting.narrow(point)
-        nearby = relaxed.solve_master(Setting(sifting.core), self._run.upper_bound)
-        if not nearby or not (tighter := tighten(relaxed, nearby, sifting.core)):
-            return point
-        relaxed.price()
-        return tighter
-
-    def _restrict(self, relaxed: Point) -> Point | None:
-        checker = self._periods.checker
-        system, restrictions = self._instance.system, self._banded.separator.restrictions
-        reacts = checker and (system.quick_starts.units.size or system.stores.reacts.any())
-        if not reacts and "ramp_safe" not in restrictions:
-            return relaxed
-        # A dive that knew nothing of the rules' cuts would commit the wrong units.
-        core = self._sifting.core
-        if core and self._run.best and (point := self._banded.solve_master(Setting(core))):
-            return point
-        effort = Effort.PROVE if checker and checker.needs_rules else self._effort
-        return self._sifting.converge(self._banded, effort)
 
     def _warm_start(self) -> Bounds | None:
         case, master = self._instance.case, self._master

@@ -22,7 +22,7 @@ NO_HEURISTICS: dict[str, float | str] = {
     "mip_heuristic_effort": 0.0,
 }
 FRUITLESS_SMALL_MIPS, MOST_NODES_NEARBY = 4, 50
-HEAD_START_S = 4.0
+HEAD_START_S, LEAST_MIP_S = 4.0, 0.05
 
 
 class SideSearch:
@@ -49,6 +49,7 @@ class SideSearch:
         self._patience_s = max(2.0, self._run.work_s)
         self._fruitless = 0
         self._tree: BackgroundMip | None = None
+        self._columns = 0
         self._started_s, self._head_start_s = 0.0, HEAD_START_S * leads
         self._is_whole = self._cut_off = self._is_misled = False
         self._suggested = self._run.best
@@ -81,12 +82,17 @@ class SideSearch:
             if self._is_whole:
                 self.bound = max(self.bound, tree.bound)
                 self._benders.claim_bound(self.bound)
-                self._is_done = tree.ending in ("optimal", "infeasible") and not self._cut_off
+                # Its solutions cannot be held against the rows of columns that have come since.
+                is_current = self._master.column_count == self._columns and not self._cut_off
+                self._is_done = tree.ending == "infeasible" or (
+                    tree.ending == "optimal" and is_current
+                )
                 if not is_paced:
                     self._share_best(tree)
             if tree.ending or self._is_misled:
                 tree.abandon()
-                self._tree, self._head_start_s = None, self._head_start_s - tree.work_s
+                self._tree = None
+                self._head_start_s -= max(tree.work_s, LEAST_MIP_S)
         self._run.stop_if_due()
         if not (self._tree or self._is_done or self.is_idle):
             self._tree, self._started_s = self._next_tree(), self._run.work_s
@@ -101,7 +107,7 @@ class SideSearch:
         promising = self._head_start_s <= 0 and self._fruitless < FRUITLESS_SMALL_MIPS
         bounds = self._nearby.take() if self._nearby and promising else None
         self._is_whole, self._cut_off, self._suggested = bounds is None, False, run.best
-        self._is_misled = False
+        self._is_misled, self._columns = False, master.column_count
         start = run.best.values if run.best else None
         gap = run.options.relative_gap
         if bounds is None:

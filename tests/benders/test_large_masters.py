@@ -14,7 +14,7 @@ from solver_core.commitment.master import Master, Setting
 from solver_core.recourse.instance import Instance
 from solver_core.reduction import program
 from solver_core.reduction.core import Core
-from solver_core.search import dive, rough_start, search
+from solver_core.search import dive, root, rough_start
 from tests import builders as make
 from tests.oracle.extensive_form import ExtensiveForm
 from tests.oracle.mixed_cases import mixed_case
@@ -65,7 +65,7 @@ def all_large(monkeypatch):
     monkeypatch.setattr(program, "ROWS_FOR_A_CRASH", 200)
     monkeypatch.setattr(rough_start, "LEAST_ROWS", 0)
     monkeypatch.setattr(dive, "ROWS_FOR_A_NARROW_DIVE", 0)
-    monkeypatch.setattr(search, "ROWS_FOR_EARLY_CUTS", 0)
+    monkeypatch.setattr(root, "ROWS_FOR_EARLY_CUTS", 0)
 
 
 def test_the_first_order_bound_never_passes_the_optimum():
