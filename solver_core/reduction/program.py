@@ -90,6 +90,10 @@ class ReducibleProgram:
         return SolveAhead(core, cutoff, self.should_stop or (lambda: False))
 
     @property
+    def was_infeasible(self) -> bool:
+        return bool(self._last and self._last.lp.is_infeasible)
+
+    @property
     def is_dense(self) -> bool:
         """Whether the linking rows that matter now weigh much beside the blocks."""
         linking = self.rows.tight_within(RECENT_SOLVES) & ~self.rows.marking(self._block_rows)
@@ -143,7 +147,7 @@ class ReducibleProgram:
 
     def _telling_duals(self) -> Floats:
         """A proof of infeasibility shows one thing that a core lacks. Penalties show them all."""
-        if not self._last or not self._last.lp.is_infeasible:
+        if not self._last or not self.was_infeasible:
             return self.row_duals
         self._penalty = min(PENALTY_STEP * self._penalty, MOST_PENALTY)
         soft = self._last.softened(~self.rows.marking(self._block_rows), self._penalty)

@@ -11,13 +11,13 @@ from ..benders.loop import Benders, Point
 from ..commitment.master import INTEGRALITY, Bounds, Limited, Master, Setting
 from ..security.finding import Effort
 from .fractions import Stretch, initial_pseudocosts, open_stretches
-from .sifting import around
+from .sifting import near
 
 # Below this level, switching off is tried before switching on.
 MOSTLY_OFF = 0.25
 NEARLY_ON = 0.9
 MOST_DEAD_ENDS = 4
-ROWS_FOR_A_NARROW_DIVE, NEARBY_PERIODS = 10_000, 2
+ROWS_FOR_A_NARROW_DIVE = 10_000
 # A step that adds this share to the cost is tried again with every commitment open.
 LARGE_LOSS = 0.015
 
@@ -102,16 +102,9 @@ class _Steps:
 
 
 def _near(master: Master, point: Point) -> Bounds | None:
-    """Where to try a step first, if the master is so large that this is far quicker.
-
-    Units that may run for a single period stay free to, as they fill what rounding leaves.
-    """
-    units = master.system.case.units
-    if master.row_count < ROWS_FOR_A_NARROW_DIVE or not master.first_stage.balance_rows.size:
-        return None
-    lower, upper = around(master, point.levels, periods=NEARBY_PERIODS)
-    upper[: units.max_mw.size].reshape(units.max_mw.shape)[units.min_up == 1] = 1
-    return Bounds(lower, upper)
+    """Where to try a step first, if the master is so large that this is far quicker."""
+    is_large = master.row_count >= ROWS_FOR_A_NARROW_DIVE and master.first_stage.balance_rows.size
+    return near(master, point.levels) if is_large else None
 
 
 def _weight(stretch: Stretch, weights: Floats) -> float:

@@ -12,7 +12,7 @@ from ..security.periods import PeriodChecker
 from .repair import Repair
 from .rough_start import rough_start
 from .rounding import round_up
-from .sifting import Sifting
+from .sifting import Sifting, near
 from .tightening import tighten
 
 # A smaller master is cut only if its first dive leaves the gap open.
@@ -27,7 +27,6 @@ class Root:
         self._instance, self._relaxed, self._checker = instance, relaxed, checker
         self._run, self._master, self._repair = relaxed.run, relaxed.master, repair
         self.sifting = Sifting(relaxed.master)
-        self._is_dense = False
         self._ahead: SolveAhead | None = None
 
     def relax(self) -> Point | None:
@@ -45,12 +44,13 @@ class Root:
             if not (point := self.sifting.converge(self._relaxed, self._effort)):
                 return None
         self._run.bound_relaxation = [row for row, _ in master.binding_rows()]
-        self._is_dense = bool(self.sifting.core) and master.lp.is_dense and not self._run.finished
-        return self._tighten_core(point) if self._is_dense else point
+        return point
 
     def restrict(self, relaxed: Point, bounding: Benders, banded: Benders) -> Point | None:
         """The relaxation under the restrictions that a proof needs. The first dive starts there."""
         checker, system = self._checker, self._instance.system
+        if self._ahead:
+            self.sifting.core = near(self._master, relaxed.levels)
         if bounding.separator.restrictions:
             self.sifting.converge(bounding, None)
         reacts = checker and (system.quick_starts.units.size or system.stores.reacts.any())
@@ -67,14 +67,15 @@ class Root:
     def warming(self, bounding: Benders) -> Iterator[None]:
         """Sifting has left the whole LP cold. The second core solves it, for the tree to come."""
         with ExitStack() as stack:
-            if self._is_dense:
+            if self.sifting.core and self._master.lp.is_dense and not self._run.finished:
                 ahead = self._master.solve_ahead(bounding.restricted(Setting()))
                 self._ahead = stack.enter_context(ahead)
             yield
 
     def wait_until_warm(self) -> None:
         if self._ahead and not self._run.finished:
-            self._ahead.adopt()
+            with self._run.in_phase("branching"):
+                self._ahead.adopt()
 
     @property
     def _effort(self) -> Effort:
@@ -100,13 +101,3 @@ class Root:
             if (levels := round_up(self._repair.newest, relaxed)) is not None:
                 self._repair(levels)
                 self.sifting.suggest(relaxed.levels, levels)
-
-    def _tighten_core(self, point: Point) -> Point:
-        """Knapsack cuts hold everywhere, and a small core finds them for a fraction of the cost."""
-        relaxed, sifting = self._relaxed, self.sifting
-        sifting.narrow(point)
-        nearby = relaxed.solve_master(Setting(sifting.core), self._run.upper_bound)
-        if not nearby or not (tighter := tighten(relaxed, nearby, sifting.core)):
-            return point
-        relaxed.price()
-        return tighter

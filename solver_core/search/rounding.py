@@ -13,12 +13,12 @@ from ..commitment.master import INTEGRALITY, Master, Setting
 from ..security.finding import Effort
 from .sifting import LONGEST_STEP
 
-MOST_WIDENINGS = 12
+MOST_WIDENINGS, MOST_DEAD_ENDS = 12, 2
 
 
 def round_up(benders: Benders, relaxed: Point, *, widens: bool = True) -> Floats | None:
     """Commitments in which a quick search finds no fault."""
-    master, objective = benders.master, relaxed.objective
+    master, objective, dead_ends = benders.master, relaxed.objective, 0
     lower = upper = _rounded_up(master, relaxed.levels)
     for _ in range(MOST_WIDENINGS):
         while point := benders.solve_master(
@@ -31,9 +31,12 @@ def round_up(benders: Benders, relaxed: Point, *, widens: bool = True) -> Floats
                 return point.levels
         if not widens:
             break
+        is_infeasible = master.lp.was_infeasible
         wanted = benders.price().values[master.integers][: len(upper)]
         wider = _rounded_up(master, np.maximum(upper, wanted))
         if np.array_equal(wider, upper):
+            if (dead_ends := dead_ends + is_infeasible) > MOST_DEAD_ENDS:
+                break
             # No unit that is off would help, so the minimums of those that are on are too much.
             lower = lower & (wanted > INTEGRALITY)
         upper = wider

@@ -35,6 +35,13 @@ def around(master: Master, *levels: Floats, periods: int = 1) -> Bounds:
     return master.committing(least > 1 - INTEGRALITY, most > INTEGRALITY)
 
 
+def near(master: Master, levels: Floats) -> Bounds:
+    """What a dive from there needs. Units that may run for one period fill what rounding leaves."""
+    units, (lower, upper) = master.system.case.units, around(master, levels, periods=NEARBY_PERIODS)
+    upper[: units.max_mw.size].reshape(units.max_mw.shape)[units.min_up == 1] = 1
+    return Bounds(lower, np.minimum(upper, master.free.upper))
+
+
 class Sifting:
     """Keeps the open commitments from one relaxation to the next."""
 
@@ -71,10 +78,6 @@ class Sifting:
             if added:
                 self._shrink()
             last = point.values
-
-    def narrow(self, point: Point) -> None:
-        """To what a dive from there needs."""
-        self.core = around(self._master, point.levels, periods=NEARBY_PERIODS)
 
     def _shrink(self) -> None:
         if self._master.lp.is_large and self._master.lp.work > WORK_BEFORE_SIFTING:
