@@ -44,6 +44,8 @@ def _solve(request: Request, monitor: Monitor) -> Result:
         if not result.cost and result.stop_reason == "finished":
             with run.in_phase("explaining"):
                 result.explanation = explain(attempt)
+            if run.stop_reason != "finished":
+                result.warnings.append("The explanation was stopped before it finished.")
         elif (
             result.cost
             and (request.uncertainty or request.scenarios)

@@ -17,7 +17,7 @@ import highspy
 
 from solver_core import Monitor, Result, parse_request, solve
 
-# As docs/paper.md and docs/backtest.md give them.
+# As docs/backtest.md gives them.
 COMMANDS = {
     "study": "study {request} -o {result}.study --gap 0.01 --time-limit 30",
     "backtest": "backtest {request} --days 3 --gap 0.01 --set calibrated:0.95 --plot {result}.png",
@@ -65,7 +65,7 @@ def run_library(watch: Timekeeper, warm_up: Any, data: Any, result_file: str) ->
     watch.start()
     result = solve(request, Monitor(on_schedule=note))
     note(result)
-    # The time limit cuts an explanation short, and the result does not say so.
+    # The time limit may cut an explanation short.
     is_explained = result.outcome == "infeasible" and watch.seconds < request.options.time_limit_s
     watch.stop(
         finished=is_explained or (result.outcome == "optimal" and is_certified(result)),

@@ -45,7 +45,7 @@ class Redispatch:
         """A `ramped` one spans the day, and knows all its errors in advance.
 
         One `for_cuts` minimises the largest overload. Its duals are then an extreme ray, and give
-        a deeper cut than the sum over all overloads does (Fischetti, Salvagnin and Zanette, 2010).
+        a deeper cut than the sum over all overloads does.
         """
         self.system, self.periods, self._ramped, self._unit_lost = (
             system,
