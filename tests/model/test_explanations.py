@@ -1,7 +1,7 @@
 import pytest
 from scipy.stats import norm
 
-from solver_core import InvalidInputError, parse_request, solve
+from solver_core import InvalidInputError, Monitor, parse_request, solve
 from solver_core.explain import diagnosis
 from tests.builders import box, line, ramp, request, unit
 from tests.model.solving import answer
@@ -124,3 +124,15 @@ def test_a_search_that_is_cut_short_says_so_and_still_names_the_conflict(monkeyp
     explanation = explained([CHEAP], [90], uncertainty=wide)
     assert conflicts(explanation) == [("unserved_load", "A", 0, 15.76, None)]
     assert "cut short" in explanation.summary
+
+
+def test_an_explanation_that_is_cut_short_says_so():
+    phases = []
+    monitor = Monitor(
+        on_progress=lambda progress: phases.append(progress.phase),
+        should_stop=lambda: "explaining" in phases,
+    )
+    result = solve(request([CHEAP], [80, 130, 90]), monitor)
+    assert result.outcome == "infeasible"
+    assert result.warnings == ["The explanation was stopped before it finished."]
+    assert solve(request([CHEAP], [80, 130, 90])).warnings == []
