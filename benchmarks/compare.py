@@ -32,7 +32,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--list", action="store_true", help="print the tables' and rows' names, and stop")
     add("--folder", type=Path, default=Path("timings"), help="for runs, requests and results")
     add("--rts-data", type=Path, metavar="RTS_Data", help="that folder of RTS-GMLC, or an archive")
-    add("--large-days", type=int, default=2, metavar="N", help="of `ca` and of `ferc` (2)")
+    add("--large-days", type=int, default=5, metavar="N", help="of `ca` and of `ferc` (5)")
     add("--again", action="store_true", help="take our runs again, and keep the rivals'")
     add("--ours-only", action="store_true", help="start no rival")
     add("--report", action="store_true", help="start nothing, and print the runs that are kept")

@@ -93,10 +93,15 @@ class BackgroundMip:
                 best, self._taken = report.candidate, report.candidate.objective
         return best
 
+    @property
+    def next_report_s(self) -> float:
+        """Waits for it."""
+        report = self._peek(wait=True)
+        return report.work_s if report else self.work_s
+
     def read_next(self) -> Candidate | None:
         """For a caller that has nothing else to do."""
-        report = self._peek(wait=True)
-        return self.read(report.work_s) if report else None
+        return self.read(self.next_report_s)
 
     def _peek(self, *, wait: bool) -> _Report | None:
         while not self._next and not self.ending:

@@ -28,6 +28,7 @@ TRIAL_BRANCHES = 2
 SHARE_OF_WORK_DIVING = 0.4
 MOST_BASES_KEPT = 500
 NEARLY_ALL = 0.999
+BRIEF_S = 0.03
 # Rationing leaves a gap that only telling commitments apart one by one can close.
 MOST_WHOLE_BRANCHES = 300
 
@@ -36,7 +37,10 @@ def branch(benders: Benders, repair: Repair, side: SideSearch) -> None:
     """Solve the master's MIP as far as the gap asks, with the other core's help."""
     run = benders.run
     with run.in_phase("branching"):
-        side.lead()
+        if side.leads:
+            _branch_briefly(benders, repair, side)
+        while side.leads:
+            side.follow()
         tree = BranchAndCut(benders, repair, has_both_cores=side.is_idle)
         while True:
             benders.claim_bound(tree.bound)
@@ -44,6 +48,17 @@ def branch(benders: Benders, repair: Repair, side: SideSearch) -> None:
             if tree.is_spent or side.is_spent or run.closes_gap(max(tree.bound, side.bound)):
                 return
             tree.step(side.poll)
+
+
+def _branch_briefly(benders: Benders, repair: Repair, side: SideSearch) -> None:
+    """A few branchings on large units often close the gap long before HiGHS does."""
+    run = benders.run
+    tree = BranchAndCut(benders, repair, has_both_cores=False, is_brief=True)
+    until_s = run.work_s + BRIEF_S
+    while run.work_s < until_s and not tree.is_spent:
+        tree.step(side.poll)
+        benders.claim_bound(tree.bound)
+        run.stop_if_due()
 
 
 class Branch(NamedTuple):
@@ -65,7 +80,11 @@ class Node:
 class BranchAndCut:
     """Best bound first, with a dive from the best node every so often."""
 
-    def __init__(self, benders: Benders, repair: Repair, *, has_both_cores: bool) -> None:
+    def __init__(
+        self, benders: Benders, repair: Repair, *, has_both_cores: bool, is_brief: bool = False
+    ) -> None:
+        """A brief one only branches: it adds no knapsack cuts, and makes no dives."""
+        self._is_brief = is_brief
         self._benders, self._repair, self._has_both_cores = benders, repair, has_both_cores
         self._master, self._run = benders.master, benders.run
         self._numbers, self._random = itertools.count(), np.random.default_rng(0)
@@ -76,7 +95,8 @@ class BranchAndCut:
         self._open: list[Node] = []
         self._closed_bound = self._pruned_bound = np.inf
         self._whole_branches = 0
-        if root := benders.solve_master(Setting(self._master.free), self._run.upper_bound):
+        free = Setting(self._master.free)
+        if not is_brief and (root := benders.solve_master(free, self._run.upper_bound)):
             tighten(benders, root)
         self._keep(self._solved(()))
         self._started_s, self._diving_s = self._run.work_s, 0.0
@@ -99,7 +119,8 @@ class BranchAndCut:
             return
         # Where nodes are so dear, a second dive from the root is not worth its cost.
         is_new = node.decisions or not (self._has_both_cores and self._run.best)
-        if is_new and self._diving_s <= SHARE_OF_WORK_DIVING * (self._run.work_s - self._started_s):
+        is_due = self._diving_s <= SHARE_OF_WORK_DIVING * (self._run.work_s - self._started_s)
+        if is_new and is_due and not self._is_brief:
             self._dive(node, between_steps)
         trials = [self._branch(node, stretch) for stretch in self._candidates(node)]
         for child in max(trials, key=lambda children: self._score(node, children)):

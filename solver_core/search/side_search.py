@@ -66,10 +66,13 @@ class SideSearch:
         if self._tree:
             self._tree.abandon()
 
-    def lead(self) -> None:
-        """Wait while its head start lasts."""
-        while self._head_start_s > 0 and not self._is_done:
-            self.poll(until_s=np.inf)
+    @property
+    def leads(self) -> bool:
+        return self._head_start_s > 0 and not self._is_done
+
+    def follow(self) -> None:
+        """Wait for its next report."""
+        self.poll(until_s=self._tree.next_report_s if self._tree else None)
 
     def poll(self, until_s: float | None = None) -> None:
         self._run.stop_if_due()

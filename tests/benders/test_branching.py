@@ -5,6 +5,7 @@ import pytest
 
 from benchmarks.synthetic import Size, synthetic_request
 from solver_core import solve
+from solver_core.search import branch_and_cut
 from solver_core.search.branch_and_cut import BranchAndCut
 from solver_core.search.side_search import SideSearch
 from tests.oracle.extensive_form import ExtensiveForm
@@ -18,8 +19,9 @@ def test_one_search_alone_proves_the_optimum(monkeypatch, alone, seed):
     optimum = ExtensiveForm(request, []).solve()
     if alone == "our tree":
         monkeypatch.setattr(SideSearch, "poll", lambda side: None)
-        monkeypatch.setattr(SideSearch, "lead", lambda side: None)
+        monkeypatch.setattr(SideSearch, "leads", False)
     else:
+        monkeypatch.setattr(branch_and_cut, "BRIEF_S", 0)
         monkeypatch.setattr(BranchAndCut, "step", lambda tree, poll: poll(until_s=np.inf))
 
     result = solve(request)
