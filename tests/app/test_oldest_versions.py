@@ -49,4 +49,4 @@ def test_the_commands(tmp_path):
     assert json.loads((tmp_path / "result.json").read_text())["cost"]["total"] == pytest.approx(
         4668
     )
-    assert "<strong>Certified:" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<strong>Certified" in (tmp_path / "report.html").read_text(encoding="utf-8")
