@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..benders.loop import Benders, Point
 from ..commitment.master import INTEGRALITY, Bounds, Limited, Master, Setting
 from ..security.finding import Effort
@@ -43,14 +43,16 @@ def dive(
         between_steps()
         levels = point.levels
         stretches = sorted(open_stretches(master, levels), key=lambda s: -_weight(s, weights))
+        is_slight = bool(stretches) and _weight(stretches[0], weights) < _dear(benders, point)
         if not stretches:
             if steps.effort == Effort.PROVE:
                 return levels.round()
             steps.effort = Effort.RECHECK if steps.effort is None else Effort.PROVE
-        elif random is None:
+        elif random is None or is_slight:
             is_on = (levels > 1 - INTEGRALITY) & ~master.is_standby
             bounds = Bounds(np.where(is_on, 1, bounds.lower), bounds.upper)
-        deeper, bounds = steps.take(point, bounds, stretches)
+        leap = steps.leap(point, bounds, stretches) if is_slight else None
+        deeper, bounds = leap or steps.take(point, bounds, stretches)
         if not deeper and benders.run.best and random:
             break
         # New cuts can overturn earlier decisions. Undo those to switch off, and then the rest.
@@ -73,6 +75,26 @@ class _Steps:
     limits: tuple[Limited, ...]
     nearby: Bounds | None
     effort: Effort | None = None
+    longest_leap: int = 1_000_000
+
+    def leap(
+        self, point: Point, bounds: Bounds, stretches: list[Stretch]
+    ) -> tuple[Point, Bounds] | None:
+        """Round many slight stretches at once. If that is dear, the next leap takes half as many."""
+        is_standby = self.benders.master.is_standby
+        taken = [each for each in stretches if not is_standby[each.entries[0]]][: self.longest_leap]
+        if len(taken) < 2:
+            return None
+        rounded = Bounds(bounds.lower.copy(), bounds.upper.copy())
+        for stretch in taken:
+            if stretch.levels.max() < MOSTLY_OFF:
+                rounded.upper[stretch.entries] = 0
+            else:
+                rounded.lower[_highest(stretch)] = 1
+        if found := self.solve(self.nearby, rounded, point.objective + _dear(self.benders, point)):
+            return found, rounded
+        self.longest_leap = len(taken) // 2
+        return None
 
     def take(
         self, point: Point, bounds: Bounds, stretches: list[Stretch]
@@ -107,6 +129,15 @@ def _near(master: Master, point: Point) -> Bounds | None:
     return near(master, point.levels) if is_large else None
 
 
+def _dear(benders: Benders, point: Point) -> float:
+    """A loss that is worth another solve to avoid."""
+    return max(benders.run.options.relative_gap / 10, 5e-5) * abs(point.objective)
+
+
+def _highest(stretch: Stretch) -> Ints:
+    return stretch.entries[stretch.levels >= 0.9 * stretch.levels.max()]
+
+
 def _weight(stretch: Stretch, weights: Floats) -> float:
     undecided = np.minimum(stretch.levels, 1 - stretch.levels).sum()
     return float(weights[stretch.owner] * np.sqrt(undecided * (1 - stretch.levels).sum()))
@@ -120,13 +151,12 @@ def _settle(
     stretches: list[Stretch],
 ) -> tuple[Point | None, Bounds]:
     """Round the first stretch the likelier way. If that is dear, try the other way too."""
-    first = stretches[0]
-    dear = max(benders.run.options.relative_gap / 10, 5e-5) * abs(point.objective)
+    first, dear = stretches[0], _dear(benders, point)
     on, off = (Bounds(bounds.lower.copy(), bounds.upper.copy()) for _ in range(2))
     # The lightest stretches matter little, so those that are nearly on go along with the step.
     light = stretches[1 + len(stretches) // 2 :]
     for stretch in [first, *(each for each in light if each.levels.max() > NEARLY_ON)]:
-        on.lower[stretch.entries[stretch.levels >= 0.9 * stretch.levels.max()]] = 1
+        on.lower[_highest(stretch)] = 1
     off.upper[first.entries] = 0
     likelier, other = (off, on) if first.levels.max() < MOSTLY_OFF else (on, off)
     if (is_standby := benders.master.is_standby)[first.entries[0]]:

@@ -17,6 +17,7 @@ from .tightening import tighten
 
 # A smaller master is cut only if its first dive leaves the gap open.
 ROWS_FOR_EARLY_CUTS = 20_000
+MOST_ROWS_OF_A_QUICK_ROOT = 30_000
 
 
 class Root:
@@ -32,18 +33,26 @@ class Root:
     def relax(self) -> Point | None:
         """The first lower bound: with the forecast case's lines, and then with the cuts."""
         instance, master, network = self._instance, self._master, self._relaxed.network
+        stated_rows = master.row_count
         master.add(network.forecast.rows_for(instance.carried.flow_limits))
         if not (point := self._relax_forecast()):
             return None
+        # Where few lines bind, the cuts are few too, and the first dive is not far off.
+        is_congested = master.row_count - stated_rows > instance.case.periods
+        is_quick = not is_congested and stated_rows <= MOST_ROWS_OF_A_QUICK_ROOT
         if checker := self._checker:
             cuts = checker.reserve_cuts(point.schedule) if instance.is_uncertain else []
             cuts += checker.carried_cuts(point.schedule)
             master.add([network.cut_row(cut) for cut in cuts])
         if instance.has_bands:
-            self._round_up(point)
+            if not is_quick:
+                self._round_up(point)
             if not (point := self.sifting.converge(self._relaxed, self._effort)):
                 return None
         self._run.bound_relaxation = [row for row, _ in master.binding_rows()]
+        is_whole = instance.has_bands and is_quick and not self.sifting.core
+        if is_whole and point.objective and stated_rows >= ROWS_FOR_EARLY_CUTS:
+            return tighten(self._relaxed, point)
         return point
 
     def restrict(self, relaxed: Point, bounding: Benders, banded: Benders) -> Point | None:

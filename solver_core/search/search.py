@@ -12,7 +12,7 @@ from ..benders.periods import PeriodSeparator
 from ..commitment.master import Bounds, Setting
 from ..commitment.statement import PROVABLE, Restriction
 from ..recourse.instance import Instance
-from ..security.days import DayChecker
+from ..security.days import LASTING, DayChecker
 from ..security.finding import Effort
 from ..security.starts import MOST_AXES
 from ..security.totals import Totals, moving_totals
@@ -77,6 +77,7 @@ class Search:
             if self._split_the_set(only_if_dear=True):
                 banded = root.sifting.converge(self._banded, Effort.RECHECK)
             run.lose_patience()
+            relaxed = self._cut_by_store_levels(relaxed, banded)
             if not self._bands_are_dear(relaxed, banded):
                 root.wait_until_warm()
                 branch(self._bounding, self._repair, side)
@@ -175,6 +176,24 @@ class Search:
         if not self._run.finished:
             with SideSearch(benders, self._repair, nearby) as side:
                 branch(benders, self._repair, side)
+
+    def _cut_by_store_levels(self, relaxed: Point, banded: Point | None) -> Point:
+        """Single periods never empty a store, so their bound is low. Lasting errors do."""
+        run, instance = self._run, self._instance
+        has_stores = self._accepts_foresight and instance.system.stores.reacts.any()
+        if run.finished or not has_stores or not banded:
+            return relaxed
+        wanted = run.options.relative_gap * abs(banded.objective)
+        if banded.objective - relaxed.objective <= LARGE_SHARE * wanted:
+            return relaxed
+        checker = DayChecker(instance, run.should_stop, LASTING)
+        cutting = self._relaxed.using(DaySeparator(self._periods, checker, "cuts"))
+        with run.in_phase("whole-day scenarios"):
+            for _ in range(ROUNDS_A_STRIDE):
+                relaxed = cutting.solve_master() or relaxed
+                if run.finished or not cutting.separate(relaxed, Effort.EXPLORE)[1]:
+                    break
+        return relaxed
 
     def _bands_are_dear(self, relaxed: Point, banded: Point | None) -> bool:
         """Whether the bands, more than the integers, keep the gap open. Both points are linear."""

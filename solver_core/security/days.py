@@ -1,6 +1,6 @@
 """Checking whole days of errors, ramps included. Only a day of few dimensions can be proved."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -29,13 +29,20 @@ SWINGS = (
     (0.5, -0.6, -1, 1, 0.9, -0.9, -0.6),
     (-0.5, -1, 0.6, 1, -1, 0.6, 0.5),
 )
+LASTING = ((1, 1, 1, 1, 1, 1, 1),)
 
 
 class DayChecker:
     """For the grid with no unit lost."""
 
-    def __init__(self, instance: Instance, should_stop: Callable[[], bool]) -> None:
-        self._instance, self._should_stop = instance, should_stop
+    def __init__(
+        self,
+        instance: Instance,
+        should_stop: Callable[[], bool],
+        shapes: Sequence[Sequence[float]] = SWINGS,
+    ) -> None:
+        """Its search starts from the errors that follow those `shapes` furthest."""
+        self._instance, self._should_stop, self._shapes = instance, should_stop, shapes
         self.recourse = Recourse(instance.system, instance.day)
         self.pool = ScenarioPool(self.recourse, should_stop, size=POOL_SIZE, climbs=MOST_CLIMBS)
 
@@ -71,7 +78,7 @@ class DayChecker:
     def _swing_directions(self) -> Iterator[Floats]:
         system, errors = self._instance.system, self._instance.errors
         by_island = -system.balance[:, system.sources.series][:, errors.series]
-        for swing in SWINGS:
+        for swing in self._shapes:
             for net_load in by_island[by_island.any(axis=1)]:
                 for period in range(errors.periods):
                     if self._should_stop():
