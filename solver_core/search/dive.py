@@ -167,8 +167,14 @@ def _settle(
         if found := solve(everything, point.objective + dear):
             return found, everything
 
-    found = solve(likelier, np.inf)
+    lp = benders.master.lp
+    before, found = lp.basis, solve(likelier, np.inf)
     if found and found.objective <= point.objective + dear:
         return found, likelier
-    rival = solve(other, found.objective if found else np.inf)
-    return (rival, other) if rival else (found, likelier)
+    # The two ways lie further from each other than from the point.
+    after = lp.basis
+    lp.restore(before)
+    if rival := solve(other, found.objective if found else np.inf):
+        return rival, other
+    lp.restore(after)
+    return found, likelier

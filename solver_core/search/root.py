@@ -7,6 +7,7 @@ from ..benders.loop import Benders, Point
 from ..commitment.master import Setting
 from ..recourse.instance import Instance
 from ..reduction.ahead import SolveAhead
+from ..reduction.program import Checkpoint
 from ..security.finding import Effort
 from ..security.periods import PeriodChecker
 from .repair import Repair
@@ -29,6 +30,7 @@ class Root:
         self._run, self._master, self._repair = relaxed.run, relaxed.master, repair
         self.sifting = Sifting(relaxed.master)
         self._ahead: SolveAhead | None = None
+        self._basis: Checkpoint | None = None
 
     def relax(self) -> Point | None:
         """The first lower bound: with the forecast case's lines, and then with the cuts."""
@@ -58,6 +60,7 @@ class Root:
     def restrict(self, relaxed: Point, bounding: Benders, banded: Benders) -> Point | None:
         """The relaxation under the restrictions that a proof needs. The first dive starts there."""
         checker, system = self._checker, self._instance.system
+        self._basis = None if self.sifting.core else self._master.lp.basis
         if self._ahead:
             self.sifting.core = near(self._master, relaxed.levels)
         if bounding.separator.restrictions:
@@ -80,6 +83,10 @@ class Root:
                 ahead = self._master.solve_ahead(bounding.restricted(Setting()))
                 self._ahead = stack.enter_context(ahead)
             yield
+
+    def return_to_it(self) -> None:
+        """After a dive, the relaxation's own basis is a far better start for the bound's LPs."""
+        self._master.lp.restore(self._basis)
 
     def wait_until_warm(self) -> None:
         if self._ahead and not self._run.finished:
