@@ -13,7 +13,13 @@ TWINNED = re.compile(
     r"test_(solver_failures|access|limits|intake_fuzz)\.py.*\[postgres"
     r"|test_(serve_survives|an_upgrade_strands|retention|a_job_whose_workers).*\[postgres"
     r"|test_serve_prints_the_examples_schedule.*\[postgres"
+    r"|test_three_days_through_the_client.*\[postgres"
+    r"|test_workers_share_the_days.*\[sqlite"
     r"|test_the_images_own_command"
+    r"|test_a_helper_gives_way_to_a_job"
+    r"|test_ctrl_c_on_several_processes"
+    r"|test_sqlite_is_locked_by_another_program"
+    r"|test_a_solved_network_gives_pypsas_optimum_from_either_form"
     r"|test_a_schedule_beside_its_deterministic_twin"
     r"|test_the_command_gets_the_same_costs_from_two_processes"
 )

@@ -97,8 +97,9 @@ class Statement:
         columns = np.full(upper.shape, ABSENT)
         if len(low):
             name = self._unique(name)
-            index = [pd.RangeIndex(len(low), name=f"{name}_entry")]
-            added = self._model.add_variables(low, high, index, name=name, integer=integer)
+            index = pd.RangeIndex(len(low), name=f"{name}_entry")
+            bounds = pd.Series(low, index), pd.Series(high, index)
+            added = self._model.add_variables(*bounds, name=name, integer=integer)
             columns[present] = added.labels.values
             self._columns += len(low)
         return Expression.of(columns)

@@ -33,7 +33,8 @@ def dive(
 ) -> Floats | None:
     """Whole commitments that pass every check and beat the best schedule, or None.
 
-    With `random` the order varies, and what is fully on may still change: slower, but broader.
+    With `random` the order varies, and what is fully on may change for as long as weighty
+    decisions are open: slower, but broader.
     """
     master = benders.master
     within, weights = within or master.free, initial_pseudocosts(master)
@@ -75,12 +76,12 @@ class _Steps:
     limits: tuple[Limited, ...]
     nearby: Bounds | None
     effort: Effort | None = None
-    longest_leap: int = 1_000_000
+    longest_leap: int | None = None
 
     def leap(
         self, point: Point, bounds: Bounds, stretches: list[Stretch]
     ) -> tuple[Point, Bounds] | None:
-        """Round many slight stretches at once. If that is dear, the next leap takes half as many."""
+        """Round many slight stretches at once. If that is dear, the next leap takes half."""
         is_standby = self.benders.master.is_standby
         taken = [each for each in stretches if not is_standby[each.entries[0]]][: self.longest_leap]
         if len(taken) < 2:

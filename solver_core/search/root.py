@@ -84,7 +84,7 @@ class Root:
                 self._ahead = stack.enter_context(ahead)
             yield
 
-    def return_to_it(self) -> None:
+    def restore_basis(self) -> None:
         """After a dive, the relaxation's own basis is a far better start for the bound's LPs."""
         self._master.lp.restore(self._basis)
 

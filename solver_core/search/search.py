@@ -77,7 +77,7 @@ class Search:
             if self._split_the_set(only_if_dear=True):
                 banded = root.sifting.converge(self._banded, Effort.RECHECK)
             run.lose_patience()
-            root.return_to_it()
+            root.restore_basis()
             relaxed = self._cut_by_store_levels(relaxed, banded)
             if not self._bands_are_dear(relaxed, banded):
                 root.wait_until_warm()

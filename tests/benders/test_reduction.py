@@ -8,7 +8,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from solver_core.reduction import program
 from solver_core.reduction.presolve import propagate
 from solver_core.reduction.program import ReducibleProgram
-from solver_core.search import sifting
+from solver_core.search import root, sifting
 from tests.oracle.seeds import run_seeds
 from tests.oracle.test_against_extensive_form import ReactingTrial, Trial
 
@@ -20,6 +20,7 @@ def always_large(monkeypatch):
     monkeypatch.setattr(program, "FEW_ROWS", 0)
     monkeypatch.setattr(program, "CLUTTER", 0)
     monkeypatch.setattr(sifting, "WORK_BEFORE_SIFTING", 0)
+    monkeypatch.setattr(root, "MOST_ROWS_OF_A_QUICK_ROOT", 0)
 
 
 def whole(matrix, sides, table):
@@ -90,3 +91,8 @@ def test_a_row_that_has_long_been_slack_still_holds_a_free_column(always_large):
 def test_the_solver_agrees_with_the_extensive_form_on_cores_too(always_large):
     run_seeds(Trial, 10, {"feasible": 4, "certified": 2})
     run_seeds(ReactingTrial, 3, {"feasible": 2})
+
+
+def test_knapsack_cuts_before_the_first_robust_dive_change_no_optimum(monkeypatch):
+    monkeypatch.setattr(root, "ROWS_FOR_EARLY_CUTS", 0)
+    run_seeds(Trial, 8, {"feasible": 3, "certified": 2})
