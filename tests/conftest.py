@@ -8,7 +8,7 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
-# Slow tests that overlap others, mostly the same test on SQLite. Skipping them keeps CI short.
+# Slow tests that others mostly cover, often on the other database. Skipping them keeps CI short.
 TWINNED = re.compile(
     r"test_(solver_failures|access|limits|intake_fuzz)\.py.*\[postgres"
     r"|test_(serve_survives|an_upgrade_strands|retention|a_job_whose_workers).*\[postgres"

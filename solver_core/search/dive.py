@@ -136,7 +136,7 @@ def _dear(benders: Benders, point: Point) -> float:
 
 
 def _highest(stretch: Stretch) -> Ints:
-    return stretch.entries[stretch.levels >= 0.9 * stretch.levels.max()]
+    return stretch.entries[np.flatnonzero(stretch.levels >= 0.9 * stretch.levels.max())]
 
 
 def _weight(stretch: Stretch, weights: Floats) -> float:

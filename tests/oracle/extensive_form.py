@@ -76,7 +76,10 @@ class ExtensiveForm:
 
     def require(self, *rows):
         for row in rows:
-            self.mip.addConstr(row)
+            # `addConstr` would raise where an interface's terms cancel to rounding noise.
+            columns, weights = row.unique_elements()
+            status = self.mip.addRow(*row.bounds, len(columns), columns, weights)
+            assert status != highspy.HighsStatus.kError
 
     def bought(self, kind, name, t, price, *, outage=None, most=inf):
         """Penalised slack: paid for once, for the forecast case and every scenario."""
