@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, Protocol, TypeAlias
+from itertools import groupby
+from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 import linopy
 import numpy as np
@@ -73,14 +74,24 @@ class Model(Protocol):
         """Returns the rows."""
 
 
+class _Columns(NamedTuple):
+    name: str
+    is_integer: bool
+    bounds: Floats
+
+
 class Statement:
-    """A linopy model in the making. Labels are the columns and rows of its matrix."""
+    """A linopy model in the making. Labels are the columns and rows of its matrix.
+
+    linopy takes milliseconds over each table that it is given, which is most of a small solve. So
+    it gets neighbouring tables together, under all their names.
+    """
 
     def __init__(self) -> None:
-        self._model = linopy.Model()
+        self._variables: list[_Columns] = []
+        self._constraints: list[tuple[str, sp.csr_array, Floats, str]] = []
         self._columns = self._rows = 0
         self._costs: list[Expression] = []
-        self._names: dict[str, int] = {}
         self.restricted: list[tuple[Restriction, Ints]] = []
         self._costs.append(self.variable("one", 1, np.ones(1)) * 0)
 
@@ -96,11 +107,8 @@ class Statement:
         present, low, high = entries(lower, upper, where)
         columns = np.full(upper.shape, ABSENT)
         if len(low):
-            name = self._unique(name)
-            index = pd.RangeIndex(len(low), name=f"{name}_entry")
-            bounds = pd.Series(low, index), pd.Series(high, index)
-            added = self._model.add_variables(*bounds, name=name, integer=integer)
-            columns[present] = added.labels.values
+            self._variables.append(_Columns(name, integer, np.array([low, high])))
+            columns[present] = self._columns + np.arange(len(low))
             self._columns += len(low)
         return Expression.of(columns)
 
@@ -117,15 +125,9 @@ class Statement:
         if (is_empty := np.diff(matrix.indptr) == 0).any():
             one = sp.eye_array(1, self._columns, k=ONE, format="csr")
             matrix, rhs = matrix + sp.csr_array(is_empty[:, None] * 1.0) @ one, rhs + is_empty
-        numbers = np.arange(len(rhs))
-        rows, self._rows = self._rows + numbers, self._rows + len(rhs)
+        rows, self._rows = self._rows + np.arange(len(rhs)), self._rows + len(rhs)
         if len(rhs):
-            name = self._unique(name)
-            grid = Grid.from_coords([pd.RangeIndex(len(rhs), name=f"{name}_row")])
-            constraint = linopy.CSRConstraint(
-                matrix, numbers, rhs, relation.sign, grid, self._model
-            )
-            self._model.add_constraints(constraint, name=name, freeze=True)
+            self._constraints.append((name, matrix, rhs, relation.sign))
         if restriction:
             self.restricted.append((restriction, rows))
         return rows
@@ -134,11 +136,38 @@ class Statement:
         self._costs.append(cost)
 
     def finish(self) -> linopy.Model:
+        model = linopy.Model()
+        self._add_variables(model)
+        if self._constraints:
+            self._add_constraints(model)
         costs = np.sum([cost.as_costs(self._columns) for cost in self._costs], axis=0)
         terms = {"coeffs": ("_term", costs), "vars": ("_term", np.arange(len(costs)))}
-        self._model.add_objective(linopy.LinearExpression(xr.Dataset(terms), self._model))
-        return self._model
+        model.add_objective(linopy.LinearExpression(xr.Dataset(terms), model))
+        return model
 
-    def _unique(self, name: str) -> str:
-        self._names[name] = count = self._names.get(name, 0) + 1
-        return name if count == 1 else f"{name}_{count}"
+    def _add_variables(self, model: linopy.Model) -> None:
+        runs = groupby(self._variables, key=lambda table: table.is_integer)
+        for number, (is_integer, tables) in enumerate(runs):
+            names, _, bounds = zip(*tables, strict=True)
+            lower, upper = np.hstack(bounds)
+            index = pd.RangeIndex(len(lower), name=f"entry_{number}")
+            model.add_variables(
+                pd.Series(lower, index),
+                pd.Series(upper, index),
+                name=f"{number}: {', '.join(names)}",
+                integer=is_integer,
+            )
+
+    def _add_constraints(self, model: linopy.Model) -> None:
+        names, matrices, sides, signs = zip(*self._constraints, strict=True)
+        for matrix in matrices:
+            matrix.resize(matrix.shape[0], self._columns)
+        rows = linopy.CSRConstraint(
+            sp.vstack(matrices, format="csr"),
+            np.arange(self._rows),
+            np.concatenate(sides),
+            np.repeat(signs, [len(side) for side in sides]),
+            Grid.from_coords([pd.RangeIndex(self._rows, name="row")]),
+            model,
+        )
+        model.add_constraints(rows, name=", ".join(names), freeze=True)

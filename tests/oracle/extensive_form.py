@@ -60,6 +60,7 @@ class ExtensiveForm:
         """The least objective, or None if there is no solution."""
         self.mip.setOptionValue("mip_rel_gap", 1e-7)
         self.mip.setOptionValue("mip_feasibility_tolerance", 1e-8)
+        self.mip.setOptionValue("mip_heuristic_run_feasibility_jump", False)
         objective = self.worst_imbalance if self.held else self.mip.qsum(self.costs)
         self.mip.minimize(objective)
         if self.mip.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
@@ -77,8 +78,10 @@ class ExtensiveForm:
     def require(self, *rows):
         for row in rows:
             # `addConstr` would raise where an interface's terms cancel to rounding noise.
-            columns, weights = row.unique_elements()
-            status = self.mip.addRow(*row.bounds, len(columns), columns, weights)
+            terms = defaultdict(float)
+            for column, weight in zip(row.idxs, row.vals, strict=True):
+                terms[column] += weight
+            status = self.mip.addRow(*row.bounds, len(terms), list(terms), list(terms.values()))
             assert status != highspy.HighsStatus.kError
 
     def bought(self, kind, name, t, price, *, outage=None, most=inf):
