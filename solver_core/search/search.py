@@ -28,7 +28,9 @@ LARGE_SHARE = 0.3
 ROUNDS_A_STRIDE = 8
 FEW_INTEGERS = 100
 # Piecewise rules get this much counted work, or as much as the search has done before them.
-LEAST_SPLITTING_S = 5.0
+LEAST_SPLITTING_S, MOST_PIECES = 5.0, 200
+# A search that would end with its gap open tries them once more, with this many times as much.
+LAST_RESORT = 15
 # They come before the trees only if single rules cost this many times the gap that was asked for.
 GAPS_WORTH_SPLITTING = 2
 
@@ -47,7 +49,7 @@ class Search:
         self._banded = relaxed.using(periods.under(*requested, *ramp_safe, *PROVABLE))
         self._repair = Repair(self._banded)
         self._root = Root(instance, relaxed, periods.checker, self._repair)
-        self._has_split = False
+        self._split_multiple = 0
         self._accepts_foresight = instance.is_uncertain and not requested
 
     def solve(self, *, start_is_secure: bool = False) -> None:
@@ -92,6 +94,11 @@ class Search:
             self._search_whole_days()
         elif banded:
             self._branch(self._banded, nearby)
+        if (checker := self._periods.checker) and checker.splits.has_fallen_short:
+            # The commitments that were ruled out so far may pass with more pieces.
+            self._repair = Repair(self._banded)
+            if self._split_the_set(only_if_dear=False, multiple=LAST_RESORT):
+                self._branch(self._bounding, nearby)
 
     def _warm_start(self) -> Bounds | None:
         case, master = self._instance.case, self._master
@@ -123,10 +130,11 @@ class Search:
         if levels is not None:
             self._repair(levels)
 
-    def _split_the_set(self, *, only_if_dear: bool) -> bool:
+    def _split_the_set(self, *, only_if_dear: bool, multiple: int = 1) -> bool:
         """Whether piecewise rules now take the place of the cuts that single rules asked for."""
         run, master, checker = self._run, self._master, self._periods.checker
-        if run.finished or self._has_split or not checker or not master.has_rows_of("affine"):
+        is_tried = multiple <= self._split_multiple
+        if run.finished or is_tried or not checker or not master.has_rows_of("affine"):
             return False
         restrictions, basis = self._banded.separator.restrictions - {"affine"}, master.lp.basis
         pieces = self._relaxed.using(self._periods.under(*restrictions))
@@ -137,7 +145,8 @@ class Search:
                 if not pieces.solve_master(on, run.cutoff - worthwhile):
                     master.lp.restore(basis)
                     return False
-            self._has_split, checker.splits.seconds = True, max(LEAST_SPLITTING_S, run.work_s)
+            self._split_multiple, checker.splits.pieces = multiple, multiple * MOST_PIECES
+            checker.splits.seconds = max(multiple * LEAST_SPLITTING_S, run.work_s)
             self._repair.provers.append(pieces)
             if run.best:
                 self._repair(run.best.values[master.integers])

@@ -10,6 +10,7 @@ from solver_core.case.indexed import Case
 from solver_core.grid.system import System
 from solver_core.recourse import instance
 from solver_core.recourse.instance import Instance
+from solver_core.search import search
 from solver_core.security import periods
 from solver_core.security.affine.regions import CurtailedSet
 from solver_core.uncertainty import whitened
@@ -94,6 +95,17 @@ def test_pieces_close_the_gap_that_one_rule_leaves(seed):
     whole, result = ring_case(seed), solve(ring_case(seed, pieces=4))
     assert (result.outcome, result.security.verdict) == ("optimal", "certified")
     assert {check.method for check in result.security.periods} == {"affine"}
+    optimum = ExtensiveForm(whole, vertices(whole)).solve()
+    assert result.cost.total == pytest.approx(optimum, abs=0.05)
+
+
+def test_a_search_that_ran_short_of_pieces_tries_once_more(monkeypatch):
+    monkeypatch.setattr(search, "MOST_PIECES", 1)
+    monkeypatch.setattr(search, "LAST_RESORT", 1)
+    assert solve(ring_case(30, pieces=4)).outcome == "feasible"
+    monkeypatch.setattr(search, "LAST_RESORT", 200)
+    result, whole = solve(ring_case(30, pieces=4)), ring_case(30)
+    assert (result.outcome, result.security.verdict) == ("optimal", "certified")
     optimum = ExtensiveForm(whole, vertices(whole)).solve()
     assert result.cost.total == pytest.approx(optimum, abs=0.05)
 

@@ -22,7 +22,6 @@ from ..finding import Finding
 from .exposure import Breach, Edge
 from .proof import MOST_CUTS, RuleSearch
 
-MOST_PIECES = 200
 MOST_POINTS_TRIED = 8
 # Each piece is this much too large, so that rounding leaves none empty and no gap between them.
 OVERLAP_MW = 1e-7
@@ -60,6 +59,10 @@ class Allowance:
     """The counted work that is left for all piecewise proofs of a search."""
 
     seconds: float
+    pieces: int = 0
+    """The most that one proof may try."""
+    has_fallen_short: bool = False
+    """Whether some proof has ended with neither a rule for every piece nor a cut."""
 
     @property
     def is_spent(self) -> bool:
@@ -80,19 +83,24 @@ class PiecewiseProof:
     def prove(self, allowance: Allowance) -> Finding:
         """A proof, or cuts that errors of the set demand, or neither once pieces are too many."""
         work = Stopwatch()
-        try:
-            return self._prove(lambda: work.seconds >= allowance.seconds or self._should_stop())
-        except SolverError:  # On a sliver. This is only one way to a proof.
-            return Finding(self._recourse.period)
-        finally:
-            allowance.seconds -= work.seconds
 
-    def _prove(self, is_over: Callable[[], bool]) -> Finding:
+        def is_over() -> bool:
+            return work.seconds >= allowance.seconds or self._should_stop()
+
+        try:
+            finding = self._prove(allowance.pieces, is_over)
+        except SolverError:  # On a sliver. This is only one way to a proof.
+            finding = Finding(self._recourse.period)
+        allowance.seconds -= work.seconds
+        allowance.has_fallen_short |= not (finding.proved or finding.cuts)
+        return finding
+
+    def _prove(self, most_pieces: int, is_over: Callable[[], bool]) -> Finding:
         proof, planes = Finding(self._recourse.period, method="affine"), self._planes
         self._planes, self._open = [], [self._trimmed_box()]
         for plane in planes:
             self._trim(*plane)
-        for _ in range(MOST_PIECES):
+        for _ in range(most_pieces):
             if not self._open:
                 return proof
             piece = self._open.pop()
