@@ -103,7 +103,9 @@ class Root:
         if rough := rough_start(relaxed, self._repair):
             self.sifting.core = rough.core
         point = self.sifting.converge(relaxed, None) if rough else relaxed.converge(None)
-        if point and instance.is_uncertain and instance.objective == "forecast_cost":
+        # A fallback's last search has cuts by now, so it keeps the bound from the first.
+        is_wanted = instance.is_uncertain and self._run.deterministic_bound is None
+        if point and is_wanted and instance.objective == "forecast_cost":
             self._run.deterministic_bound = rough.bound if rough else point.objective
         if not point or rough or instance.has_bands or self._master.row_count < ROWS_FOR_EARLY_CUTS:
             return point

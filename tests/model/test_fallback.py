@@ -33,6 +33,7 @@ def test_only_the_period_that_must_is_given_up(objective, scale):
     assert any("the corrective reach" in cause for cause in short.binds)
     if objective == "forecast_cost":
         assert result.cost.total / scale == near(800 + 1300 + 1100)
+        assert result.deterministic_bound / scale == near(3 * 800)
 
 
 def test_a_set_that_can_be_secured_is():

@@ -4,7 +4,7 @@ SCUC_SEEDS=1000 tries more cases, and SCUC_FIRST_SEED=417 SCUC_SEEDS=1 a single 
 """
 
 import random
-from functools import partial
+from functools import cached_property, partial
 from math import inf
 
 import pytest
@@ -83,6 +83,11 @@ class Trial:
         yield from self.kinds()
         yield from self.judge()
 
+    @cached_property
+    def certain(self):
+        """The optimum without the set, if there is one."""
+        return optimum(ExtensiveForm(self.twin, [])) if self.kind else inf
+
     def restricted(self):
         """Whether the solver proves only a policy, which need not be the best."""
         network = self.twin.network
@@ -99,8 +104,7 @@ class Trial:
             yield from (name for name, present in features(self.case.request).items() if present)
         if self.least == inf:
             yield "infeasible"
-        certain = optimum(ExtensiveForm(self.twin, [])) if self.kind else inf
-        if self.least > certain + self.noise(certain):
+        if self.least > self.certain + self.noise(self.certain):
             yield from ("the set binds", f"{self.kind} binds")
 
     def judge(self):
@@ -150,6 +154,8 @@ class Trial:
         has_scenarios = self.kind or any(self.twin.contingencies.model_dump().values())
         most = self.most + DEAREST * slack_mwh * bool(has_scenarios)
         assert cost >= self.least - noise
+        if result.deterministic_bound is not None:
+            assert result.deterministic_bound <= self.certain + self.noise(self.certain)
         assert result.lower_bound <= most + noise
         gap = self.twin.options.relative_gap * abs(cost) + NO_MONEY / self.case.scale
         if self.restricted() and result.outcome != "optimal":

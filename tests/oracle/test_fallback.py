@@ -57,6 +57,8 @@ def trial(seed, case=None):
     assert optimum(ExtensiveForm(request, days, held=result)) <= 2e-3, "the scaled set fails"
     least = optimum(ExtensiveForm(request, scaled(corners, shares)))
     assert result.lower_bound <= least + 0.1 + 1e-5 * abs(least)
+    certain = optimum(ExtensiveForm(request, []))
+    assert (result.deterministic_bound or -inf) <= certain + 0.1 + 1e-5 * abs(certain)
     if shares.min() == 1:
         assert result.security.verdict == "certified"
         return

@@ -74,6 +74,13 @@ def test_a_fallback_says_what_it_gives_up_and_never_looks_safe():
     assert shortfalls(view.result.security, view.timeline)[0][:3] == ("period 1", "33.3%", "12.5")
 
 
+def test_an_earlier_releases_fallback_shows_no_price_of_robustness():
+    stored = reacting(deterministic_bound=1099)
+    assert "robustness" not in sentence(stored)
+    stored.versions = {"robust-scuc": "0.1.0"}
+    assert "robustness adds at most" in sentence(stored)
+
+
 def test_a_run_on_scenarios_alone_is_not_called_deterministic():
     bands = {"G": {"low": [40, 50], "high": [60, 70]}}
     alone = reacting(security={"verdict": "not_checked"}, uncertainty=None, band_mw=bands)

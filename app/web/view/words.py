@@ -99,6 +99,8 @@ def robustness(result: Result) -> Fact | None:
     base = result.deterministic_cost if measured else result.deterministic_bound
     if not (result.cost and result.uncertainty) or base is None:
         return None
+    if result.security.shortfalls and not (measured or result.versions):
+        return None  # Releases that recorded no versions gave a fallback too high a bound.
     extra = result.cost.total - base
     if extra <= 0:
         return Fact("Price of robustness", "nothing", f"deterministic: {amount(base)}")
@@ -213,7 +215,8 @@ def _largest_conflict(result: Result) -> str:
         for each in conflicts
         if (each.kind, each.period) == (kind, period)
     }
-    where = count(len(places), "place") if len(places) > 1 else places.pop()
+    noun = "bus " * (kind in ("unserved_load", "surplus"))
+    where = count(len(places), "place") if len(places) > 1 else noun + places.pop()
     return (
         f" Limits break in {periods}. The worst is {timeline.stretch(period, period)}, in "
         f"{case}: {BREACHES[kind].lower()}, {megawatts(mw)} MW at {where}."
