@@ -12,7 +12,7 @@ run: $(VENV)/installed
 	$(BIN)/scuc serve --example --port $(PORT)
 
 test: $(VENV)/installed-test
-	$(BIN)/pytest -n 2 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 import os
 import re
 from pathlib import Path
@@ -46,6 +47,12 @@ def pytest_collection_modifyitems(items):
         for item in items:
             if re.search("|".join(SLOW), item.nodeid):
                 item.add_marker(pytest.mark.skip(reason="slow: set SCUC_TEST_EVERYTHING=1"))
+
+
+def pytest_collection_finish():
+    # Otherwise each collection of garbage walks every library and every test.
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")

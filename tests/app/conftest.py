@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 
-from tests.app.harness import OLDEST_PYTHON, SCUC, Deployment, scratch_postgres
+from tests.app.harness import OLDEST_PYTHON, RESTFUL, SCUC, Deployment, scratch_postgres
 
 POSTGRES = os.environ.get("SCUC_TEST_POSTGRES_URL")
 SMALL_LIMITS = {
@@ -28,7 +28,7 @@ def deployed(database, tmp_path_factory, **settings):
         url = f"sqlite:///{folder / 'scuc.db'}"
         if database == "postgres":
             url = stack.enter_context(scratch_postgres(POSTGRES))
-        yield stack.enter_context(Deployment(url, folder, **settings))
+        yield stack.enter_context(Deployment(url, folder, **RESTFUL | settings))
 
 
 @pytest.fixture(scope="session", params=["sqlite", "postgres"])

@@ -27,6 +27,8 @@ OLDEST_PYTHON = os.environ.get("SCUC_TEST_OLDEST_PYTHON")
 SCRIPTED = [sys.executable, str(Path(__file__).with_name("scripted.py"))]
 # Only a test that fails waits this long.
 PATIENCE_S = 120
+# Some workers idle through the whole run, and at the default they would take a tenth of its time.
+RESTFUL = {"queue_poll_s": 0.15}
 
 
 def until(condition, what="the condition"):

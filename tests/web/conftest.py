@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from tests.app.harness import PATIENCE_S, SCUC, Deployment
+from tests.app.harness import PATIENCE_S, RESTFUL, SCUC, Deployment
 from tests.web.browsing import jargon
 
 QUIET = [
@@ -58,6 +58,6 @@ def visit(browser):
 def site(tmp_path_factory):
     """`scuc serve` as it comes: the real solver, and no key."""
     folder = tmp_path_factory.mktemp("site")
-    with Deployment(f"sqlite:///{folder / 'scuc.db'}", folder, program=SCUC) as deployment:
+    with Deployment(f"sqlite:///{folder / 'scuc.db'}", folder, SCUC, **RESTFUL) as deployment:
         deployment.serve(workers=1)
         yield deployment
