@@ -16,7 +16,13 @@ SLOW = [
     r"test_(retention|a_job_whose_workers|serve_prints_the_examples_schedule).*\[postgres",
     r"test_(a_paused_worker|another_worker_finishes|sigterm_hands|the_same_loop).*\[sqlite",
     r"test_an_upgrade\[sqlite",
-    # Quicker tests, or the tutorial's, take most of the same paths.
+    # Quicker tests take most of the same paths.
+    "test_the_tutorial",
+    "test_a_walk_through_the_loop",
+    "test_a_study_and_its_files",
+    "test_the_rts_gmlc_folder_is_whole",
+    "test_by_keyboard_in_a_narrow_window",
+    r"test_an_infeasible_page_leads_to_the_safest_schedule\[forecast",
     "test_three_days_through_the_client",
     "test_an_upgrade_strands_no_job",
     "test_serve_survives_its_own_processes",

@@ -4,17 +4,19 @@ import os
 from collections import Counter
 
 
-def run_seeds(trial, usual, least_counts, also=()):
+def run_seeds(trial, usual, least_counts, also=(), quick=None):
     """`trial(seed)` asserts as it goes, and yields the names of what applied.
 
-    `also` are seeds that have shown a fault before, or that hold a rare mix.
+    `also` are seeds that have shown a fault before, or that hold a rare mix. With `quick`, only the
+    full run takes the usual number and checks the counts.
     """
+    default = quick if quick and not os.environ.get("SCUC_TEST_EVERYTHING") else usual
     first, count = (
         int(os.environ.get("SCUC_FIRST_SEED", 0)),
-        int(os.environ.get("SCUC_SEEDS", usual)),
+        int(os.environ.get("SCUC_SEEDS", default)),
     )
     ran, failures = Counter(), {}
-    for seed in dict.fromkeys([*range(first, first + count), *also * (count >= usual)]):
+    for seed in dict.fromkeys([*range(first, first + count), *also * (count >= default)]):
         try:
             ran.update(trial(seed))
         except Exception as error:  # Go on, to show every seed that fails.

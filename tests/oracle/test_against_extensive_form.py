@@ -29,7 +29,7 @@ NO_MONEY = 1e-6
 
 
 def test_the_solver_agrees_with_the_extensive_form():
-    run_seeds(Trial, USUAL_SEEDS, dict(least_counts()))
+    run_seeds(Trial, USUAL_SEEDS, dict(least_counts()), quick=40)
 
 
 def test_a_fleet_that_reacts_is_held_against_integer_recourse():
@@ -42,7 +42,7 @@ def test_a_fleet_that_reacts_is_held_against_integer_recourse():
         "a day fails": 2,
     }
     counts |= dict.fromkeys(reactions(mixed_case(0).request), 1)
-    run_seeds(ReactingTrial, REACTING_SEEDS, counts, also=(23, 33, 101, 150, 386))
+    run_seeds(ReactingTrial, REACTING_SEEDS, counts, also=(23, 33, 101, 150, 386), quick=6)
 
 
 def test_stale_and_made_up_multipliers_change_no_optimum():

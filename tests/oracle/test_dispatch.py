@@ -28,7 +28,7 @@ DECISIONS = (
 
 def test_dispatched_days_are_legal_need_no_foresight_and_hold_inside_the_set():
     counts = {"inside a certified set": 40, "broken": 10, "start": 8, "store moves": 8}
-    run_seeds(trial, 14, counts | {"later errors": 6}, also=(81, 241, 604, 734))
+    run_seeds(trial, 14, counts | {"later errors": 6}, also=(81, 241, 604, 734), quick=5)
 
 
 def trial(seed, case=None):

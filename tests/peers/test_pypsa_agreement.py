@@ -82,7 +82,7 @@ def test_a_random_network_costs_what_it_does_in_pypsa(tmp_path_factory):
         assert same or (looser and found < expected) or (tighter and found > expected)
         yield "differs as noted" if not same else "agrees" if result.cost else "infeasible"
 
-    run_seeds(trial, ROTATION, {"agrees": ROTATION})
+    run_seeds(trial, ROTATION, {"agrees": ROTATION}, quick=2)
 
 
 def test_every_attribute_is_varied_or_refused(tmp_path):
