@@ -44,6 +44,10 @@ class Matrices(NamedTuple):
     row_lower: Floats
     row_upper: Floats
 
+    @property
+    def free_columns(self) -> Ints:
+        return np.flatnonzero(np.isinf(self.lower) & np.isinf(self.upper))
+
 
 def spare_cores() -> int:
     """For a MIP beside the main thread. HiGHS gains little from more than a few."""

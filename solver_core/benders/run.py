@@ -71,6 +71,7 @@ class Run:
         self._patience_s: float | None = None
         self.lower_bound = -np.inf
         """Infinite once the request is proved infeasible."""
+        self.is_first = earlier is None
         self.deterministic_bound: float | None = earlier.deterministic_bound if earlier else None
         self.bound_relaxation: list[Row] = []
         """The rows that bound in the first relaxation. The next day will need them too."""

@@ -1,13 +1,22 @@
 """A core: the columns of an LP that some bounds leave open, and the rows that matter, in HiGHS."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from ..arrays import Bools, Floats, Ints
-from ..linear_program import DEVEX, STEEPEST_EDGE, Basis, Ending, LinearProgram, Matrices
+from ..linear_program import (
+    DEVEX,
+    STEEPEST_EDGE,
+    Basis,
+    Ending,
+    LinearProgram,
+    Matrices,
+    SolverError,
+)
 from .crash import crash_basis
 from .first_order import PrimalDual
 from .rows import FEASIBILITY, RowPool
@@ -101,14 +110,19 @@ class Core:
         return True
 
     def crash(self, pool: RowPool, in_block: Bools, cutoff: float) -> None:
-        """Find it a first basis."""
+        """Find it a first basis, where that is quicker than a cold start."""
         matrix = sp.csr_array(pool.matrix(len(self._fixed))[self.rows][:, self.columns])
         program = Matrices(matrix, *self._table, *self._sides)
+        # The prices of the rows that hold a free column settle too slowly to be of use.
+        if program.free_columns.size:
+            return
         rough = PrimalDual(program, in_block := in_block[self.rows], self._offset)
         rough.settle(SETTLING_ROWS / len(self.rows), cutoff, self._should_stop)
         cutoff -= self._offset
-        if basis := crash_basis(program, ~in_block, rough.duals, cutoff, self._should_stop):
-            self.start_from(basis)
+        # Wild prices can be too much for HiGHS, which then starts cold.
+        with suppress(SolverError):
+            if basis := crash_basis(program, ~in_block, rough.duals, cutoff, self._should_stop):
+                self.start_from(basis)
 
     def start_from(self, basis: Basis) -> None:
         self.is_cold = False

@@ -23,6 +23,7 @@ SUFFICIENT_DECAY, NECESSARY_DECAY = 0.2, 0.5
 LONGEST_SHARE_OF_ITERATIONS = 0.2
 WEIGHT_SMOOTHING = 0.6
 LINK_WEIGHT, LEAST_SIZE = 2.0, 0.01
+FREE_COLUMNS_IN_A_CHAIN = 2
 SECONDS_AN_ENTRY = 2.5e-9
 # Single precision is ample for three digits, and twice as fast. The bound does not rely on it.
 Single = np.float32
@@ -151,8 +152,7 @@ def _scales(program: Matrices, in_block: Bools) -> tuple[Floats, Floats]:
     Each column is measured in its own range. A block's duals are as large as the block is, in MW
     and in cost, so its rows are weighed by that. Otherwise small units would hardly move.
     """
-    span = program.upper - program.lower
-    by_column = np.where(np.isfinite(span) & (span > 0), span, 1.0)
+    by_column = _ranges(program)
     sizes = (abs(program.rows) @ sp.diags_array(by_column)).tocsr()
     largest, inner = _or_one(sizes.max(axis=1).toarray().ravel()), sizes[in_block]
     count, blocks = connected_components(sp.block_array([[None, inner], [inner.T, None]]), False)
@@ -168,6 +168,22 @@ def _scales(program: Matrices, in_block: Bools) -> tuple[Floats, Floats]:
     by_row = weights / largest
     in_rows, in_columns = by_row * sizes.sum(axis=1), sizes.T @ by_row
     return by_row / np.sqrt(_or_one(in_rows)), by_column / np.sqrt(_or_one(in_columns))
+
+
+def _ranges(program: Matrices) -> Floats:
+    """A free column, such as a cost that cuts hold up, must move as far as its rows' other terms.
+
+    In steps of 1 it would never get there, and the duals of those rows would grow without end.
+    """
+    span = program.upper - program.lower
+    ranges = np.where(np.isfinite(span) & (span > 0), span, 1.0)
+    free = program.free_columns
+    for _ in range(FREE_COLUMNS_IN_A_CHAIN if free.size else 0):
+        sizes = abs(program.rows)
+        largest = (sizes @ sp.diags_array(ranges)).max(axis=1).toarray().ravel()
+        own = sizes[:, free].tocoo()
+        np.maximum.at(ranges, free[own.col], largest[own.row] / _or_one(own.data))
+    return ranges
 
 
 def _typical(sizes: Floats) -> float:

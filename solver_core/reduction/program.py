@@ -108,9 +108,9 @@ class ReducibleProgram:
     def price(self, table: Floats) -> Relaxation | None:
         """At the last solve's duals. Whatever those are, its bound holds for the whole LP.
 
-        The blocks must have a solution, so None means that it was stopped.
+        It is infinite if a block has no solution. None means that it was stopped.
         """
-        duals, (lower, upper) = self._telling_duals(), self.rows.sides
+        duals, (lower, upper) = self._telling_duals(table), self.rows.sides
         side = np.where(duals > 0, lower, upper)
         duals[self._block_rows] = 0
         duals[np.isinf(side)] = side[np.isinf(side)] = 0
@@ -120,10 +120,12 @@ class ReducibleProgram:
         is_bounded = (abs(table[0, unbounded]) <= FEASIBILITY).all()
         table[0, unbounded] = 0
         self._blocks = blocks = self._blocks or Core(WHOLE, self.should_stop)
-        blocks.apply(table)
-        blocks.take(self.rows, self.rows.marking(self._block_rows))
-        if self._run(blocks, np.inf) != "optimal":
-            return None
+        ending: Ending = "infeasible"
+        if blocks.apply(table):
+            blocks.take(self.rows, self.rows.marking(self._block_rows))
+            ending = self._run(blocks, np.inf)
+        if ending != "optimal":
+            return None if ending == "stopped" else Relaxation(np.inf, np.zeros(table.shape[1]))
         return Relaxation(blocks.objective + duals @ side if is_bounded else -np.inf, blocks.values)
 
     def rough(self, table: Floats) -> PrimalDual:
@@ -145,12 +147,13 @@ class ReducibleProgram:
         if checkpoint:
             checkpoint.core.lp.restore(checkpoint.basis)
 
-    def _telling_duals(self) -> Floats:
+    def _telling_duals(self, table: Floats) -> Floats:
         """A proof of infeasibility shows one thing that a core lacks. Penalties show them all."""
         if not self._last or not self.was_infeasible:
             return self.row_duals
         self._penalty = min(PENALTY_STEP * self._penalty, MOST_PENALTY)
-        soft = self._last.softened(~self.rows.marking(self._block_rows), self._penalty)
+        stays_hard = self.rows.marking(self._block_rows) | self._prevents_unboundedness(table)
+        soft = self._last.softened(~stays_hard, self._penalty)
         if self.should_stop:
             soft.stop_when(self.should_stop)
         soft.solve()
@@ -165,10 +168,13 @@ class ReducibleProgram:
         if not self.is_large:
             return np.ones(len(self.rows), dtype=bool)
         wanted = self.rows.tight_within(solves) | self.rows.marking(self._block_rows)
-        # Without their rows, these columns could make the LP unbounded.
-        if (is_loose := np.isinf(table[1]) | (np.isinf(table[2]) & (table[0] < 0))).any():
-            wanted |= abs(self.rows.matrix(table.shape[1])) @ is_loose > 0
-        return wanted
+        return wanted | self._prevents_unboundedness(table)
+
+    def _prevents_unboundedness(self, table: Floats) -> Bools:
+        """The rows that hold a column which could otherwise lower the cost without end."""
+        if not (is_loose := np.isinf(table[1]) | (np.isinf(table[2]) & (table[0] < 0))).any():
+            return np.zeros(len(self.rows), dtype=bool)
+        return np.asarray(abs(self.rows.matrix(table.shape[1])) @ is_loose > 0)
 
     def _core_for(self, table: Floats) -> Core:
         """The smallest that is known to hold these bounds, unless a new one is far smaller."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from math import isfinite
 
 from ..benders.loop import Benders, Point
 from ..commitment.master import Setting
@@ -104,9 +105,10 @@ class Root:
             self.sifting.core = rough.core
         point = self.sifting.converge(relaxed, None) if rough else relaxed.converge(None)
         # A fallback's last search has cuts by now, so it keeps the bound from the first.
-        is_wanted = instance.is_uncertain and self._run.deterministic_bound is None
+        is_wanted = instance.is_uncertain and self._run.is_first
         if point and is_wanted and instance.objective == "forecast_cost":
-            self._run.deterministic_bound = rough.bound if rough else point.objective
+            bound = rough.bound if rough else point.objective
+            self._run.deterministic_bound = bound if isfinite(bound) else None
         if not point or rough or instance.has_bands or self._master.row_count < ROWS_FOR_EARLY_CUTS:
             return point
         return relaxed.converge(None) if tighten(relaxed, point) else None

@@ -53,7 +53,9 @@ def rough_start(relaxed: Benders, repair: Repair) -> RoughStart | None:
     for share in SETTLING:
         rough.settle(share * gap, np.inf, should_stop)
         relaxed.claim_bound(rough.bound)
-        point = banded.point(rough.bound, rough.values)
+        # With a column that has no bound, rough prices may give no bound either.
+        estimate = rough.bound if np.isfinite(rough.bound) else master.cost(rough.values)
+        point = banded.point(estimate, rough.values)
         for least in SOMEWHAT_ON, CLEAR:
             if not run.best:
                 offer_rounded(replace(point, levels=(point.levels > least).astype(float)))

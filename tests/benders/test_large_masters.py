@@ -5,17 +5,23 @@ import random
 import highspy
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 from benchmarks.synthetic import Size, synthetic_request
 from solver_core import Monitor, parse_request, solve
 from solver_core.commitment.formulation import formulate
 from solver_core.commitment.knapsacks import KnapsackCuts
 from solver_core.commitment.master import Master, Setting
+from solver_core.linear_program import Matrices, SolverError
 from solver_core.recourse.instance import Instance
 from solver_core.reduction import program
 from solver_core.reduction.core import Core
+from solver_core.reduction.first_order import PrimalDual
 from solver_core.search import dive, root, rough_start
 from tests import builders as make
+from tests.model.test_fallback import SAFEST, UNITS
+from tests.model.test_guarantees import LATE_ERROR, SLOW_AND_SMALL
+from tests.oracle import test_expected_cost, test_fallback
 from tests.oracle.extensive_form import ExtensiveForm
 from tests.oracle.mixed_cases import mixed_case
 from tests.oracle.seeds import run_seeds
@@ -127,6 +133,53 @@ def test_a_rough_start_still_ends_at_the_optimum(all_large):
     assert result.outcome == "optimal"
     assert result.cost.total == pytest.approx(optimum, rel=1e-6)
     assert all((step.lower_bound or 0) <= optimum * (1 + 1e-7) for step in result.iterations)
+
+
+def test_the_first_order_method_moves_a_free_column_as_far_as_it_must():
+    # Minimise z, where z ≥ y ≥ 1e6·x and x ≥ 0.5.
+    rows = sp.csr_array([[0, -1, 1], [-1e6, 1, 0], [1, 0, 0]])
+    box = np.array([[0, -np.inf, -np.inf], [1, np.inf, np.inf]])
+    lp = Matrices(rows, np.array([0, 0, 1.0]), *box, np.array([0, 0, 0.5]), np.full(3, np.inf))
+    rough = PrimalDual(lp, np.array([False, False, True]))
+    rough.settle(1e-4, np.inf, lambda: False)
+    assert rough.values == pytest.approx([0.5, 5e5, 5e5], rel=0.01)
+
+
+def test_a_failed_crash_leaves_a_cold_start(monkeypatch):
+    cold, crashed = master_of(fleet(0)), master_of(fleet(0))
+    cold.solve(Setting(), np.inf)
+
+    def fail(*_):
+        raise SolverError("Solve error")
+
+    monkeypatch.setattr("solver_core.reduction.core.crash_basis", fail)
+    monkeypatch.setattr(program, "ROWS_FOR_A_CRASH", 0)
+    assert crashed.solve(Setting(), np.inf) == "optimal"
+    assert crashed.lp.objective == pytest.approx(cold.lp.objective, rel=1e-9)
+
+
+@pytest.mark.parametrize("oracle", [test_expected_cost, test_fallback])
+def test_the_other_oracles_agree(all_large, oracle):
+    run_seeds(oracle.trial, 4, {})
+
+
+def test_the_worst_case_cost_stays_bounded_when_a_core_is_infeasible(all_large):
+    options = {"objective": "worst_case_cost"}
+    data = make.request(SLOW_AND_SMALL, [65, 65], uncertainty=LATE_ERROR, options=options)
+    assert solve(parse_request(data)).security.verdict == "certified"
+
+
+def test_a_unit_at_odds_with_itself_is_named(all_large):
+    stuck = make.unit("stuck", 10, initial_mw=60, max_mw=[100, 20], must_run=True, **make.ramp(10))
+    result = solve(parse_request(make.request([make.unit("cheap", 10), stuck], [90, 90])))
+    assert (result.outcome, result.explanation.units) == ("infeasible", ["stuck"])
+
+
+def test_a_fallback_claims_no_deterministic_bound_that_its_cuts_have_raised(all_large):
+    errors = make.box(loads={"A": [5, 50, 15]})
+    result = solve(parse_request(make.request(UNITS, [80] * 3, uncertainty=errors, options=SAFEST)))
+    assert result.cost.total == pytest.approx(800 + 1300 + 1100, abs=0.1)
+    assert (result.deterministic_bound or 0) <= 3 * 800
 
 
 def test_a_cancel_holds_in_the_first_order_method(all_large):
