@@ -6,10 +6,8 @@ Each call starts from plain data in a warm process, and nothing is kept from one
 """
 
 import argparse
-import os
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from statistics import median
 from time import perf_counter
 from typing import Any
@@ -17,7 +15,7 @@ from typing import Any
 from solver_core import check_schedule, dispatch_schedule, solve
 from solver_core.case.reading import read_json_file
 
-from .comparison.table import markdown
+from .calibration_data import data_folder, print_table
 
 KINDS = ("polyhedral", "calibrated")
 HOURS = (2, 12, 23)
@@ -54,16 +52,15 @@ def main() -> None:
     parser.add_argument("case", nargs="?", default="ieee118")
     parser.add_argument("--repeats", type=int, default=3)
     given = parser.parse_args()
-    if not os.environ.get("SCUC_DATA"):
-        parser.error("set SCUC_DATA to the folder that holds cases/")
-    cases = Path(os.environ["SCUC_DATA"], "cases")
+    cases = data_folder() / "cases"
     request = read_json_file(cases / f"{given.case}.json.gz")
     days = read_json_file(cases / f"{given.case}.replay.json.gz")
-    print(markdown(COLUMNS), markdown(["---"] * len(COLUMNS)), sep="\n", flush=True)
+    rows = [COLUMNS]
     for kind in KINDS:
         shared = {name: request["uncertainty"][name] for name in ("confidence", "errors")}
         variant = request | {"uncertainty": {"kind": kind, **shared}}
-        print(markdown(cells(variant, days, given.repeats)), flush=True)
+        rows.append(cells(variant, days, given.repeats))
+    print_table(rows)
 
 
 if __name__ == "__main__":
