@@ -4,17 +4,16 @@ SCUC_DATA=... python -m benchmarks.service_polls [--postgres]
 """
 
 import json
-import os
 import random
 import sys
 import time
-from pathlib import Path
 from statistics import median, quantiles
 
 from _scuc_app import sample
 from solver_core.case.reading import read_json_file
 from tests.app.harness import Http, until
 
+from .calibration_data import data_folder
 from .service_site import arguments, deployment, seconds
 
 # In a process of its own, so that sending never holds up the polls being timed.
@@ -60,7 +59,7 @@ def main() -> None:
     parser.add_argument("--case", default="ieee300", help="one that outlasts the polls at gap 0")
     parser.add_argument("--farms", type=int, default=60)
     given = parser.parse_args()
-    case = read_json_file(Path(os.environ["SCUC_DATA"], "cases", f"{given.case}.json.gz"))
+    case = read_json_file(data_folder() / "cases" / f"{given.case}.json.gz")
 
     with deployment(given.postgres) as site:
         size_mb = (site.folder / "large.json").write_bytes(large_request(given.farms, 1095)) / 2**20
